@@ -1,0 +1,3 @@
+fn main() {
+    multicover::cli::main()
+}

@@ -1,0 +1,3 @@
+fn main() {
+    multicover::ros::node_main()
+}

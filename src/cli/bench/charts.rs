@@ -1,0 +1,73 @@
+//! The paper's plots: the mean for each method over the number of assets, or of drones where that is what varies.
+
+use std::collections::BTreeMap;
+use std::error::Error;
+
+use plotters::prelude::*;
+
+use super::Run;
+use crate::palette;
+
+pub(super) fn runtime(runs: &[Run]) -> Result<String, String> {
+    // The axis holds the logarithm, so that its ticks fall on powers of ten.
+    let label = |exponent: &f64| {
+        if exponent.fract() == 0.0 { format!("{}", 10_f32.powi(*exponent as i32)) } else { String::new() }
+    };
+    draw(runs, "runtime (s)", |run| run.area.map(|_| run.seconds), f64::log10, &label)
+        .map_err(|error| error.to_string())
+}
+
+pub(super) fn gap(runs: &[Run]) -> Result<String, String> {
+    draw(runs, "gap (%)", |run| run.gap_percent, |gap| gap, &|gap| format!("{gap:.1}"))
+        .map_err(|error| error.to_string())
+}
+
+fn draw(
+    runs: &[Run],
+    title: &str,
+    value: impl Fn(&Run) -> Option<f64>,
+    scale: impl Fn(f64) -> f64,
+    label: &dyn Fn(&f64) -> String,
+) -> Result<String, Box<dyn Error>> {
+    let by_drones = runs.iter().all(|run| run.n == runs[0].n);
+    let size = |run: &Run| if by_drones { run.drones } else { run.n };
+    let mut samples: BTreeMap<&str, BTreeMap<usize, Vec<f64>>> = BTreeMap::new();
+    for run in runs {
+        value(run)
+            .into_iter()
+            .for_each(|value| samples.entry(&run.method).or_default().entry(size(run)).or_default().push(value));
+    }
+    let mean =
+        |(&size, values): (&usize, &Vec<f64>)| (size as f64, scale(values.iter().sum::<f64>() / values.len() as f64));
+    let series: Vec<(&str, Vec<(f64, f64)>)> =
+        samples.iter().map(|(&method, sizes)| (method, sizes.iter().map(mean).collect())).collect();
+    let bounds =
+        crate::geometry::Rect::around(series.iter().flat_map(|(_, points)| points).map(|&(x, y)| [x, y].into()));
+    // The top quarter is kept free for the legend.
+    let (low, high) = ((bounds.min.y + 1e-6).floor(), (bounds.max.y + bounds.size().y / 3.0 + 0.1).ceil());
+
+    let mut svg = String::new();
+    {
+        let area = SVGBackend::with_string(&mut svg, (640, 400)).into_drawing_area();
+        area.fill(&WHITE)?;
+        let mut chart = ChartBuilder::on(&area);
+        chart.margin(15).x_label_area_size(45).y_label_area_size(70);
+        let mut chart = chart.build_cartesian_2d(bounds.min.x - 2.0..bounds.max.x + 2.0, low..high)?;
+        let mut mesh = chart.configure_mesh();
+        mesh.x_desc(if by_drones { "drones" } else { "assets" }).y_desc(title).label_style(("sans-serif", 16));
+        mesh.x_label_formatter(&|size| format!("{size:.0}")).y_label_formatter(label).max_light_lines(0).draw()?;
+        for ((method, points), [red, green, blue]) in series.into_iter().zip(palette::SERIES.into_iter().cycle()) {
+            let style = RGBColor(red, green, blue).stroke_width(2).filled();
+            let line = chart.draw_series(LineSeries::new(points, style).point_size(3))?;
+            line.label(method).legend(move |(x, y)| PathElement::new([(x, y), (x + 20, y)], style));
+        }
+        let mut legend = chart.configure_series_labels();
+        legend
+            .position(SeriesLabelPosition::UpperLeft)
+            .label_font(("sans-serif", 16))
+            .background_style(WHITE.mix(0.85))
+            .draw()?;
+        area.present()?;
+    }
+    Ok(svg)
+}

@@ -1,0 +1,165 @@
+//! `multicover bench`.
+
+mod charts;
+mod instances;
+mod variants;
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use instances::{Case, Family};
+use serde::Serialize;
+use variants::Variant;
+
+use super::progress::StatusLine;
+use super::{print, write};
+use crate::files::in_file;
+use crate::plan::gap;
+use crate::solve::solve;
+
+/// Runs methods side by side, writes results.csv, and draws runtime.svg and gap.svg
+///
+/// A gap is (area − reference) / area. The reference is the folder's known optimum without separation if it has one,
+/// otherwise the best bound of the run, otherwise the least area of the run.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  multicover bench --family uni_sm --max-n 100 --repeats 1
+  multicover bench --family uni_sm --max-n 40 --separated --methods paper-ip,paper-ip:no-cliques,paper-ip:alpha=1")]
+pub(super) struct Arguments {
+    /// One of the paper's instance families, generated from the seed
+    #[arg(long, value_name = "NAME", default_value = "uni_sm")]
+    family: Family,
+    /// Reads the CSV files of a folder instead. Its reference.csv, if any, gives name, drones, separation and gmc_area
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["family", "repeats"])]
+    folder: Option<PathBuf>,
+    /// Methods, each with any of :time=SECONDS, :alpha=A and :no-cliques
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "paper-heuristic,fast:time=0.02,best")]
+    methods: Vec<Variant>,
+    /// For each solve without a :time of its own [default: as for solve]
+    #[arg(long, value_name = "SECONDS", value_parser = super::seconds)]
+    time_limit: Option<Duration>,
+    /// Uses each instance's separation (5 in the paper's families) instead of 0
+    #[arg(long)]
+    separated: bool,
+    /// Replaces each instance's separation
+    #[arg(long, value_name = "L")]
+    separation: Option<f64>,
+    /// Replaces each instance's number of drones
+    #[arg(long, value_name = "M")]
+    drones: Option<usize>,
+    /// Leaves out instances with fewer assets
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    min_n: usize,
+    /// Leaves out instances with more assets
+    #[arg(long, value_name = "N")]
+    max_n: Option<usize>,
+    /// Generated instances of each size
+    #[arg(long, value_name = "COUNT", default_value_t = 5, value_parser = clap::value_parser!(u64).range(1..=1000))]
+    repeats: u64,
+    /// Seeds the instances and the methods
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// The folder for the results
+    #[arg(long, value_name = "DIR", default_value = "bench")]
+    out: PathBuf,
+}
+
+/// One row of results.csv.
+#[derive(Serialize)]
+struct Run {
+    instance: String,
+    n: usize,
+    drones: usize,
+    separation: f64,
+    method: String,
+    status: String,
+    seconds: f64,
+    area: Option<f64>,
+    lower_bound: Option<f64>,
+    gap_percent: Option<f64>,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<(), String> {
+    let mut cases = match &arguments.folder {
+        Some(folder) => instances::read(folder, arguments.drones)?,
+        None => instances::generate(arguments.family, arguments.repeats, arguments.drones, arguments.seed),
+    };
+    cases.retain(|case| (arguments.min_n..=arguments.max_n.unwrap_or(usize::MAX)).contains(&case.problem.assets.len()));
+    if cases.is_empty() {
+        return Err("no instance is left to run".into());
+    }
+    let out = &arguments.out;
+    std::fs::create_dir_all(out).map_err(in_file(out))?;
+    let results = out.join("results.csv");
+    let mut table = csv::Writer::from_path(&results).map_err(in_file(&results))?;
+    let (status, count, mut runs) = (StatusLine::new(), cases.len(), Vec::new());
+    for (index, mut case) in cases.into_iter().enumerate() {
+        case.problem.separation =
+            arguments.separation.unwrap_or(if arguments.separated { case.problem.separation } else { 0.0 });
+        let announce =
+            |variant: &Variant| status.show(&format!("{} of {count}: {}, {}", index + 1, case.name, variant.label));
+        for run in compare(&case, arguments, announce)? {
+            table.serialize(&run).map_err(in_file(&results))?;
+            runs.push(run);
+        }
+        // What is finished survives a Ctrl-C.
+        table.flush().map_err(in_file(&results))?;
+    }
+    drop(status);
+    write(&out.join("runtime.svg"), &charts::runtime(&runs)?)?;
+    write(&out.join("gap.svg"), &charts::gap(&runs)?)?;
+    print(&overview(&runs, &arguments.methods))?;
+    print(&format!("results.csv, runtime.svg and gap.svg are in {}", out.display()))
+}
+
+fn compare(case: &Case, arguments: &Arguments, announce: impl Fn(&Variant)) -> Result<Vec<Run>, String> {
+    let mut runs = Vec::new();
+    for variant in &arguments.methods {
+        announce(variant);
+        let start = Instant::now();
+        let plan = match solve(&case.problem, &variant.options(arguments.time_limit, arguments.seed)) {
+            Err(crate::Error::TooLarge(_)) => None,
+            result => Some(result.map_err(|error| format!("{}, {}: {error}", case.name, variant.label))?),
+        };
+        runs.push(Run {
+            // A spreadsheet would take these for the start of a formula.
+            instance: if case.name.starts_with(['=', '+', '-', '@']) {
+                format!("'{}", case.name)
+            } else {
+                case.name.clone()
+            },
+            n: case.problem.assets.len(),
+            drones: case.problem.drones,
+            separation: case.problem.separation,
+            method: variant.label.clone(),
+            status: plan.as_ref().map_or("too large".into(), |plan| plan.status.to_string()),
+            seconds: start.elapsed().as_secs_f64(),
+            area: plan.as_ref().filter(|plan| plan.uncovered.is_empty()).map(|plan| plan.area),
+            lower_bound: plan.and_then(|plan| plan.lower_bound),
+            gap_percent: None,
+        });
+    }
+    let bound = runs.iter().filter_map(|run| run.lower_bound).reduce(f64::max);
+    let reference = case.reference.or(bound).or(runs.iter().filter_map(|run| run.area).reduce(f64::min));
+    runs.iter_mut().for_each(|run| {
+        run.gap_percent = run.area.zip(reference).map(|(area, reference)| 100.0 * gap(area, reference))
+    });
+    Ok(runs)
+}
+
+fn overview(runs: &[Run], variants: &[Variant]) -> String {
+    let header = format!(
+        "{:28} {:>6} {:>7} {:>10} {:>10} {:>10}",
+        "method", "covers", "proved", "mean gap", "worst gap", "mean time"
+    );
+    let line = |variant: &Variant| {
+        let solved: Vec<&Run> =
+            runs.iter().filter(|run| run.method == variant.label && run.gap_percent.is_some()).collect();
+        let gaps = || solved.iter().filter_map(|run| run.gap_percent);
+        let (count, proved) = (solved.len(), solved.iter().filter(|run| run.status == "optimal").count());
+        let (mean, worst) = (gaps().sum::<f64>() / count as f64, gaps().fold(f64::NAN, f64::max));
+        let seconds = solved.iter().map(|run| run.seconds).sum::<f64>() / count as f64;
+        format!("{:28} {count:6} {proved:7} {mean:9.2}% {worst:9.2}% {seconds:8.4} s", variant.label)
+    };
+    std::iter::once(header).chain(variants.iter().map(line)).collect::<Vec<_>>().join("\n")
+}

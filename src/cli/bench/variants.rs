@@ -1,0 +1,40 @@
+//! A method with its settings, as `--methods` names it.
+
+use std::str::FromStr;
+use std::time::Duration;
+
+use crate::cli::seconds;
+use crate::cli::solve::default_time_limit;
+use crate::solve::Options;
+
+#[derive(Clone)]
+pub(super) struct Variant {
+    pub label: String,
+    options: Options,
+}
+
+impl FromStr for Variant {
+    type Err = String;
+
+    fn from_str(label: &str) -> Result<Self, String> {
+        let mut parts = label.split(':');
+        let method = parts.next().unwrap_or_default().parse().map_err(|error: crate::Error| error.to_string())?;
+        let mut options = Options { method, time_limit: None, ..Options::default() };
+        for part in parts {
+            match part.split_once('=') {
+                Some(("time", value)) => options.time_limit = Some(seconds(value)?),
+                Some(("alpha", value)) => options.alpha = value.parse().map_err(|_| "alpha must be a number")?,
+                None if part == "no-cliques" => options.cliques = false,
+                _ => return Err(format!("{part:?} is none of time=SECONDS, alpha=A and no-cliques")),
+            }
+        }
+        Ok(Self { label: label.into(), options })
+    }
+}
+
+impl Variant {
+    pub fn options(&self, time_limit: Option<Duration>, seed: u64) -> Options {
+        let time_limit = self.options.time_limit.or(time_limit).unwrap_or(default_time_limit(self.options.method));
+        Options { time_limit: Some(time_limit), seed, ..self.options.clone() }
+    }
+}

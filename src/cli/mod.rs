@@ -1,0 +1,78 @@
+//! The `multicover` command.
+
+mod bench;
+mod progress;
+mod replay;
+mod solve;
+mod table_options;
+
+use std::io::Write;
+use std::path::Path;
+use std::time::Duration;
+
+use clap::{Parser, Subcommand};
+
+use crate::files::in_file;
+
+const BAD_INPUT: i32 = 2;
+
+/// Covers ground robots with the footprints of hovering drones, at the least total area.
+#[derive(Parser)]
+#[command(name = "multicover", version, max_term_width = 110)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Arguments),
+    Replay(replay::Arguments),
+    Bench(bench::Arguments),
+}
+
+/// Runs the command line and ends the process.
+pub fn main() -> ! {
+    let result = match Arguments::parse().command {
+        Command::Solve(arguments) => solve::run(&arguments),
+        Command::Replay(arguments) => replay::run(&arguments).map(|()| 0),
+        Command::Bench(arguments) => bench::run(&arguments).map(|()| 0),
+    };
+    crate::process::exit(result.unwrap_or_else(|message| {
+        eprintln!("error: {message}");
+        BAD_INPUT
+    }))
+}
+
+/// A reader that has left, as `head` does, is no error.
+fn print(text: &str) -> Result<(), String> {
+    match writeln!(std::io::stdout(), "{text}") {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(format!("standard output: {error}")),
+        _ => Ok(()),
+    }
+}
+
+fn warn(path: &Path, warnings: &[String]) {
+    warnings.iter().for_each(|warning| eprintln!("warning: {}", in_file(path)(warning)));
+}
+
+/// Fails before the work is done, if its result could not be saved or would replace an input.
+fn check_output(path: &Path, inputs: &[&Path]) -> Result<(), String> {
+    let real = path.canonicalize().ok();
+    if real.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == real) {
+        return Err(in_file(path)("this is an input, and will not be overwritten"));
+    }
+    match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
+        Some(folder) => Err(in_file(folder)("no such folder")),
+        None => Ok(()),
+    }
+}
+
+fn write(path: &Path, content: &str) -> Result<(), String> {
+    std::fs::write(path, content).map_err(in_file(path))
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or_else(|| "must be a number of seconds, 0 or more".into())
+}

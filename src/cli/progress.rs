@@ -1,0 +1,25 @@
+//! A status line that only a terminal sees.
+
+use std::io::IsTerminal;
+
+pub(super) struct StatusLine {
+    shown: bool,
+}
+
+impl StatusLine {
+    pub fn new() -> Self {
+        Self { shown: std::io::stderr().is_terminal() }
+    }
+
+    pub fn show(&self, text: &str) {
+        if self.shown {
+            eprint!("\r\x1b[2K{text}");
+        }
+    }
+}
+
+impl Drop for StatusLine {
+    fn drop(&mut self) {
+        self.show("");
+    }
+}

@@ -1,0 +1,160 @@
+//! `multicover solve`.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use serde_json::json;
+
+use super::progress::StatusLine;
+use super::table_options::TableOptions;
+use super::{check_output, print, seconds, warn, write};
+use crate::files::inputs::{MAX_TABLE_BYTES, read_assets};
+use crate::files::{self, in_file, svg};
+use crate::plan::{Plan, Status, gap};
+use crate::problem::Problem;
+use crate::solve::{DEFAULT_ALPHA, Method, Options, solve_with_progress};
+use crate::text::{quoted, significant};
+
+const PARTIAL_PLAN: i32 = 3;
+
+/// Plans one cover for the assets in a table
+///
+/// Ctrl-C prints the best plan so far. The exit status is 0 for a full cover, 2 for bad input and 3 for a partial plan.
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "Example:\n  multicover solve robots.csv --drones 6 --separation 0.5 --svg plan.svg"
+)]
+pub(super) struct Arguments {
+    /// A table with the columns x and y, and optionally id and kappa (default 1); - reads standard input
+    file: PathBuf,
+    /// The most disks that the plan may use
+    #[arg(long, value_name = "M", value_parser = clap::value_parser!(u32).range(1..))]
+    drones: u32,
+    /// The least distance between two centres, in metres
+    #[arg(long, value_name = "L", default_value_t = 0.0)]
+    separation: f64,
+    /// How far inside a disk an asset must lie, in metres
+    #[arg(long, value_name = "X", default_value_t = 0.0)]
+    margin: f64,
+    /// The smallest radius, in metres
+    #[arg(long, value_name = "R", default_value_t = 0.0)]
+    min_radius: f64,
+    /// The largest radius, in metres
+    #[arg(long, value_name = "R", default_value_t = f64::INFINITY)]
+    max_radius: f64,
+    /// best (a bound, and a proof where time allows), fast, paper-heuristic or paper-ip
+    #[arg(long, value_name = "NAME", default_value_t = Method::Best)]
+    method: Method,
+    /// For all of the solve [default: 0.1 for fast, 900 for paper-ip, otherwise 10]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+    /// A limit in annealing moves. Without --time-limit, a seed then always gives the same plan
+    #[arg(long, value_name = "MOVES")]
+    work_limit: Option<u64>,
+    /// Seeds the random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// The DGMC IP leaves out disks more than A times as wide as the widest without separation; inf keeps all
+    #[arg(long, value_name = "A", default_value_t = DEFAULT_ALPHA)]
+    alpha: f64,
+    /// The DGMC IP uses pair constraints only
+    #[arg(long)]
+    no_cliques: bool,
+    /// Prints the plan as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Draws the plan
+    #[arg(long, value_name = "OUT")]
+    svg: Option<PathBuf>,
+    #[command(flatten)]
+    table: TableOptions,
+}
+
+pub(super) fn default_time_limit(method: Method) -> Duration {
+    Duration::from_millis(match method {
+        Method::Fast => 100,
+        Method::PaperIp => 900_000,
+        Method::PaperHeuristic | Method::Best => 10_000,
+    })
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<i32, String> {
+    let Arguments { file, separation, margin, min_radius, max_radius, method, .. } = arguments;
+    let table = files::read(file, MAX_TABLE_BYTES).and_then(|bytes| read_assets(&bytes, &arguments.table.layout()));
+    let table = table.map_err(in_file(file))?;
+    warn(file, &table.warnings);
+    arguments.svg.iter().try_for_each(|path| check_output(path, &[file]))?;
+    let mut problem = Problem::new(table.assets, arguments.drones as usize);
+    (problem.separation, problem.margin) = (*separation, *margin);
+    (problem.min_radius, problem.max_radius) = (*min_radius, *max_radius);
+    let options = Options {
+        method: *method,
+        time_limit: arguments.time_limit.or(arguments.work_limit.is_none().then(|| default_time_limit(*method))),
+        work_limit: arguments.work_limit,
+        seed: arguments.seed,
+        alpha: arguments.alpha,
+        cliques: !arguments.no_cliques,
+        ..Options::default()
+    };
+    let cancel = options.cancel.clone();
+    ctrlc::set_handler(move || cancel.cancel()).map_err(|error| error.to_string())?;
+
+    let status = StatusLine::new();
+    let start = Instant::now();
+    let plan = solve_with_progress(&problem, &options, |plan| {
+        status.show(&format!("{:.1} s: {}", start.elapsed().as_secs_f64(), headline(plan)));
+    });
+    let seconds = start.elapsed().as_secs_f64();
+    drop(status);
+    let plan = plan.map_err(|error| error.to_string())?;
+    print(&if arguments.json {
+        as_json(&plan, *method, &table.ids, seconds)
+    } else {
+        as_text(&plan, &table.ids, seconds)
+    })?;
+    if let Some(path) = &arguments.svg {
+        let caption = format!("{} assets, {} disks, {}", problem.assets.len(), plan.disks.len(), headline(&plan));
+        write(path, &svg::still(&problem.assets, &table.ids, &plan, &caption))?;
+    }
+    Ok(if plan.status == Status::Partial { PARTIAL_PLAN } else { 0 })
+}
+
+fn headline(plan: &Plan) -> String {
+    let area = format!("area {} m², {}", significant(plan.area), plan.status);
+    match plan.lower_bound.filter(|_| plan.status == Status::Feasible) {
+        Some(bound) => {
+            format!("{area}, within {:.2}% of the bound {}", 100.0 * gap(plan.area, bound), significant(bound))
+        }
+        None => area,
+    }
+}
+
+fn as_text(plan: &Plan, ids: &[String], seconds: f64) -> String {
+    let mut lines =
+        vec![format!("{}, in {seconds:.3} s", headline(plan)), format!("{:>14} {:>14} {:>14}", "x", "y", "radius")];
+    lines.extend(plan.disks.iter().map(|disk| format!("{:14.5} {:14.5} {:14.5}", disk.x, disk.y, disk.radius)));
+    lines.extend(
+        plan.uncovered
+            .iter()
+            .map(|short| format!("{} lacks {} of its covers", quoted(&ids[short.asset]), short.missing)),
+    );
+    lines.join("\n")
+}
+
+fn as_json(plan: &Plan, method: Method, ids: &[String], seconds: f64) -> String {
+    let disks: Vec<_> =
+        plan.disks.iter().map(|disk| json!({"x": disk.x, "y": disk.y, "radius": disk.radius})).collect();
+    let uncovered: Vec<_> =
+        plan.uncovered.iter().map(|short| json!({"id": ids[short.asset], "missing": short.missing})).collect();
+    let object = json!({
+        "status": plan.status.to_string(),
+        "method": method.name(),
+        "area": plan.area,
+        "lower_bound": plan.lower_bound,
+        "seconds": seconds,
+        "disks": disks,
+        "uncovered": uncovered,
+    });
+    object.to_string()
+}

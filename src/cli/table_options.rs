@@ -1,0 +1,34 @@
+//! The options that describe a table.
+
+use encoding_rs::Encoding;
+
+use crate::files::table::{Layout, length_unit};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading the table")]
+pub(super) struct TableOptions {
+    /// Names the columns in order, for a file without a header or with other names; _ skips one
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    columns: Option<Vec<String>>,
+    /// The unit of x and y in the file: m, cm, mm, km, in or ft. Options and results stay in metres [default: m]
+    #[arg(long, value_name = "UNIT", value_parser = |name: &str| length_unit(name).ok_or("must be m, cm, mm, km, in or ft"))]
+    length_unit: Option<f64>,
+    /// The decimal mark, where the file leaves it open
+    #[arg(long, value_name = "MARK", value_parser = ["point", "comma"])]
+    decimal: Option<String>,
+    /// The code page of a file that is not Unicode, such as windows-1251 or shift_jis [default: windows-1252]
+    #[arg(long, value_name = "NAME", value_parser = |name: &str| Encoding::for_label(name.as_bytes()).ok_or("no such encoding"))]
+    encoding: Option<&'static Encoding>,
+}
+
+impl TableOptions {
+    pub fn layout(&self) -> Layout {
+        Layout {
+            columns: self.columns.clone(),
+            length_unit: self.length_unit,
+            time_unit: None,
+            decimal: self.decimal.as_ref().map(|mark| if mark == "comma" { ',' } else { '.' }),
+            encoding: self.encoding,
+        }
+    }
+}

@@ -1,0 +1,125 @@
+use super::*;
+
+const CLEAN: &str = "id,x,y,kappa\nZoë,1.5,-2.25,2\n007,1000,0.125,1\n";
+
+fn assets(bytes: &[u8]) -> Result<(Vec<String>, Vec<Asset>), String> {
+    read_assets(bytes, &Layout::default()).map(|table| (table.ids, table.assets))
+}
+
+fn columns(names: &str) -> Option<Vec<String>> {
+    Some(names.split(',').map(String::from).collect())
+}
+
+#[test]
+fn every_way_of_saving_gives_the_clean_result() {
+    let expected =
+        (vec!["Zoë".to_owned(), "007".into()], vec![Asset::new(1.5, -2.25, 2), Asset::new(1000.0, 0.125, 1)]);
+    let utf16 = |bytes: fn(u16) -> [u8; 2], mark: &str| {
+        format!("{mark}{CLEAN}").encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
+    let texts = [
+        CLEAN.into(),
+        format!("\u{feff}{CLEAN}"),
+        CLEAN.replace('\n', "\r\n"),
+        CLEAN.replace('\n', "\r"),
+        CLEAN.replace(',', "\t"),
+        CLEAN.replace(',', "   "),
+        CLEAN.replace(',', " , "),
+        CLEAN.replace(',', ";").replace('.', ","),
+        format!("sep=;\n{}", CLEAN.replace(',', ";")),
+        format!("Robots by x and y, 3 May\n,,,\n\n{}\n,,,\n", CLEAN.replace("2\n", "2\n\n# a note\n")),
+        "# id x y kappa\nZoë 1.5e0 -2.25 2.0\n007 1e3 .125 1\n".into(),
+        "Priority,Y,Particle,X,theta\n2,−2.25,Zoë,1.5,\n1,0.125,007,1000,9\n".into(),
+        "id,x [mm],y_mm,kappa\nZoë,1500,-2250,2\n007,1000000,125,1\n".into(),
+        "\"id\",\"x\",\"y\",\"kappa\"\n\"Zoë\",\"1,5\",\"-2,25\",2\n\"007\",\"1.000,0\",\"0,125\",1\n".into(),
+    ];
+    let encoded = [
+        utf16(u16::to_le_bytes, "\u{feff}"),
+        utf16(u16::to_be_bytes, "\u{feff}"),
+        utf16(u16::to_le_bytes, ""),
+        encoding_rs::WINDOWS_1252.encode(CLEAN).0.into(),
+    ];
+    for bytes in texts.map(String::into_bytes).into_iter().chain(encoded) {
+        assert_eq!(assets(&bytes).as_ref(), Ok(&expected), "{}", String::from_utf8_lossy(&bytes));
+    }
+}
+
+#[test]
+fn what_is_ambiguous_or_broken_is_refused_with_line_and_cause() {
+    let cases = [
+        ("x\ty\n1,234\t5\n", "line 2: the ',' in \"1,234\""),
+        ("x;y\n1.234;5\n", "--decimal"),
+        ("x;y\n1,5;2\n1.5;2\n", "line 3: x is \"1.5\""),
+        ("x,y\n1,5,2,5\n", "line 2: 4 cells"),
+        ("id x y\na 1\n", "line 2: 2 cells"),
+        ("x,y\n1,2\n3,\n", "line 3: y is empty"),
+        ("x,y\n1,inf\n", "line 2: y is inf"),
+        ("x,y,kappa\n1,2,1.5\n", "line 2: kappa is 1.5"),
+        ("x,y,kapa\n1,2,2\n", "meant to be kappa"),
+        ("x,y,X\n1,2,3\n", "two columns are named x"),
+        ("1,2\n3,4\n", "--columns"),
+        ("1,2\nx,y\n3,4\n", "line 1: numbers stand above"),
+        ("id,x,y\na,1,2\n#b,3,4\n", "line 3: is this a comment"),
+        ("id,x,y\n\"a,1,2\nb,3,4\n", "line 2: a quote is never closed"),
+        ("x (cm),y (m)\n1,2\n", "contradicts"),
+        ("PK\x03\x04", "spreadsheet"),
+        ("", "empty"),
+    ];
+    for (text, cause) in cases {
+        let error = assets(text.as_bytes()).unwrap_err();
+        assert!(error.contains(cause), "{text:?}: {error}");
+    }
+    assert!(assets(&vec![b'1'; 1 << 20]).unwrap_err().contains("longer than"));
+}
+
+#[test]
+fn a_guessed_code_page_is_announced_and_can_be_named() {
+    let bytes = encoding_rs::WINDOWS_1251.encode("id,x,y\nЖук,1,2\n").0;
+    assert!(read_assets(&bytes, &Layout::default()).unwrap().warnings[0].contains("--encoding"));
+    let table =
+        read_assets(&bytes, &Layout { encoding: Some(encoding_rs::WINDOWS_1251), ..Layout::default() }).unwrap();
+    assert_eq!((table.ids, table.warnings), (vec!["Жук".into()], vec![]));
+}
+
+#[test]
+fn options_describe_a_file_without_a_header() {
+    let layout =
+        Layout { columns: columns("t,id,x,_,y"), length_unit: Some(0.01), time_unit: Some(0.04), ..Layout::default() };
+    let tracks =
+        read_tracks(b"  5.0e+01  7.0e+00  150  0  25  9\r\n  2.5e+01  8.0e+00  100  0  50  9\r\n", &layout).unwrap();
+    let sample = |time, id: &str, x, y| Sample { time, id: id.into(), position: Point::new(x, y) };
+    assert_eq!(tracks.samples, [sample(1.0, "8", 1.0, 0.5), sample(2.0, "7", 1.5, 0.25)]);
+}
+
+#[test]
+fn a_broken_first_row_is_not_taken_for_a_title() {
+    let layout = Layout { columns: columns("id,x,y"), ..Layout::default() };
+    assert!(read_assets(b"1,2.o,3\n2,4,5\n", &layout).unwrap_err().starts_with("line 1"));
+    assert_eq!(read_assets(b"robot,east,up\n2,4,5\n", &layout).unwrap().ids, ["2"]);
+}
+
+#[test]
+fn frames_need_a_rate() {
+    assert!(read_tracks(b"frame,id,x,y\n0,a,1,2\n", &Layout::default()).unwrap_err().contains("--fps"));
+}
+
+#[test]
+fn no_mutation_of_a_table_panics() {
+    let originals = [
+        "t,id,x,y,kappa\n0,a,1.5,2,1\n1,\"b,c\",3,4,2\n",
+        "title\nt;id;x (cm);y (cm)\n0,5;a;1.000,5;2\n",
+        "t id x (m) y\n0 1.0 2 3\n",
+    ];
+    let pieces = ["\"", ",", ";", "\t", " ", "\n", "\r", "#", "é", "−", "1e999", "nan", "\u{feff}", "(", "x", "."];
+    let mut rng = fastrand::Rng::with_seed(6);
+    let mut accepted = 0;
+    for case in 0..6000 {
+        let bytes = crate::testing::mutate(originals[case % 3].as_bytes(), &pieces, &mut rng);
+        let layout = Layout { columns: columns("t,id,x,y,_").filter(|_| rng.bool()), ..Layout::default() };
+        accepted += usize::from(read_tracks(&bytes, &layout).is_ok());
+        if let Ok(table) = read_assets(&bytes, &layout) {
+            assert!(table.assets.iter().all(|asset| asset.x.is_finite() && asset.y.is_finite()));
+        }
+    }
+    assert!((300..5700).contains(&accepted), "{accepted}");
+}

@@ -1,0 +1,113 @@
+//! Pictures of plans and of replays, seen from above.
+
+mod animation;
+mod still;
+
+pub(crate) use animation::{Frame, animation};
+pub(crate) use still::still;
+
+use crate::geometry::{Point, Rect};
+use crate::palette::{self, Colour};
+
+const WIDTH: f64 = 760.0;
+const BORDER: f64 = 20.0;
+const CAPTION: f64 = 30.0;
+
+/// Text as XML content. What XML cannot hold is replaced.
+fn escaped(text: &str) -> String {
+    let printable = |c: char| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { '\u{fffd}' } else { c };
+    text.chars().map(printable).collect::<String>().replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
+fn hex([red, green, blue]: Colour) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+/// Maps the ground to pixels, north up, between a caption and a legend.
+struct Canvas {
+    ground: Rect,
+    /// Pixels to the metre.
+    scale: f64,
+    body: String,
+}
+
+impl Canvas {
+    fn new(ground: Rect) -> Self {
+        let ground = if ground.size().max() > 1e-12 { ground } else { ground.grown(1.0) };
+        let size = ground.size();
+        Self { ground, scale: ((WIDTH - 2.0 * BORDER) / size.x).min(600.0 / size.y), body: String::new() }
+    }
+
+    fn pixel(&self, p: Point) -> (f64, f64) {
+        (
+            WIDTH / 2.0 + (p.x - self.ground.centre().x) * self.scale,
+            CAPTION + BORDER + (self.ground.max.y - p.y) * self.scale,
+        )
+    }
+
+    fn add(&mut self, element: &str) {
+        self.body.push_str(element);
+        self.body.push('\n');
+    }
+
+    /// The radius of an asset's dot, in pixels.
+    fn dot(assets: usize) -> f64 {
+        (60.0 / (assets as f64).sqrt()).clamp(0.8, 4.5)
+    }
+
+    fn footprint_style() -> String {
+        format!(r#"fill="{}" fill-opacity="0.2" stroke="{}""#, hex(palette::FOOTPRINT), hex(palette::DRONE))
+    }
+
+    fn cross(x: f64, y: f64, content: &str) -> String {
+        format!(
+            r#"<path d="M{x:.1} {y:.1}m-5 0h10m-5-5v10" stroke="{}" stroke-width="2">{content}</path>"#,
+            hex(palette::DRONE)
+        )
+    }
+
+    fn alarm(x: f64, y: f64, dot: f64) -> String {
+        format!(
+            r#"<circle cx="{x:.1}" cy="{y:.1}" r="{:.1}" fill="none" stroke="{}" stroke-width="2"/>"#,
+            dot + 3.0,
+            hex(palette::ALARM)
+        )
+    }
+
+    fn finish(mut self, caption: &str) -> String {
+        let y = CAPTION + 2.0 * BORDER + self.ground.size().y * self.scale + 6.0;
+        let label = |x: f64, text: &str| format!(r#"<text x="{x:.1}" y="{:.1}">{text}</text>"#, y + 4.5);
+        for (kappa, text, x) in [(1, "κ = 1", 26.0), (2, "κ = 2", 100.0), (3, "κ ≥ 3", 174.0)] {
+            self.add(&format!(
+                r#"<circle cx="{x}" cy="{y:.1}" r="4.5" fill="{}"/>{}"#,
+                hex(palette::of_kappa(kappa)),
+                label(x + 10.0, text)
+            ));
+        }
+        self.add(
+            &(Self::cross(248.0, y, "")
+                + &label(260.0, "drone")
+                + &Self::alarm(326.0, y, 3.0)
+                + &label(338.0, "short of cover")),
+        );
+        let metres = 10_f64.powi((180.0 / self.scale).log10().floor() as i32);
+        let left = WIDTH - BORDER - metres * self.scale;
+        self.add(&format!(r#"<path d="M{left:.1} {y:.1}H{}" stroke="black" stroke-width="2"/>"#, WIDTH - BORDER));
+        self.add(&format!(r#"<g text-anchor="end">{}</g>"#, label(left - 8.0, &format!("{} m", metres as f32))));
+        format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height:.0}" viewBox="0 0 {WIDTH} {height:.0}" font-family="sans-serif" font-size="13">
+<rect width="100%" height="100%" fill="white"/>
+<text x="{BORDER}" y="26" font-size="15">{}</text>
+{}</svg>
+"#,
+            escaped(caption),
+            self.body,
+            height = y + BORDER,
+        )
+    }
+}
+
+/// The corners of a disk's bounding box.
+fn corners(disk: &crate::geometry::Disk) -> [Point; 2] {
+    [Point::new(disk.x - disk.radius, disk.y - disk.radius), Point::new(disk.x + disk.radius, disk.y + disk.radius)]
+}

@@ -1,0 +1,34 @@
+//! One plan.
+
+use super::{Canvas, corners, escaped, hex};
+use crate::geometry::Rect;
+use crate::palette;
+use crate::plan::Plan;
+use crate::problem::Asset;
+
+/// Each asset's id is its tooltip.
+pub(crate) fn still(assets: &[Asset], ids: &[String], plan: &Plan, caption: &str) -> String {
+    let mut canvas =
+        Canvas::new(Rect::around(plan.disks.iter().flat_map(corners).chain(assets.iter().map(Asset::position))));
+    for disk in &plan.disks {
+        let ((x, y), radius) = (canvas.pixel(disk.centre()), disk.radius * canvas.scale);
+        canvas.add(&format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.1}" {}/>"#, Canvas::footprint_style()));
+    }
+    let dot = Canvas::dot(assets.len());
+    for (asset, id) in assets.iter().zip(ids) {
+        let ((x, y), colour) = (canvas.pixel(asset.position()), hex(palette::of_kappa(asset.kappa)));
+        canvas.add(&format!(
+            r#"<circle cx="{x:.1}" cy="{y:.1}" r="{dot:.1}" fill="{colour}"><title>{}</title></circle>"#,
+            escaped(id)
+        ));
+    }
+    for short in &plan.uncovered {
+        let (x, y) = canvas.pixel(assets[short.asset].position());
+        canvas.add(&Canvas::alarm(x, y, dot));
+    }
+    for disk in &plan.disks {
+        let (x, y) = canvas.pixel(disk.centre());
+        canvas.add(&Canvas::cross(x, y, ""));
+    }
+    canvas.finish(caption)
+}

@@ -1,0 +1,75 @@
+//! Numbers with a decimal point or a decimal comma, and perhaps with grouped digits.
+
+use crate::text::quoted;
+
+/// How one file writes its numbers.
+pub(super) struct Notation {
+    decimal: char,
+    /// Whether the other mark is known to group digits.
+    groups: bool,
+}
+
+fn other(mark: char) -> char {
+    if mark == '.' { ',' } else { '.' }
+}
+
+/// Whether `digits` is like 1,234 or 12,345,678.
+fn is_grouped(digits: &str, mark: char) -> bool {
+    let mut groups = digits.trim_start_matches(['-', '+', '−']).split(mark);
+    let all_digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    let leads = groups.next().is_some_and(|g| (1..=3).contains(&g.len()) && all_digits(g) && !g.starts_with('0'));
+    leads && digits.contains(mark) && groups.all(|group| group.len() == 3 && all_digits(group))
+}
+
+impl Notation {
+    /// Infers the notation from all of a file's numbers, each with its line, unless `decimal` states it.
+    pub fn infer<'a>(
+        cells: impl Iterator<Item = (usize, &'a str)>,
+        delimiter: char,
+        decimal: Option<char>,
+    ) -> Result<Self, String> {
+        if let Some(decimal) = decimal {
+            return Ok(Self { decimal, groups: true });
+        }
+        let (mut known, mut groups, mut doubtful) = (None, false, None);
+        for (line, cell) in cells {
+            let Some(mark) = cell.chars().rfind(|c| ['.', ','].contains(c)) else { continue };
+            if !is_grouped(cell, mark) {
+                known = known.or(Some(mark));
+                groups |= cell.contains(other(mark));
+            } else if cell.matches(mark).count() > 1 {
+                (known, groups) = (known.or(Some(other(mark))), true);
+            } else {
+                doubtful = doubtful.or(Some((line, cell, mark)));
+            }
+        }
+        let usual = if delimiter == ';' { ',' } else { '.' };
+        match (known, doubtful) {
+            (None, Some((line, cell, mark))) if mark != usual => Err(format!(
+                "line {line}: the {mark:?} in {} may mark decimals or thousands: give --decimal point or --decimal comma",
+                quoted(cell)
+            )),
+            _ => Ok(Self { decimal: known.unwrap_or(usual), groups }),
+        }
+    }
+
+    pub fn parse(&self, cell: &str) -> Option<f64> {
+        if self.decimal == '.'
+            && let Ok(value) = cell.parse()
+        {
+            return Some(value);
+        }
+        let (whole, fraction) = cell.split_once(self.decimal).unwrap_or((cell, ""));
+        let spaces = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
+        let marks = spaces.into_iter().chain(self.groups.then_some(other(self.decimal)));
+        let whole = marks
+            .into_iter()
+            .find(|&mark| is_grouped(whole, mark))
+            .map_or(whole.into(), |mark| whole.replace(mark, ""));
+        if whole.contains('.') {
+            return None;
+        }
+        let text = if cell.contains(self.decimal) { format!("{whole}.{fraction}") } else { whole };
+        text.replace('−', "-").parse().ok()
+    }
+}

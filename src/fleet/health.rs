@@ -1,0 +1,23 @@
+//! What an operator needs to know about the fleet.
+
+use std::sync::Arc;
+
+use super::planning::{Activity, FleetPlan};
+use super::rejections::Rejections;
+
+#[derive(Clone)]
+pub(crate) struct Health {
+    /// Whether any message about assets has arrived yet.
+    pub has_input: bool,
+    pub tracker_silent: bool,
+    pub held: bool,
+    pub assets: usize,
+    /// They have not joined yet.
+    pub absent_drones: Vec<String>,
+    pub silent_drones: Vec<String>,
+    /// They are too far from their setpoints, which wait for them.
+    pub lagging_drones: Vec<String>,
+    pub rejections: Rejections,
+    pub plan: Option<Arc<FleetPlan>>,
+    pub activity: Activity,
+}

@@ -1,0 +1,19 @@
+//! Which drone takes which disk.
+
+use pathfinding::prelude::{Matrix, kuhn_munkres_min};
+
+use crate::geometry::{Disk, distance_squared};
+
+/// For each of the `footprints`, the disk that it should become, by the least sum of squared distances. A change of
+/// radius counts `radius_weight` times its length. A drone without a disk shrinks to `idle_radius` where it is.
+pub(super) fn assign(footprints: &[Disk], disks: &[Disk], idle_radius: f64, radius_weight: f64) -> Vec<Option<Disk>> {
+    let cost = |(drone, disk): (usize, usize)| {
+        let from = footprints[drone];
+        let to = disks.get(disk).copied().unwrap_or(Disk { radius: idle_radius, ..from });
+        distance_squared(from.centre(), to.centre()) + (radius_weight * (from.radius - to.radius)).powi(2)
+    };
+    let costs = Matrix::from_fn(footprints.len(), footprints.len(), cost);
+    let largest = costs.values().copied().fold(f64::MIN_POSITIVE, f64::max);
+    let (_, order) = kuhn_munkres_min(&costs.map(|cost| (cost / largest * 1e15) as i64));
+    order.into_iter().map(|disk| disks.get(disk).copied()).collect()
+}

@@ -1,0 +1,51 @@
+//! A plan with a drone's name on each disk.
+
+use std::sync::Arc;
+
+use super::snapshot::Snapshot;
+use crate::geometry::Disk;
+use crate::plan::Plan;
+use crate::solve::Method;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum State {
+    Active,
+    Idle,
+    Silent,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Target {
+    pub drone: usize,
+    pub state: State,
+    /// For a silent drone, where it was last seen, with radius 0.
+    pub disk: Disk,
+    pub z: f64,
+    /// The assets in the disk, as indices into the snapshot.
+    pub assets: Vec<u32>,
+}
+
+pub(crate) struct FleetPlan {
+    pub snapshot: Arc<Snapshot>,
+    /// One for each drone that has joined, in the drones' order.
+    pub targets: Vec<Target>,
+    pub plan: Plan,
+    /// What chose the arrangement. Following the assets does not change it.
+    pub method: Method,
+}
+
+impl FleetPlan {
+    pub fn target(&self, drone: usize) -> Option<&Target> {
+        self.targets.binary_search_by_key(&drone, |target| target.drone).ok().map(|index| &self.targets[index])
+    }
+
+    /// The radius of a footprint of mean area.
+    pub(super) fn typical_radius(&self) -> f64 {
+        (self.plan.area / std::f64::consts::PI / self.snapshot.drones.len().max(1) as f64).sqrt()
+    }
+
+    /// The ids of the assets short of cover, with how many drones each lacks.
+    pub fn unmet(&self) -> impl Iterator<Item = (&str, u8)> {
+        self.plan.uncovered.iter().map(|short| (&*self.snapshot.ids[short.asset], short.missing))
+    }
+}

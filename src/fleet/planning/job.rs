@@ -1,0 +1,95 @@
+//! Work that the fleet hands out, to be run on another thread or in virtual time.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::fleet_plan::FleetPlan;
+use super::follow::{Follow, Proposal};
+use super::snapshot::Snapshot;
+use crate::error::Error;
+use crate::plan::Plan;
+use crate::solve::{Options, WORK_PER_SECOND, solve, solve_with_progress};
+use crate::text::panic_message;
+
+/// Jobs in different lanes never wait for each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Lane {
+    /// Refits the plan to every change, in about a millisecond.
+    Follow,
+    /// Looks for a better arrangement with `fast`.
+    Search,
+    /// Looks for a still better one, and for a bound, with `best`.
+    Refine,
+}
+
+pub(crate) struct Job {
+    pub lane: Lane,
+    pub(super) task: Task,
+}
+
+pub(super) enum Task {
+    Follow(Box<Follow>),
+    Solve { snapshot: Arc<Snapshot>, options: Options, any_gain: bool },
+}
+
+pub(crate) struct Outcome {
+    pub lane: Lane,
+    /// False for a report on the way.
+    pub(super) last: bool,
+    pub(super) result: Result<Finding, String>,
+}
+
+pub(super) enum Finding {
+    Plan { plan: FleetPlan, rearranged: bool },
+    Proposal { snapshot: Arc<Snapshot>, proposal: Proposal, lower_bound: Option<f64> },
+}
+
+impl Job {
+    /// Replaces the time limit by an amount of work, so that the result depends on the seed alone.
+    /// Returns the time that the job stands for.
+    pub fn make_repeatable(&mut self) -> f64 {
+        let Task::Solve { options, .. } = &mut self.task else { return 1e-3 };
+        let seconds = options.time_limit.take().as_ref().map_or(0.0, Duration::as_secs_f64);
+        options.work_limit = Some((seconds * WORK_PER_SECOND) as u64);
+        seconds
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        matches!(&self.task, Task::Solve { options, .. } if options.cancel.is_cancelled())
+    }
+
+    /// Passes on what refinement finds on the way, and returns the last outcome. A panic is an outcome too.
+    pub fn run(&self, report: &mut dyn FnMut(Outcome)) -> Outcome {
+        self.guarded(|| match &self.task {
+            Task::Follow(follow) => follow.run().map(|(plan, rearranged)| Finding::Plan { plan, rearranged }),
+            Task::Solve { snapshot, options, any_gain } => {
+                let finding = |plan: &Plan| Finding::Proposal {
+                    snapshot: snapshot.clone(),
+                    proposal: Proposal { disks: plan.disks.clone(), method: options.method, any_gain: *any_gain },
+                    lower_bound: plan.lower_bound,
+                };
+                let on_the_way =
+                    |plan: &Plan| report(Outcome { lane: self.lane, last: false, result: Ok(finding(plan)) });
+                let plan = match self.lane {
+                    Lane::Refine => solve_with_progress(&snapshot.problem, options, on_the_way),
+                    _ => solve(&snapshot.problem, options),
+                };
+                Ok(finding(&plan?))
+            }
+        })
+    }
+
+    fn guarded(&self, work: impl FnOnce() -> Result<Finding, Error>) -> Outcome {
+        let result = match catch_unwind(AssertUnwindSafe(work)) {
+            Ok(result) => result.map_err(|error| error.to_string()),
+            Err(panic) => Err(format!("panicked: {}", panic_message(&*panic))),
+        };
+        Outcome { lane: self.lane, last: true, result }
+    }
+
+    #[cfg(test)]
+    pub fn panic(&self) -> Outcome {
+        self.guarded(|| panic!("a planner's bug"))
+    }
+}

@@ -1,0 +1,80 @@
+//! The problem as it stood at one moment.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use crate::fleet::assets::Assets;
+use crate::fleet::config::Config;
+use crate::fleet::drone::Drone;
+use crate::geometry::distance;
+use crate::problem::Problem;
+
+/// What planning may look at.
+pub(in crate::fleet) struct Situation<'a> {
+    pub config: &'a Config,
+    pub assets: &'a Assets,
+    pub drones: &'a [Drone],
+}
+
+/// Counts of the changes so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Version {
+    /// Of the settings, and of the drones on hand.
+    pub limits: u64,
+    /// Of which assets there are, and their κ.
+    pub demand: u64,
+}
+
+pub(crate) struct Snapshot {
+    pub problem: Problem,
+    /// Of the problem's assets.
+    pub ids: Vec<Arc<str>>,
+    /// The drones that the problem counts.
+    pub(super) drones: Vec<usize>,
+    pub(super) version: Version,
+}
+
+impl Snapshot {
+    pub(super) fn new(situation: &Situation, version: Version) -> Self {
+        let Situation { config, assets, drones } = *situation;
+        let (ids, assets) = assets.iter(config.default_kappa).map(|(id, asset)| (id.clone(), asset)).unzip();
+        let on_hand =
+            |&index: &usize| !config.use_drone_poses || drones[index].setpoint.is_some() && !drones[index].silent;
+        let on_hand: Vec<usize> = (0..drones.len()).filter(on_hand).collect();
+        // A silent drone may be where it was last seen, or may have flown on to its setpoint.
+        let silent = drones.iter().filter(|drone| drone.silent).flat_map(|drone| [drone.pose, drone.setpoint]);
+        let problem = Problem {
+            separation: config.planned_separation(),
+            margin: config.margin,
+            min_radius: config.min_radius(),
+            max_radius: config.max_radius(),
+            fence: config.arena,
+            keep_out: silent.flatten().map(|position| position.xy()).collect(),
+            idle_drones_hover: true,
+            ..Problem::new(assets, on_hand.len())
+        };
+        Self { problem, ids, drones: on_hand, version }
+    }
+
+    /// The farthest that any asset has moved since `earlier`. Infinite if more than positions changed.
+    pub(super) fn drift(&self, earlier: &Self) -> f64 {
+        if self.version != earlier.version {
+            return f64::INFINITY;
+        }
+        let pairs = self.problem.assets.iter().zip(&earlier.problem.assets);
+        pairs.map(|(now, then)| distance(now.position(), then.position())).fold(0.0, f64::max)
+    }
+
+    /// What is left of a lower bound for `earlier`, unless drift has eaten a fifth of it.
+    ///
+    /// Growing each disk of a cover for today by the drift δ covers the earlier positions, and adds at most δ√m to
+    /// the root of Σr². The grown disks must be allowed, or one that is not must exceed the bound by itself.
+    pub(super) fn carry_bound(&self, earlier: &Self, bound: f64) -> Option<f64> {
+        let drift = self.drift(earlier);
+        if drift == 0.0 {
+            return Some(bound);
+        }
+        let root = (bound / PI).sqrt().min(self.problem.max_radius) - drift * (self.problem.drones as f64).sqrt();
+        Some(PI * root.max(0.0).powi(2)).filter(|&carried| carried > 0.8 * bound)
+    }
+}

@@ -1,0 +1,65 @@
+//! Input that was refused, counted by cause.
+
+use std::collections::BTreeMap;
+
+use super::assets::{MAX_ASSETS, MAX_ID_BYTES, MAX_PRIORITIES};
+use super::config::Position;
+
+/// In metres. No place on Earth is farther from any origin.
+const MAX_COORDINATE: f64 = 1e8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Cause {
+    NotFinite,
+    OutOfRange,
+    Hidden,
+    WrongFrame,
+    OwnDrone,
+    OutsideArena,
+    RepeatedId,
+    BadId,
+    TooManyAssets,
+    TooManyPriorities,
+}
+
+impl Cause {
+    /// Its key in the diagnostics, and what it means.
+    pub fn describe(self) -> (&'static str, String) {
+        match self {
+            Self::NotFinite => ("not_finite", "skipped a position that is not finite".into()),
+            Self::OutOfRange => ("out_of_range", format!("skipped a position beyond ±{MAX_COORDINATE:e} m")),
+            Self::Hidden => ("hidden", "skipped a hidden body, at the origin with a zero quaternion".into()),
+            Self::WrongFrame => ("wrong_frame", "refused a message in the wrong frame".into()),
+            Self::OwnDrone => ("own_drone", "ignored one of our drones among the assets".into()),
+            Self::OutsideArena => ("outside_arena", "ignored an asset outside the arena".into()),
+            Self::RepeatedId => ("repeated_id", "kept the last pose of an id that one message repeats".into()),
+            Self::BadId => ("bad_id", format!("refused an id that is not 1 to {MAX_ID_BYTES} bytes of text")),
+            Self::TooManyAssets => ("too_many_assets", format!("refused an asset beyond the limit of {MAX_ASSETS}")),
+            Self::TooManyPriorities => {
+                ("too_many_priorities", format!("refused a priority beyond the limit of {MAX_PRIORITIES} ids"))
+            }
+        }
+    }
+}
+
+pub(super) fn implausible(position: Position) -> Option<Cause> {
+    if !position.iter().all(|coordinate| coordinate.is_finite()) {
+        return Some(Cause::NotFinite);
+    }
+    (position.coords.amax() > MAX_COORDINATE).then_some(Cause::OutOfRange)
+}
+
+/// For each cause that has occurred, how often, and the last case.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rejections(BTreeMap<Cause, (u64, String)>);
+
+impl Rejections {
+    pub(super) fn add(&mut self, cause: Cause, detail: String) {
+        let entry = self.0.entry(cause).or_default();
+        *entry = (entry.0 + 1, detail);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Cause, u64, &str)> {
+        self.0.iter().map(|(&cause, (count, detail))| (cause, *count, detail.as_str()))
+    }
+}

@@ -1,0 +1,80 @@
+use super::assets::MAX_ASSETS;
+use super::*;
+
+fn rejections(fleet: &Fleet) -> Vec<(Cause, u64)> {
+    fleet.health(0.0).rejections.iter().map(|(cause, count, _)| (cause, count)).collect()
+}
+
+#[test]
+fn each_bad_sighting_is_counted_by_cause_and_the_rest_is_kept() {
+    let arena = Rect { min: [-9.0, -9.0].into(), max: [9.0, 9.0].into() };
+    let mut fleet = Fleet::new(Config { arena, ..config(1) }, 0);
+    fleet.handle_drone_pose(0.0, 0, [3.0, 3.0, 2.0].into());
+    let long = "x".repeat(MAX_ID_BYTES + 1);
+    let sightings = [
+        ("a", [1.0, 1.0, 0.0]),
+        ("a", [2.0, 2.0, 0.0]),
+        ("a", [f64::NAN, 0.0, 0.0]),
+        ("b", [1e60, 0.0, 0.0]),
+        ("c", [10.0, 0.0, 0.0]),
+        ("d0", [0.0, 1.0, 0.0]),
+        ("7", [3.0, 3.05, 2.0]),
+        ("below", [3.0, 3.0, 0.02]),
+        (&long, [0.0; 3]),
+        ("", [0.0; 3]),
+    ];
+    fleet.handle_assets(0.0, sightings.map(|(id, at)| (id, at.into())));
+    assert_eq!(
+        fleet.assets().collect::<Vec<_>>(),
+        [("a", Asset::new(2.0, 2.0, 1)), ("below", Asset::new(3.0, 3.0, 1))]
+    );
+    use Cause::*;
+    assert_eq!(
+        rejections(&fleet),
+        [(NotFinite, 1), (OutOfRange, 1), (OwnDrone, 2), (OutsideArena, 1), (RepeatedId, 1), (BadId, 2)]
+    );
+}
+
+#[test]
+fn a_bad_drone_pose_is_no_report() {
+    let mut fleet = Fleet::new(config(1), 0);
+    fleet.handle_drone_pose(0.0, 0, [0.0, f64::INFINITY, 0.0].into());
+    assert_eq!((fleet.setpoints().next(), rejections(&fleet)), (Some(None), vec![(Cause::NotFinite, 1)]));
+}
+
+#[test]
+fn assets_and_priorities_beyond_the_limits_are_refused() {
+    let mut fleet = Fleet::new(config(1), 0);
+    let ids: Vec<String> = (0..=MAX_PRIORITIES).map(|id| id.to_string()).collect();
+    fleet.handle_assets(0.0, ids[..MAX_ASSETS + 2].iter().map(|id| (id.as_str(), Position::origin())));
+    ids.iter().for_each(|id| fleet.set_priority(id, Some(2)));
+    fleet.set_priority("0", Some(3));
+    assert_eq!(rejections(&fleet), [(Cause::TooManyAssets, 2), (Cause::TooManyPriorities, 1)]);
+    assert_eq!((fleet.health(0.0).assets, fleet.kappa("0")), (MAX_ASSETS, 3));
+}
+
+#[test]
+fn ids_that_went_leave_nothing_behind() {
+    let mut lab = Lab::flying(config(2), &[[0.0, 0.0]]);
+    lab.run(1.0);
+    let id = Arc::downgrade(&lab.plan().snapshot.ids[0]);
+    for step in 0..100 {
+        lab.robots = [(format!("visitor{step}"), Point::origin())].into();
+        lab.step();
+    }
+    assert!(lab.health().assets <= 12 && id.upgrade().is_none());
+}
+
+#[test]
+fn a_priority_waits_for_its_asset_and_outlasts_its_absence() {
+    let mut lab = Lab::flying(config(3), &[[0.0, 0.0]]);
+    lab.fleet().set_priority("late", Some(2));
+    for _ in 0..2 {
+        lab.robots.insert("late".into(), [5.0, 5.0].into());
+        lab.settle();
+        assert_eq!(lab.plan().targets.iter().filter(|target| target.assets.contains(&0)).count(), 2);
+        lab.robots.remove("late");
+        lab.run(1.0);
+        assert_eq!(lab.health().assets, 1);
+    }
+}

@@ -1,0 +1,105 @@
+//! Searching, refining, and what becomes of the results.
+
+use super::*;
+use crate::geometry::Vector;
+use crate::solve::{Method, Options, solve};
+
+fn scattered(count: usize) -> Vec<[f64; 2]> {
+    let mut rng = fastrand::Rng::with_seed(9);
+    (0..count).map(|_| [20.0 * rng.f64(), 20.0 * rng.f64()]).collect()
+}
+
+fn refining() -> Lab {
+    Lab::flying(Config { refine: true, min_gain: 0.0, replan_time_limit: 0.0001, ..config(8) }, &scattered(40))
+}
+
+#[test]
+fn refinement_brings_a_bound_and_then_rests() {
+    let mut lab = refining();
+    lab.run(0.3);
+    let first = lab.plan();
+    assert_eq!((first.method, first.plan.lower_bound), (Method::Fast, None));
+    lab.settle();
+    let refined = lab.plan();
+    assert!(refined.method == Method::Best && refined.plan.area < first.plan.area);
+    assert!(refined.plan.lower_bound.is_some_and(|bound| bound > 0.95 * refined.plan.area));
+    for _ in 0..100 {
+        lab.step();
+        assert!(!lab.health().activity.refining && Arc::ptr_eq(&refined, &lab.plan()));
+    }
+}
+
+#[test]
+fn a_bound_survives_small_motion_stays_true_and_is_dropped_when_the_problem_changes() {
+    let mut lab = refining();
+    lab.settle();
+    lab.reconfigure(|config| config.max_altitude = 30.0);
+    lab.run(0.2);
+    assert_eq!(lab.plan().plan.lower_bound, None);
+    lab.settle();
+    // Moving every robot towards the middle shrinks the optimum.
+    lab.robots.values_mut().for_each(|at| *at += (Point::new(10.0, 10.0) - *at) * 0.004);
+    lab.run(0.2);
+    let plan = lab.plan();
+    let relaxed = crate::Problem { separation: 0.0, ..plan.snapshot.problem.clone() };
+    assert!(plan.plan.lower_bound.unwrap() < solve(&relaxed, &Options::default()).unwrap().area);
+    lab.fleet().set_priority("r0", Some(0));
+    lab.run(0.2);
+    assert_eq!(lab.plan().plan.lower_bound, None);
+}
+
+#[test]
+fn refinement_is_cancelled_by_a_real_change_only() {
+    for (shift, kappa, cancelled) in [(0.01, 1, false), (5.0, 1, true), (0.0, 2, true)] {
+        let mut lab = Lab::flying(config(8), &scattered(40));
+        lab.run(1.0);
+        lab.fleet().config.refine = true;
+        let now = lab.now;
+        let job = lab.fleet().poll_job(now).filter(|job| job.lane == Lane::Refine).unwrap();
+        lab.robots.values_mut().for_each(|at| *at += Vector::x() * shift);
+        lab.fleet().set_priority("r0", Some(kappa));
+        lab.run(0.2);
+        assert_eq!(job.is_cancelled(), cancelled);
+    }
+}
+
+#[test]
+fn replan_adopts_a_gain_below_min_gain() {
+    let mut lab = Lab::flying(Config { min_gain: 1.0, replan_time_limit: 0.01, ..config(8) }, &scattered(40));
+    assert!(!lab.fleet().replan());
+    lab.settle();
+    lab.robots.values_mut().for_each(|at| at.x *= 3.0);
+    lab.settle();
+    let before = lab.plan().plan.area;
+    assert!(lab.fleet().replan());
+    lab.settle();
+    assert!(lab.plan().plan.area < before);
+}
+
+#[test]
+fn a_burst_of_changes_makes_one_more_job() {
+    let mut lab = Lab::flying(config(2), &scattered(5));
+    lab.settle();
+    let now = lab.now;
+    let fleet = lab.fleet();
+    let mut jobs = Vec::new();
+    for step in 0..50 {
+        fleet.handle_assets(now, [("r0", Position::new(f64::from(step), 0.0, 0.0))]);
+        jobs.extend(fleet.poll_job(now));
+    }
+    assert_eq!(jobs.len(), 1);
+    fleet.handle_outcome(now, jobs[0].run(&mut |_| {}));
+    let job = fleet.poll_job(now).unwrap();
+    fleet.handle_outcome(now, job.run(&mut |_| {}));
+    assert_eq!(fleet.plan().unwrap().snapshot.problem.assets[0].x, 49.0);
+}
+
+#[test]
+fn without_poses_all_drones_start_on_the_first_plan() {
+    for robots in [&[][..], &[[3.0, 3.0]], &[[3.0, 3.0]; 5], &scattered(30)] {
+        let mut lab = Lab::new(Config { use_drone_poses: false, ..config(4) }, &[], robots);
+        lab.run(0.1);
+        assert!(lab.is_on_plan() && lab.plan().targets.len() == 4 && lab.plan().unmet().count() == 0);
+        assert!(crate::verify(&lab.plan().snapshot.problem, &lab.world.fleet.footprints().collect::<Vec<_>>()).is_ok());
+    }
+}

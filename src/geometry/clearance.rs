@@ -1,0 +1,156 @@
+//! Enclosing circles whose centres keep their distance from other centres.
+
+use super::candidates::direction;
+use super::enclosing::{Enclosure, enclose, farthest};
+use super::{Disk, Point, Rect, Vector, distance, distance_squared};
+
+/// Where a centre may lie: inside `fence`, and at least `separation` from each of `others`.
+pub(crate) struct Clearance<'a> {
+    pub others: &'a [Point],
+    pub separation: f64,
+    pub fence: Rect,
+}
+
+/// Whether two centres are closer than `separation`. Exactly that far is allowed, rounding included.
+#[inline]
+pub(crate) fn too_close(a: Point, b: Point, separation: f64) -> bool {
+    distance_squared(a, b) < separation * separation * (1.0 - 2e-9)
+}
+
+impl Clearance<'_> {
+    #[inline]
+    pub fn allows(&self, centre: Point) -> bool {
+        let blocked = self.others.iter().fold(false, |any, &other| any | too_close(centre, other, self.separation));
+        !blocked && self.fence.contains(centre)
+    }
+
+    /// An allowed centre near `p`, or `p` itself.
+    pub fn nearest(&self, p: Point) -> Option<Point> {
+        let p = self.fence.clamp(p);
+        if self.allows(p) { Some(p) } else { self.enclose(&[p], enclose(&[p])).map(|found| found.disk.centre()) }
+    }
+
+    /// A small disk around `points` with an allowed centre, given their smallest disk, whose centre is not allowed.
+    /// It is the smallest when one or two of `others` are in the way. `None` only when the fence leaves no room.
+    pub fn enclose(&self, points: &[Point], free: Enclosure) -> Option<Enclosure> {
+        const MOST_ACTIVE: usize = 8;
+        let ideal = free.disk.centre();
+        let mut active = [0; MOST_ACTIVE];
+        let mut count = if free.support[1] == free.support[2] { 2 } else { 3 };
+        active[..3].copy_from_slice(&free.support);
+        loop {
+            let held = active.map(|i| points[i]);
+            let held = &held[..count];
+            let centre = self.best_on_boundary(held, ideal).or_else(|| self.best_on_rings(held, ideal))?;
+            let (outlier, reach) = farthest(points, centre);
+            if count == MOST_ACTIVE || reach <= farthest(held, centre).1 * (1.0 + 1e-9) {
+                let mut on_rim = active[..count]
+                    .iter()
+                    .filter(|&&i| i != outlier && distance_squared(points[i], centre) >= reach * (1.0 - 1e-6));
+                let second = on_rim.next().copied().unwrap_or(outlier);
+                return Some(Enclosure { disk: Disk::at(centre, reach.sqrt()), support: [outlier, second, second] });
+            }
+            active[count] = outlier;
+            count += 1;
+        }
+    }
+
+    /// On the circle around a blocker, the optimum is nearest to one point, equally far from two, or where a second
+    /// blocker's circle crosses.
+    fn best_on_boundary(&self, held: &[Point], ideal: Point) -> Option<Point> {
+        let gap = self.separation;
+        let mut best = Best::new(self, held);
+        for &blocker in self.others.iter().filter(|&&other| too_close(ideal, other, gap)) {
+            for (i, &a) in held.iter().enumerate() {
+                best.offer(blocker + gap * (a - blocker).try_normalize(1e-9 * gap).unwrap_or_else(Vector::x));
+                for &b in &held[..i] {
+                    crossings(blocker, gap, a, b).into_iter().flatten().for_each(|centre| best.offer(centre));
+                }
+            }
+            if best.was_blocked {
+                for &other in self.others.iter().filter(|&&other| too_close(blocker, other, 2.0 * gap)) {
+                    crossings(blocker, gap, blocker, other).into_iter().flatten().for_each(|centre| best.offer(centre));
+                }
+            }
+        }
+        best.centre
+    }
+
+    /// Samples ever wider rings. The last one lies beyond every blocker.
+    fn best_on_rings(&self, held: &[Point], ideal: Point) -> Option<Point> {
+        const SAMPLES: usize = 48;
+        let beyond = self.others.iter().map(|&other| distance(other, ideal)).fold(0.0, f64::max) + self.separation;
+        let mut best = Best::new(self, held);
+        let mut radius = 0.0;
+        while best.centre.is_none() && radius <= beyond && self.separation > 0.0 {
+            radius += (self.separation / 4.0).max(radius / 16.0);
+            (0..SAMPLES).for_each(|k| best.offer(self.fence.clamp(ideal + radius * direction(k, SAMPLES))));
+        }
+        best.centre.or_else(|| Some(self.fence.clamp(ideal)).filter(|&inside| self.allows(inside)))
+    }
+}
+
+/// The allowed centre, of those offered, that is nearest to the farthest of `held`.
+struct Best<'a> {
+    clearance: &'a Clearance<'a>,
+    held: &'a [Point],
+    centre: Option<Point>,
+    reach: f64,
+    was_blocked: bool,
+}
+
+impl<'a> Best<'a> {
+    fn new(clearance: &'a Clearance<'a>, held: &'a [Point]) -> Self {
+        Self { clearance, held, centre: None, reach: f64::INFINITY, was_blocked: false }
+    }
+
+    #[inline]
+    fn offer(&mut self, centre: Point) {
+        let reach = self.held.iter().map(|&p| distance_squared(p, centre)).fold(0.0, f64::max);
+        if reach < self.reach {
+            if self.clearance.allows(centre) {
+                (self.centre, self.reach) = (Some(centre), reach);
+            } else {
+                self.was_blocked = true;
+            }
+        }
+    }
+}
+
+/// Where the bisector of `a` and `b` crosses the circle of `radius` around `centre`.
+#[inline]
+fn crossings(centre: Point, radius: f64, a: Point, b: Point) -> Option<[Point; 2]> {
+    let normal = (b - a).try_normalize(0.0)?;
+    let offset = normal.dot(&(nalgebra::center(&a, &b) - centre));
+    let squared = radius * radius - offset * offset;
+    let along = Vector::new(-normal.y, normal.x) * (squared >= 0.0).then(|| squared.sqrt())?;
+    let foot = centre + offset * normal;
+    Some([foot + along, foot - along])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_sampled_centre_beats_the_one_found_beside_a_blocker() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        for _ in 0..300 {
+            let points: Vec<Point> = (0..rng.usize(1..7)).map(|_| Point::new(rng.f64(), rng.f64())).collect();
+            let free = enclose(&points);
+            let blocker = free.disk.centre() + Vector::new(rng.f64() - 0.5, rng.f64() - 0.5) * 0.4;
+            let clearance = Clearance { others: &[blocker], separation: 0.3, fence: Rect::PLANE };
+            let found = clearance.enclose(&points, free).unwrap().disk;
+            let sampled = (0..720).map(|k| farthest(&points, blocker + 0.3 * direction(k, 720)).1.sqrt());
+            assert!(clearance.allows(found.centre()));
+            assert!(found.radius <= sampled.fold(f64::INFINITY, f64::min) + 1e-9);
+        }
+    }
+
+    #[test]
+    fn a_full_fence_has_no_room() {
+        let fence = Rect { min: Point::new(-0.5, -0.5), max: Point::new(0.5, 0.5) };
+        let clearance = Clearance { others: &[Point::origin()], separation: 1.0, fence };
+        assert_eq!(clearance.nearest(Point::origin()), None);
+    }
+}

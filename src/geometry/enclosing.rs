@@ -1,0 +1,95 @@
+//! The smallest circle around a set of points.
+
+use super::candidates::acute_circumcentre;
+use super::{Disk, Point, distance_squared};
+
+/// A smallest enclosing circle, and the indices of the points that hold it open (repeated if fewer than three).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Enclosure {
+    pub disk: Disk,
+    pub support: [usize; 3],
+}
+
+/// The index of the point farthest from `from`, and its squared distance. Distances within 2⁻³³ of each other,
+/// relatively, count as equal. Takes between one and 2²⁰ points.
+#[inline(always)]
+pub(crate) fn farthest(points: &[Point], from: Point) -> (usize, f64) {
+    // Non-negative floats order like their bits, so with the index in the low bits this is one branch-free maximum.
+    const INDEX: u64 = (1 << 20) - 1;
+    let keys = points.iter().enumerate().map(|(i, &p)| distance_squared(p, from).to_bits() & !INDEX | i as u64);
+    let index = (keys.fold(0, u64::max) & INDEX) as usize;
+    (index, distance_squared(points[index], from))
+}
+
+/// The smallest circle around at least one point, to a relative 10⁻⁹. Each pass takes in the farthest point, and
+/// few passes are needed. Duplicate, collinear and cocircular points are fine.
+#[inline(always)]
+pub(crate) fn enclose(points: &[Point]) -> Enclosure {
+    let first = farthest(points, points[0]).0;
+    let second = farthest(points, points[first]).0;
+    let mut support = [first, second, second];
+    let mut centre = nalgebra::center(&points[first], &points[second]);
+    let mut squared = distance_squared(centre, points[first]);
+    loop {
+        let (outlier, reach) = farthest(points, centre);
+        let done = Enclosure { disk: Disk::at(centre, reach.sqrt()), support };
+        if reach <= squared * (1.0 + 1e-10) {
+            return done;
+        }
+        let before = squared;
+        (centre, squared, support) = take_in(points, support, outlier);
+        // The radius grows with every pass, unless rounding has taken over.
+        if squared <= before {
+            return done;
+        }
+    }
+}
+
+/// The smallest circle around `support` and the point `new`, which lies outside the circle of `support`.
+/// It is the largest of the smallest circles around `new` and any two of the others.
+#[inline(always)]
+fn take_in(points: &[Point], support: [usize; 3], new: usize) -> (Point, f64, [usize; 3]) {
+    let p = points[new];
+    let corners = support.map(|i| points[i]);
+    let far = support[farthest(&corners, p).0];
+    let centre = nalgebra::center(&p, &points[far]);
+    let mut best = (centre, distance_squared(centre, p), [new, far, far]);
+    for (a, b) in [(0, 1), (0, 2), (1, 2)] {
+        if let Some(centre) = acute_circumcentre(p, corners[a], corners[b]) {
+            let squared = distance_squared(centre, p);
+            if squared > best.1 {
+                best = (centre, squared, [new, support[a], support[b]]);
+            }
+        }
+    }
+    best
+}
+
+#[cfg(test)]
+mod tests {
+    use std::ops::ControlFlow;
+
+    use super::*;
+    use crate::geometry::candidates::for_each_candidate;
+    use crate::geometry::distance;
+
+    #[test]
+    fn agrees_with_brute_force_on_random_and_grid_points() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for case in 0..3000 {
+            let count = rng.usize(1..12);
+            let mut coordinate = || if case % 2 == 0 { rng.f64() } else { f64::from(rng.u8(0..4)) };
+            let points: Vec<Point> = (0..count).map(|_| Point::new(coordinate(), coordinate())).collect();
+            let holds_all = |disk: Disk| points.iter().all(|&p| distance(p, disk.centre()) <= disk.radius + 1e-9);
+            let mut least = f64::INFINITY;
+            let _ = for_each_candidate(&points, |disk| {
+                if holds_all(disk) {
+                    least = least.min(disk.radius);
+                }
+                ControlFlow::Continue(())
+            });
+            let found = enclose(&points).disk;
+            assert!(holds_all(found) && (found.radius - least).abs() < 1e-8, "{points:?}");
+        }
+    }
+}

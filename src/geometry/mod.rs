@@ -1,0 +1,9 @@
+//! Plane geometry: points, disks, enclosing circles and candidate disks.
+
+pub(crate) mod candidates;
+pub(crate) mod clearance;
+pub(crate) mod enclosing;
+mod shapes;
+
+pub use shapes::Disk;
+pub(crate) use shapes::{Point, Rect, Vector, distance, distance_squared};

@@ -1,0 +1,105 @@
+//! Points, disks and rectangles.
+
+use std::f64::consts::PI;
+
+pub(crate) type Point = nalgebra::Point2<f64>;
+pub(crate) type Vector = nalgebra::Vector2<f64>;
+
+#[inline]
+pub(crate) fn distance_squared(a: Point, b: Point) -> f64 {
+    let [[ax, ay]] = a.coords.data.0;
+    let [[bx, by]] = b.coords.data.0;
+    (ax - bx) * (ax - bx) + (ay - by) * (ay - by)
+}
+
+#[inline]
+pub(crate) fn distance(a: Point, b: Point) -> f64 {
+    distance_squared(a, b).sqrt()
+}
+
+/// A drone's footprint on the ground.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Disk {
+    /// The centre's first coordinate.
+    pub x: f64,
+    /// The centre's second coordinate.
+    pub y: f64,
+    /// The radius, in the unit of the coordinates.
+    pub radius: f64,
+}
+
+impl Disk {
+    #[inline]
+    pub(crate) fn at(centre: Point, radius: f64) -> Self {
+        Self { x: centre.x, y: centre.y, radius }
+    }
+
+    #[inline]
+    pub(crate) fn centre(&self) -> Point {
+        Point::new(self.x, self.y)
+    }
+
+    pub(crate) fn area(&self) -> f64 {
+        PI * self.radius * self.radius
+    }
+
+    /// The farthest that any point of one rim lies from the other disk's rim, in the same direction.
+    pub(crate) fn rim_distance(&self, other: &Self) -> f64 {
+        distance(self.centre(), other.centre()) + (self.radius - other.radius).abs()
+    }
+
+    pub(crate) fn is_finite(&self) -> bool {
+        self.x.is_finite() && self.y.is_finite() && self.radius.is_finite()
+    }
+}
+
+/// A closed, axis-parallel rectangle. Its sides may lie at infinity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Rect {
+    pub min: Point,
+    pub max: Point,
+}
+
+impl Rect {
+    pub const PLANE: Self =
+        Self { min: Point::new(f64::NEG_INFINITY, f64::NEG_INFINITY), max: Point::new(f64::INFINITY, f64::INFINITY) };
+
+    /// The bounding box; of no points, the origin.
+    pub fn around(points: impl IntoIterator<Item = Point>) -> Self {
+        let mut points = points.into_iter();
+        let first = points.next().unwrap_or_default();
+        points.fold(Self { min: first, max: first }, |rect, p| Self { min: rect.min.inf(&p), max: rect.max.sup(&p) })
+    }
+
+    #[inline]
+    pub fn clamp(&self, p: Point) -> Point {
+        Point::new(p.x.max(self.min.x).min(self.max.x), p.y.max(self.min.y).min(self.max.y))
+    }
+
+    #[inline]
+    pub fn contains(&self, p: Point) -> bool {
+        self.min.x <= p.x && p.x <= self.max.x && self.min.y <= p.y && p.y <= self.max.y
+    }
+
+    pub fn centre(&self) -> Point {
+        nalgebra::center(&self.min, &self.max)
+    }
+
+    pub fn size(&self) -> Vector {
+        self.max - self.min
+    }
+
+    pub fn grown(&self, by: f64) -> Self {
+        Self { min: self.min - Vector::repeat(by), max: self.max + Vector::repeat(by) }
+    }
+
+    /// For each side, its inward normal and how far inside it `p` lies.
+    pub fn sides(&self, p: Point) -> [(Vector, f64); 4] {
+        [
+            (Vector::x(), p.x - self.min.x),
+            (Vector::y(), p.y - self.min.y),
+            (-Vector::x(), self.max.x - p.x),
+            (-Vector::y(), self.max.y - p.y),
+        ]
+    }
+}

@@ -1,0 +1,147 @@
+//! A ROS parameter file: sections for nodes, each with its parameters.
+
+use std::collections::{BTreeSet, HashSet};
+use std::path::Path;
+
+use super::Parameters;
+use super::yaml::{self, Node};
+use crate::files::table::decode;
+use crate::files::{self, in_file};
+use crate::text::{listed, quoted};
+
+const MAX_FILE_BYTES: u64 = 1 << 20;
+const MAX_NAME_BYTES: usize = 1000;
+
+struct Section {
+    /// A node's name, in which `*` stands for one token and `**` for any number.
+    pattern: String,
+    /// Under dotted names.
+    values: Vec<(String, Node)>,
+}
+
+pub(crate) struct ParameterFile {
+    sections: Vec<Section>,
+    /// Keys with values outside any `ros__parameters`.
+    strays: Vec<String>,
+}
+
+fn tokens(name: &str) -> Vec<&str> {
+    name.split('/').filter(|token| !token.is_empty()).collect()
+}
+
+/// Whether a section's pattern applies to the node with this full name. A bare name does in any namespace.
+pub(crate) fn applies(pattern: &str, node: &str) -> bool {
+    let name = tokens(node);
+    // Which prefixes of the name the pattern so far can match.
+    let mut matched: Vec<bool> = (0..=name.len()).map(|length| length == 0).collect();
+    for token in tokens(pattern) {
+        let step = |length: usize| match token {
+            "**" => matched[..=length].contains(&true),
+            _ => length > 0 && matched[length - 1] && (token == "*" || token == name[length - 1]),
+        };
+        matched = (0..=name.len()).map(step).collect();
+    }
+    matched[name.len()] || name.last() == Some(&pattern)
+}
+
+/// Joins nested keys with `separator`, down to values or to `ros__parameters`.
+fn flatten(prefix: &str, separator: char, node: Node, out: &mut Vec<(String, Node)>) -> Result<(), String> {
+    match node {
+        _ if prefix.len() > MAX_NAME_BYTES => return Err(format!("the name {} is too long", quoted(prefix))),
+        Node::Map(entries) if !(separator == '/' && prefix.ends_with("ros__parameters")) => {
+            for (key, value) in entries {
+                let name = match key.as_str() {
+                    "<<" => prefix.into(),
+                    _ if prefix.is_empty() => key,
+                    _ => format!("{prefix}{separator}{key}"),
+                };
+                flatten(&name, separator, value, out)?;
+            }
+        }
+        _ if prefix.is_empty() && node == Node::Null => {}
+        _ => out.push((prefix.into(), node)),
+    }
+    Ok(())
+}
+
+impl ParameterFile {
+    pub fn read(path: &Path) -> Result<Self, String> {
+        files::read(path, MAX_FILE_BYTES).and_then(|bytes| Self::parse(&bytes)).map_err(in_file(path))
+    }
+
+    pub fn parse(bytes: &[u8]) -> Result<Self, String> {
+        let root = yaml::parse(&decode(bytes, None)?.0)?;
+        if !matches!(root, Node::Map(_) | Node::Null) {
+            return Err("this is no parameter file: it should begin with `/**:` and `ros__parameters:`".into());
+        }
+        let mut entries = Vec::new();
+        flatten("", '/', root, &mut entries)?;
+        let mut file = Self { sections: Vec::new(), strays: Vec::new() };
+        for (path, node) in entries {
+            let Some(pattern) = path.strip_suffix("/ros__parameters") else {
+                file.strays.push(path);
+                continue;
+            };
+            let mut values = Vec::new();
+            flatten("", '.', node, &mut values)?;
+            file.sections.push(Section { pattern: pattern.into(), values });
+        }
+        Ok(file)
+    }
+
+    /// Applies the sections for the node with this full name, in the file's order. Returns warnings.
+    pub fn apply(&self, node: &str, parameters: &mut Parameters) -> Result<Vec<String>, String> {
+        let mut warnings = Vec::new();
+        let mut matching = self.sections.iter().filter(|section| applies(&section.pattern, node)).peekable();
+        if matching.peek().is_none() {
+            let found = listed(self.sections.iter().map(|section| &section.pattern));
+            let nearest = self
+                .sections
+                .iter()
+                .map(|section| &section.pattern)
+                .min_by_key(|pattern| strsim::levenshtein(pattern, node));
+            warnings.push(match nearest {
+                Some(nearest) => format!(
+                    "no section matches the node {node}; of {found}, write {} as {node} or /**",
+                    quoted(nearest)
+                ),
+                None => format!("no section matches the node {node}; begin with `/**:` and `ros__parameters:`"),
+            });
+        }
+        if !self.strays.is_empty() {
+            warnings.push(format!("ignored what is not below ros__parameters: {}", listed(&self.strays)));
+        }
+        for section in matching {
+            let mut seen = HashSet::new();
+            let repeated: BTreeSet<_> =
+                section.values.iter().map(|(name, _)| name).filter(|&name| !seen.insert(name)).collect();
+            if !repeated.is_empty() {
+                warnings.push(format!("set twice in one section, and the last wins: {}", listed(repeated)));
+            }
+            warnings.extend(parameters.apply(&section.values)?);
+        }
+        Ok(warnings)
+    }
+
+    /// The full name that the file expects of a node called `name`, for when no namespace is given.
+    pub fn infer_node(&self, name: &str) -> Result<String, String> {
+        let root = format!("/{name}");
+        let elsewhere = self.sections.iter().map(|section| section.pattern.as_str());
+        let elsewhere = elsewhere.filter(|&pattern| {
+            !applies(pattern, &root) && tokens(pattern).last().is_some_and(|&last| [name, "*", "**"].contains(&last))
+        });
+        let example = |pattern: &str| {
+            let tokens = tokens(pattern);
+            let namespace = tokens[..tokens.len() - 1].iter().map(|token| format!("/{}", token.replace('*', "_")));
+            namespace.collect::<String>() + &root
+        };
+        let patterns: Vec<&str> = elsewhere.take(100).collect();
+        if patterns.is_empty() || self.sections.iter().any(|section| section.pattern == root) {
+            return Ok(root);
+        }
+        let fits_all = |node: &String| patterns.iter().all(|pattern| applies(pattern, node));
+        let ambiguous =
+            || format!("there are sections for several namespaces ({}): give --namespace", listed(&patterns));
+        patterns.iter().map(|pattern| example(pattern)).find(fits_all).ok_or_else(ambiguous)
+    }
+}

@@ -1,0 +1,78 @@
+//! The types and ranges that parameters have.
+
+use super::yaml::Node;
+use crate::fleet::MAX_DRONES;
+use crate::problem::MAX_LENGTH;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Value {
+    Bool(bool),
+    Integer(i64),
+    Double(f64),
+    Text(String),
+    Texts(Vec<String>),
+    Doubles(Vec<f64>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Bool,
+    /// From 0 to 255.
+    Kappa,
+    /// Between the two, inclusive.
+    Double(f64, f64),
+    Frame,
+    Topic,
+    DroneNames,
+    /// `[]`, or this many coordinates.
+    Coordinates(usize),
+}
+
+const MAX_NAME: usize = 200;
+
+fn is_word(text: &str, also: &str) -> bool {
+    (1..=MAX_NAME).contains(&text.len()) && text.chars().all(|c| c.is_ascii_alphanumeric() || also.contains(c))
+}
+
+pub(super) fn is_topic(text: &str) -> bool {
+    let path = text.strip_prefix("~/").or(text.strip_prefix('/')).unwrap_or(text);
+    text.len() <= MAX_NAME
+        && path.split('/').all(|token| is_word(token, "_") && !token.starts_with(|c: char| c.is_ascii_digit()))
+}
+
+impl Kind {
+    pub fn allowed(self) -> String {
+        match self {
+            Self::Bool => "true or false".into(),
+            Self::Kappa => "a whole number from 0 to 255".into(),
+            Self::Double(min, max) => format!("a number from {min} to {max}"),
+            Self::Frame => "a frame name".into(),
+            Self::Topic => "a ROS topic name".into(),
+            Self::DroneNames => format!("a list of 1 to {MAX_DRONES} different names, of letters, digits, _, - and /"),
+            Self::Coordinates(2) => "[] or [x, y]".into(),
+            Self::Coordinates(_) => "[], [x, y] or [x, y, z]".into(),
+        }
+    }
+
+    /// `None` if the value is not allowed. An integer will do for a double, and for a name.
+    pub fn convert(self, node: &Node) -> Option<Value> {
+        match self {
+            Self::Bool => node.as_bool().map(Value::Bool),
+            Self::Kappa => node.as_number().filter(|&x| f64::from(x as u8) == x).map(|x| Value::Integer(x as i64)),
+            Self::Double(min, max) => node.as_number().filter(|x| (min..=max).contains(x)).map(Value::Double),
+            Self::Frame => node.as_name().filter(|name| is_word(name, "_-/.")).map(Value::Text),
+            Self::Topic => node.as_name().filter(|name| is_topic(name)).map(Value::Text),
+            Self::DroneNames => {
+                let items = node.as_list().filter(|items| (1..=MAX_DRONES).contains(&items.len()))?;
+                let names: Vec<String> = items.iter().map(Node::as_name).collect::<Option<_>>()?;
+                let valid = |(index, name): (usize, &String)| is_word(name, "_-/") && !names[..index].contains(name);
+                names.iter().enumerate().all(valid).then_some(Value::Texts(names))
+            }
+            Self::Coordinates(most) => {
+                let items = node.as_list().filter(|items| items.is_empty() || (2..=most).contains(&items.len()))?;
+                let coordinate = |item: &Node| item.as_number().filter(|x| x.abs() <= MAX_LENGTH / 100.0);
+                items.iter().map(coordinate).collect::<Option<_>>().map(Value::Doubles)
+            }
+        }
+    }
+}

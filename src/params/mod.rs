@@ -1,0 +1,88 @@
+//! The node's parameters: declared once, read from files and from ROS alike, and checked as a whole.
+
+mod declarations;
+mod file;
+mod kind;
+#[cfg(test)]
+mod reference;
+mod settings;
+#[cfg(test)]
+mod tests;
+mod yaml;
+
+use std::collections::BTreeMap;
+
+pub(crate) use declarations::declaration_of;
+use declarations::{DECLARATIONS, nearest_name};
+pub(crate) use file::{ParameterFile, applies};
+pub(crate) use kind::{Kind, Value};
+pub(crate) use settings::{Settings, Wiring};
+pub(crate) use yaml::{Node, parse as parse_yaml};
+
+use crate::text::quoted;
+
+pub(crate) const NODE_NAME: &str = "multicover";
+
+/// A value for every declared name, and for those of the patterns that were given. Each is of its kind and in range.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Parameters(BTreeMap<String, Value>);
+
+impl Default for Parameters {
+    fn default() -> Self {
+        let fixed = DECLARATIONS.iter().filter(|declaration| !declaration.is_pattern());
+        Self(fixed.map(|declaration| (declaration.name.into(), declaration.default_value())).collect())
+    }
+}
+
+/// Why a name is refused.
+fn unknown(name: &str) -> String {
+    format!("there is no parameter {}; the nearest is {}", quoted(name), nearest_name(name))
+}
+
+impl Parameters {
+    /// Checks the one value. `Settings::new` checks how the values fit together.
+    pub fn set(&mut self, name: &str, value: &Node) -> Result<(), String> {
+        let declaration = declaration_of(name).ok_or_else(|| unknown(name))?;
+        let refusal = || format!("{} is {value}, but must be {}", name.escape_debug(), declaration.kind.allowed());
+        self.0.insert(name.into(), declaration.kind.convert(value).ok_or_else(refusal)?);
+        Ok(())
+    }
+
+    /// Sets the values in order, and returns a warning for each name that is unknown.
+    pub fn apply(&mut self, values: &[(String, Node)]) -> Result<Vec<String>, String> {
+        let mut warnings = Vec::new();
+        for (name, value) in values {
+            match declaration_of(name) {
+                Some(_) => self.set(name, value)?,
+                // An empty group, such as `assets:` with nothing below it.
+                None if *value == Node::Null && declarations::is_group(name) => {}
+                None if warnings.len() < 20 => warnings.push(unknown(name)),
+                None => {}
+            }
+        }
+        Ok(warnings)
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.0.get(name)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Value)> {
+        self.0.iter().map(|(name, value)| (name.as_str(), value))
+    }
+
+    /// Sets a value in flight, or deletes it with `None`. What is read-only may be set to the value that it has, so
+    /// that a dump can be loaded.
+    pub fn change(&mut self, name: &str, value: Option<&Node>) -> Result<(), String> {
+        let declaration = declaration_of(name).ok_or_else(|| unknown(name))?;
+        if declaration.read_only && value.and_then(|value| declaration.kind.convert(value)).as_ref() != self.get(name) {
+            return Err(format!("{} is read-only: change it in the parameter file, and restart", name.escape_debug()));
+        }
+        match value {
+            Some(value) => return self.set(name, value),
+            None if declaration.is_pattern() => self.0.remove(name),
+            None => return Err(format!("{name} cannot be deleted: it must be {}", declaration.kind.allowed())),
+        };
+        Ok(())
+    }
+}

@@ -1,0 +1,195 @@
+//! The parameters as typed values, once they are known to fit together.
+
+use nalgebra::Vector3;
+
+use super::kind::{Kind, Value, is_topic};
+use super::{Parameters, declaration_of};
+use crate::fleet::{Config, MAX_PRIORITIES};
+use crate::geometry::{Point, Rect};
+use crate::text::quoted;
+
+/// How one drone is reached.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Wiring {
+    pub setpoint_topic: String,
+    pub pose_topic: String,
+    pub frame_id: String,
+    /// Of its frame, in the common one.
+    pub origin: Vector3<f64>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Settings {
+    pub fleet: Config,
+    pub priorities: Vec<(String, u8)>,
+    pub frame_id: String,
+    pub use_sim_time: bool,
+    pub wiring: Vec<Wiring>,
+    /// Each asset's id and topic.
+    pub asset_topics: Vec<(String, String)>,
+    pub warnings: Vec<String>,
+}
+
+/// A value that is not there, or of another kind, reads as empty. Declared names always have theirs.
+impl Parameters {
+    fn number(&self, name: &str) -> f64 {
+        match self.get(name) {
+            Some(&Value::Double(value)) => value,
+            Some(&Value::Integer(value)) => value as f64,
+            _ => 0.0,
+        }
+    }
+
+    fn flag(&self, name: &str) -> bool {
+        self.get(name) == Some(&Value::Bool(true))
+    }
+
+    fn text(&self, name: &str) -> Option<String> {
+        if let Some(Value::Text(text)) = self.get(name) { Some(text.clone()) } else { None }
+    }
+
+    fn coordinates(&self, name: &str) -> &[f64] {
+        if let Some(Value::Doubles(values)) = self.get(name) { values } else { &[] }
+    }
+
+    /// If `name` is an asset's κ: the asset, and its κ if that is set.
+    pub fn priority(&self, name: &str) -> Option<(String, Option<u8>)> {
+        let id = declaration_of(name).filter(|declaration| declaration.kind == Kind::Kappa)?.subject(name)?;
+        Some((id.into(), self.get(name).map(|_| self.number(name) as u8)))
+    }
+
+    /// The names that fit a pattern beginning with `prefix`, each with the asset or drone in it.
+    fn subjects(&self, prefix: &str) -> impl Iterator<Item = (&str, &str)> {
+        let names = self.iter().map(|(name, _)| name).filter(move |name| name.starts_with(prefix));
+        names.filter_map(|name| Some((name, declaration_of(name)?.subject(name)?)))
+    }
+}
+
+impl Settings {
+    pub fn new(parameters: &Parameters) -> Result<Self, String> {
+        let fleet = fleet_config(parameters);
+        check_limits(&fleet)?;
+        let frame_id = parameters.text("frame_id").unwrap_or_default();
+        let wiring = |drone: &String| {
+            let key = |field: &str| format!("drone.{drone}.{field}");
+            let origin = parameters.coordinates(&key("origin"));
+            Wiring {
+                setpoint_topic: parameters.text(&key("setpoint_topic")).unwrap_or(format!("{drone}/setpoint")),
+                pose_topic: parameters.text(&key("pose_topic")).unwrap_or(format!("{drone}/pose")),
+                frame_id: parameters.text(&key("frame_id")).unwrap_or(frame_id.clone()),
+                origin: Vector3::from_fn(|axis, _| origin.get(axis).copied().unwrap_or(0.0)),
+            }
+        };
+        let wiring: Vec<Wiring> = fleet.drones.iter().map(wiring).collect();
+        check_wiring(&fleet, &wiring)?;
+        let priorities: Vec<_> =
+            parameters.subjects("kappa.").map(|(name, id)| (id.into(), parameters.number(name) as u8)).collect();
+        if priorities.len() > MAX_PRIORITIES {
+            return Err(format!("kappa.assets has {} ids, but may have at most {MAX_PRIORITIES}", priorities.len()));
+        }
+        let strangers =
+            parameters.subjects("drone.").filter(|(_, drone)| !fleet.drones.iter().any(|known| known == drone));
+        let warning = |(name, drone): (&str, &str)| {
+            let nearest =
+                fleet.drones.iter().min_by_key(|known| strsim::levenshtein(known, drone)).map_or("", String::as_str);
+            format!(
+                "{} is ignored, since drones does not list {}; the nearest is {nearest}",
+                quoted(name),
+                quoted(drone)
+            )
+        };
+        let asset_topics =
+            parameters.subjects("asset_topics.").filter_map(|(name, id)| Some((id.into(), parameters.text(name)?)));
+        Ok(Self {
+            warnings: strangers.map(warning).collect(),
+            asset_topics: asset_topics.collect(),
+            use_sim_time: parameters.flag("use_sim_time"),
+            fleet,
+            priorities,
+            frame_id,
+            wiring,
+        })
+    }
+
+    /// A name such as `7` or `cf-1` is fine for a drone, but not in a topic.
+    pub fn check_topics(&self) -> Result<(), String> {
+        for (drone, wiring) in self.fleet.drones.iter().zip(&self.wiring) {
+            if !is_topic(&wiring.setpoint_topic) || self.fleet.use_drone_poses && !is_topic(&wiring.pose_topic) {
+                return Err(format!(
+                    "drones lists {drone}, which ROS does not allow in a topic name: begin it with a letter and use no -, \
+                     or set drone.{drone}.setpoint_topic and drone.{drone}.pose_topic"
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn fleet_config(parameters: &Parameters) -> Config {
+    let corner =
+        |name: &str, open: Point| if let &[x, y] = parameters.coordinates(name) { Point::new(x, y) } else { open };
+    Config {
+        drones: if let Some(Value::Texts(names)) = parameters.get("drones") { names.clone() } else { Vec::new() },
+        use_drone_poses: parameters.flag("use_drone_poses"),
+        separation: parameters.number("separation"),
+        default_kappa: parameters.number("kappa.default") as u8,
+        margin: parameters.number("margin"),
+        slope: parameters.number("cone_half_angle_deg").to_radians().tan(),
+        min_altitude: parameters.number("altitude.min"),
+        max_altitude: parameters.number("altitude.max"),
+        ground_z: parameters.number("ground_z"),
+        arena: Rect { min: corner("arena.min", Rect::PLANE.min), max: corner("arena.max", Rect::PLANE.max) },
+        horizontal_speed: parameters.number("speed.horizontal"),
+        vertical_speed: parameters.number("speed.vertical"),
+        max_lag: parameters.number("max_lag"),
+        setpoint_rate: parameters.number("setpoint_rate"),
+        asset_timeout: parameters.number("asset_timeout"),
+        drone_timeout: parameters.number("drone_timeout"),
+        replan_time_limit: parameters.number("replan.time_limit"),
+        min_gain: parameters.number("replan.min_gain"),
+        refine: parameters.flag("refine.enabled"),
+        refine_time_limit: parameters.number("refine.time_limit"),
+        refine_alpha: parameters.number("refine.alpha"),
+    }
+}
+
+fn check_limits(config: &Config) -> Result<(), String> {
+    let Config { min_altitude, max_altitude, margin, separation, arena, .. } = config;
+    if min_altitude > max_altitude {
+        return Err(format!("altitude.min is {min_altitude}, but must be at most altitude.max, {max_altitude}"));
+    }
+    if *margin >= config.max_radius() {
+        let widest = config.max_radius();
+        return Err(format!(
+            "margin is {margin}, but must be below {widest:.4}, the radius at altitude.max and cone_half_angle_deg"
+        ));
+    }
+    if arena.size().min() <= 0.0 {
+        let (min, max) = (arena.min, arena.max);
+        return Err(format!(
+            "arena.min is [{}, {}], but must be below arena.max, [{}, {}]",
+            min.x, min.y, max.x, max.y
+        ));
+    }
+    let places = arena.size().map(|side| (side / config.planned_separation()).floor() + 1.0).product();
+    if places < config.drones.len() as f64 {
+        let count = config.drones.len();
+        return Err(format!(
+            "separation is {separation}, but must be small enough for {count} drones between arena.min and arena.max"
+        ));
+    }
+    Ok(())
+}
+
+fn check_wiring(config: &Config, wiring: &[Wiring]) -> Result<(), String> {
+    let mut topics: Vec<&str> = Vec::new();
+    for (drone, wiring) in config.drones.iter().zip(wiring) {
+        for (field, topic) in [("setpoint_topic", &wiring.setpoint_topic), ("pose_topic", &wiring.pose_topic)] {
+            if topics.contains(&topic.as_str()) {
+                return Err(format!("drone.{drone}.{field} is {topic}, but must differ from every other drone topic"));
+            }
+            topics.push(topic);
+        }
+    }
+    Ok(())
+}

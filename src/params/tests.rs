@@ -1,0 +1,164 @@
+use super::*;
+
+fn load_for(node: &str, text: &str) -> Result<(Settings, Vec<String>), String> {
+    let mut parameters = Parameters::default();
+    let warnings = ParameterFile::parse(text.as_bytes())?.apply(node, &mut parameters)?;
+    Ok((Settings::new(&parameters)?, warnings))
+}
+
+/// `body` is in flow style.
+fn load(body: &str) -> Result<(Settings, Vec<String>), String> {
+    load_for("/multicover", &format!("/**:\n  ros__parameters: {{{body}}}"))
+}
+
+#[test]
+fn every_default_is_valid_and_the_shipped_file_holds_them() {
+    DECLARATIONS.iter().for_each(|declaration| _ = declaration.default_value());
+    let shipped = load_for("/multicover", include_str!("../../config/multicover.yaml")).unwrap();
+    assert_eq!(shipped, (Settings::new(&Parameters::default()).unwrap(), vec![]));
+}
+
+#[test]
+fn values_are_read_as_people_write_them() {
+    let plain =
+        load(r#"separation: 2.0, kappa: {assets: {"7": 2}}, arena: {min: [0.0, 0.0]}, refine: {enabled: false}"#);
+    let casual = load("separation: 2, kappa.assets: {7: 2.0}, arena.min: [0, 0], arena.max: [], refine.enabled: off");
+    assert_eq!(plain.unwrap(), casual.unwrap());
+}
+
+#[test]
+fn ids_stay_the_text_that_was_written() {
+    let (settings, _) = load("kappa: {assets: {007: 2, 1.10: 3, 1e3: 4, true: 5}}, drones: [1, 2]").unwrap();
+    assert_eq!(settings.priorities, [("007".into(), 2), ("1.10".into(), 3), ("1e3".into(), 4), ("true".into(), 5)]);
+    assert_eq!(settings.fleet.drones, ["1", "2"]);
+    assert!(settings.check_topics().unwrap_err().contains("drone.1.setpoint_topic"));
+}
+
+#[test]
+fn sections_match_as_in_ros() {
+    let cases = [
+        ("/**", "/lab/multicover", true),
+        ("/**/multicover", "/multicover", true),
+        ("/**/multicover", "/a/b/multicover", true),
+        ("/*/multicover", "/lab/multicover", true),
+        ("/*/multicover", "/a/b/multicover", false),
+        ("/*/multicover", "/multicover", false),
+        ("/lab/*", "/lab/multicover", true),
+        ("/lab/multicover", "/lab/multicover", true),
+        ("lab/multicover", "/lab/multicover", true),
+        ("multicover", "/lab/multicover", true),
+        ("/multicover", "/lab/multicover", false),
+        ("/multicovr", "/multicover", false),
+    ];
+    for (section, node, matches) in cases {
+        let (settings, warnings) =
+            load_for(node, &format!("{section}:\n  ros__parameters:\n    margin: 0.25")).unwrap();
+        assert_eq!(settings.fleet.margin == 0.25, matches, "{section} for {node}");
+        assert_eq!(
+            warnings.iter().any(|warning| warning.contains("no section") && warning.contains(section)),
+            !matches
+        );
+    }
+}
+
+#[test]
+fn nested_namespaces_aliases_and_later_sections_count() {
+    let text = "other: {ros__parameters: &shared {margin: 0.1, separation: 1.5}}
+lab: {multicover: {ros__parameters: {<<: *shared}}}
+/**: {ros__parameters: {margin: 0.2, kappa: {assets: }}}";
+    let (settings, warnings) = load_for("/lab/multicover", text).unwrap();
+    assert_eq!((settings.fleet.margin, settings.fleet.separation, warnings), (0.2, 1.5, vec![]));
+}
+
+#[test]
+fn the_namespace_is_inferred_unless_there_are_several() {
+    let infer = |sections: &[&str]| {
+        let text: String = sections.iter().map(|section| format!("{section}: {{ros__parameters: {{}}}}\n")).collect();
+        ParameterFile::parse(text.as_bytes()).unwrap().infer_node(NODE_NAME)
+    };
+    assert_eq!(infer(&["/**", "/other"]).unwrap(), "/multicover");
+    assert_eq!(infer(&["/*/multicover", "/lab/multicover"]).unwrap(), "/lab/multicover");
+    assert!(infer(&["/a/multicover", "/b/multicover"]).unwrap_err().contains("--namespace"));
+}
+
+#[test]
+fn a_misspelt_key_is_answered_with_the_nearest_name() {
+    let cases = [
+        ("seperation", "separation"),
+        ("altitude.maximum", "altitude.max"),
+        ("kappa.asset.r1", "kappa.assets.r1"),
+        ("drone.d1.pose_topc", "drone.d1.pose_topic"),
+    ];
+    for (written, meant) in cases {
+        let (_, warnings) = load(&format!("{written}: 1")).unwrap();
+        assert!(warnings[0].contains(written) && warnings[0].ends_with(meant), "{warnings:?}");
+    }
+    assert!(load("drone.dd1.frame_id: odom").unwrap().0.warnings[0].ends_with("d1"));
+}
+
+#[test]
+fn a_bad_value_is_refused_with_its_name_its_value_and_what_is_allowed() {
+    let cases = [
+        ("separation: -1", "separation is -1, but must be a number from 0"),
+        ("separation: .nan", "separation is NaN"),
+        ("margin: wide", "margin is \"wide\""),
+        ("kappa.default: 1.5", "kappa.default is 1.5, but must be a whole number"),
+        ("drones: []", "drones is [], but must be a list of 1 to 128"),
+        ("drones: [a, a]", "different names"),
+        ("altitude.min: 9", "altitude.min is 9, but must be at most altitude.max, 3"),
+        ("margin: 5", "margin is 5, but must be below"),
+        ("arena: {min: [0, 0], max: [0, 1]}", "arena.min is [0, 0], but must be below"),
+        ("arena: {min: [0, 0], max: [1, 1]}", "small enough for 6 drones"),
+        ("arena.min: [1, 1.1]", "write [1.0, 1.1]"),
+        ("drone.d2.setpoint_topic: d1/setpoint", "must differ"),
+        ("asset_topics.a: 'no spaces'", "a ROS topic name"),
+    ];
+    for (body, cause) in cases {
+        let error = load(body).unwrap_err();
+        assert!(error.contains(cause), "{body}: {error}");
+    }
+}
+
+#[test]
+fn a_tab_is_named_with_its_line() {
+    let error = load_for("/multicover", "/**:\n  ros__parameters:\n\tmargin: 1").unwrap_err();
+    assert!(error.contains("line 3") && error.contains("tab"), "{error}");
+}
+
+#[test]
+fn deep_nesting_and_alias_bombs_are_refused() {
+    let indented: String = (0..100).map(|depth| format!("{}a:\n", " ".repeat(depth))).collect();
+    let bomb = format!("a: &a [{}]\nb: [{}]", "1,".repeat(5000), "*a,".repeat(5000));
+    for (text, cause) in [("[".repeat(500_000), "deep"), (indented, "deep"), (bomb, "too large")] {
+        assert!(load_for("/multicover", &text).unwrap_err().contains(cause));
+    }
+}
+
+#[test]
+fn read_only_parameters_take_only_their_own_value() {
+    let mut parameters = Parameters::default();
+    assert_eq!(parameters.change("setpoint_rate", Some(&Node::Integer(20))), Ok(()));
+    assert!(parameters.change("setpoint_rate", Some(&Node::Integer(30))).unwrap_err().contains("read-only"));
+    assert!(parameters.change("margin", None).unwrap_err().contains("cannot be deleted"));
+    assert_eq!(parameters, Parameters::default());
+}
+
+#[test]
+fn no_mutation_of_a_file_panics() {
+    let original = "/**:\n  ros__parameters:\n    drones: [a, b]\n    arena: {min: [0.0, 0.0], max: [5.0, 5.0]}\n    \
+        kappa:\n      assets: &k {7: 2}\n    drone.a.origin: [1, 2, 3]\n/*/multicover:\n  ros__parameters:\n    margin: 0.1\n";
+    let pieces = [
+        "[", "]", "{", "}", ":", "*k", "&k ", "\t", "\n", "- ", "\"", "é", "\0", "1e999", ".nan", "!!x ", "**", "/",
+        "<<: ", "? ",
+    ];
+    let mut rng = fastrand::Rng::with_seed(5);
+    let mut accepted = 0;
+    for _ in 0..4000 {
+        let bytes = crate::testing::mutate(original.as_bytes(), &pieces, &mut rng);
+        let Ok(file) = ParameterFile::parse(&bytes) else { continue };
+        let mut parameters = Parameters::default();
+        let node = file.infer_node(NODE_NAME).unwrap_or_default();
+        accepted += usize::from(file.apply(&node, &mut parameters).and_then(|_| Settings::new(&parameters)).is_ok());
+    }
+    assert!((100..3900).contains(&accepted), "{accepted}");
+}

@@ -1,0 +1,115 @@
+//! What is to be covered, and within which limits.
+
+use crate::error::Error;
+use crate::geometry::{Disk, Point, Rect};
+
+/// The largest coordinate or length. UTM coordinates in millimetres fit.
+pub(crate) const MAX_LENGTH: f64 = 1e10;
+pub(crate) const MAX_ASSETS: usize = 200_000;
+pub(crate) const MAX_DISKS: usize = 2_000;
+
+/// Something on the ground that must lie under `kappa` drones.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Asset {
+    /// The first coordinate, in any unit of length that the whole problem shares.
+    pub x: f64,
+    /// The second coordinate.
+    pub y: f64,
+    /// How many disks must cover it; 0 ignores it.
+    pub kappa: u8,
+}
+
+impl Asset {
+    /// An asset at (`x`, `y`) with the demand `kappa`.
+    pub fn new(x: f64, y: f64, kappa: u8) -> Self {
+        Self { x, y, kappa }
+    }
+
+    pub(crate) fn position(&self) -> Point {
+        Point::new(self.x, self.y)
+    }
+}
+
+/// Cover every asset with as many disks as it demands, at the least total area.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// At most 200,000. They may coincide.
+    pub assets: Vec<Asset>,
+    /// The most disks that a plan may hold; at most 2,000.
+    pub drones: usize,
+    /// The least distance between any two centres. Default: 0.
+    pub separation: f64,
+    /// An asset counts as covered when it lies at least this far inside a disk. Default: 0.
+    pub margin: f64,
+    /// The smallest radius. Default: 0.
+    pub min_radius: f64,
+    /// The largest radius. Default: infinity.
+    pub max_radius: f64,
+    /// Centres stay inside.
+    pub(crate) fence: Rect,
+    /// Centres keep `separation` from these too.
+    pub(crate) keep_out: Vec<Point>,
+    /// Whether a drone without a disk still counts with a footprint of the smallest radius, as in flight.
+    pub(crate) idle_drones_hover: bool,
+}
+
+impl Problem {
+    /// A problem without separation, margin or radius limits.
+    pub fn new(assets: Vec<Asset>, drones: usize) -> Self {
+        Self {
+            assets,
+            drones,
+            separation: 0.0,
+            margin: 0.0,
+            min_radius: 0.0,
+            max_radius: f64::INFINITY,
+            fence: Rect::PLANE,
+            keep_out: Vec::new(),
+            idle_drones_hover: false,
+        }
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        let invalid = |reason: String| Err(Error::InvalidInput(reason));
+        if self.assets.len() > MAX_ASSETS {
+            return invalid(format!("{} assets are too many: at most {MAX_ASSETS} are allowed", self.assets.len()));
+        }
+        if self.drones > MAX_DISKS {
+            return invalid(format!("{} drones are too many: at most {MAX_DISKS} are allowed", self.drones));
+        }
+        for (name, value) in [("separation", self.separation), ("margin", self.margin), ("min radius", self.min_radius)]
+        {
+            if !(0.0..=MAX_LENGTH).contains(&value) {
+                return invalid(format!("the {name} is {value}, but must be from 0 to {MAX_LENGTH:e}"));
+            }
+        }
+        for (name, least) in [("min radius", self.min_radius), ("margin", self.margin)] {
+            if self.max_radius.is_nan() || self.max_radius < least {
+                return invalid(format!(
+                    "the max radius is {}, but must be at least the {name}, {least}",
+                    self.max_radius
+                ));
+            }
+        }
+        match self.assets.iter().enumerate().find(|(_, a)| !(a.x.abs() <= MAX_LENGTH && a.y.abs() <= MAX_LENGTH)) {
+            Some((index, a)) => {
+                invalid(format!("asset {index} is at ({:e}, {:e}), but must lie within ±{MAX_LENGTH:e}", a.x, a.y))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The radius with which a drone without a disk counts.
+    pub(crate) fn idle_radius(&self) -> f64 {
+        if self.idle_drones_hover { self.min_radius } else { 0.0 }
+    }
+
+    /// The objective.
+    pub(crate) fn area(&self, disks: &[Disk]) -> f64 {
+        let idle =
+            self.drones.saturating_sub(disks.len()) as f64 * Disk::at(Point::origin(), self.idle_radius()).area();
+        disks.iter().map(Disk::area).fold(idle, |sum, area| sum + area)
+    }
+}

@@ -1,0 +1,63 @@
+//! What the node and the simulator share: signals, stamps, poses and qualities of service.
+
+use std::time::{Duration, SystemTime};
+
+use r2r::QosProfile;
+use r2r::geometry_msgs::msg::{Point, Pose, Quaternion};
+use r2r::std_msgs::msg::Header;
+use tokio::signal::unix::{Signal, SignalKind, signal};
+
+use crate::fleet::Position;
+
+/// SIGINT and SIGTERM, caught from the moment this is made.
+pub(super) struct Shutdown([Signal; 2]);
+
+impl Shutdown {
+    pub fn new() -> std::io::Result<Self> {
+        Ok(Self([signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?]))
+    }
+
+    pub async fn requested(&mut self) {
+        let [interrupt, terminate] = &mut self.0;
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    }
+}
+
+pub(super) fn system_time() -> Duration {
+    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()
+}
+
+pub(super) fn header(stamp: Duration, frame_id: &str) -> Header {
+    Header { stamp: r2r::Clock::to_builtin_time(&stamp), frame_id: frame_id.into() }
+}
+
+pub(super) fn point(position: Position) -> Point {
+    Point { x: position.x, y: position.y, z: position.z }
+}
+
+pub(super) fn position(point: &Point) -> Position {
+    Position::new(point.x, point.y, point.z)
+}
+
+/// Level, and turned by `yaw` radians from east.
+pub(super) fn pose(position: Position, yaw: f64) -> Pose {
+    let (z, w) = (yaw / 2.0).sin_cos();
+    Pose { position: point(position), orientation: Quaternion { x: 0.0, y: 0.0, z, w } }
+}
+
+/// As a publisher, it matches reliable and best-effort subscribers.
+pub(super) fn reliable(depth: usize) -> QosProfile {
+    QosProfile::default().keep_last(depth).reliable().volatile()
+}
+
+/// As a subscriber, it matches every publisher.
+pub(super) fn best_effort(depth: usize) -> QosProfile {
+    QosProfile::default().keep_last(depth).best_effort().volatile()
+}
+
+pub(super) fn latched(depth: usize) -> QosProfile {
+    reliable(depth).transient_local()
+}

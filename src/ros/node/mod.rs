@@ -1,0 +1,65 @@
+//! The node `multicover`.
+//!
+//! One tokio task owns the fleet and streams the setpoints. Whatever can take long or block has a thread of its own:
+//! receiving, each lane of planning, services, the plan, and markers with diagnostics and logs.
+
+mod clock;
+mod diagnostics;
+mod inputs;
+mod markers;
+mod monitor;
+mod parameter_server;
+mod parameter_values;
+mod pilot;
+mod plan_message;
+mod services;
+mod workers;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use clap::Parser;
+use tokio::sync::mpsc;
+
+use super::Fallible;
+use super::common::Shutdown;
+use super::startup::{CommandLine, create_node};
+use crate::params::NODE_NAME;
+use pilot::Pilot;
+
+/// Covers ground robots with drones: the ROS 2 node
+///
+/// It takes only ROS arguments, as in: multicover_node --ros-args --params-file multicover.yaml -p separation:=1.0
+#[derive(Parser)]
+#[command(name = "multicover_node", version)]
+struct Arguments {}
+
+pub(super) async fn run() -> Fallible<()> {
+    let command_line = CommandLine::read()?;
+    Arguments::parse_from(&command_line.own);
+    let shutdown = Shutdown::new()?;
+    let mut node = create_node(NODE_NAME)?;
+    let (parameters, settings) = command_line.parameters(&node.fully_qualified_name()?)?;
+    for warning in &settings.warnings {
+        r2r::log_warn!(node.logger(), "{warning}");
+    }
+
+    // When this is full, receiving waits, and DDS drops the oldest poses.
+    let (sender, events) = mpsc::channel(256);
+    let subscriptions = inputs::subscribe(&mut node, &settings)?;
+    services::spawn(&mut node, parameters, sender.clone())?;
+    let pilot = Pilot::new(&mut node, settings)?;
+    let stop = Arc::new(AtomicBool::new(false));
+    let stopped = stop.clone();
+    let receiver = spawn("receive", move || inputs::receive(node, subscriptions, &sender, &stopped))?;
+
+    let result = pilot.fly(events, shutdown).await;
+    // The node is dropped on that thread, which tells the other nodes that it has left.
+    stop.store(true, Relaxed);
+    let _ = receiver.join();
+    result
+}
+
+fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> std::io::Result<std::thread::JoinHandle<()>> {
+    std::thread::Builder::new().name(name.into()).spawn(work)
+}

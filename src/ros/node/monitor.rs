@@ -1,0 +1,106 @@
+//! What people watch: markers, diagnostics and the log.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use futures::executor::block_on;
+use r2r::Node;
+use r2r::diagnostic_msgs::msg::DiagnosticArray;
+use tokio::sync::watch;
+
+use super::diagnostics::{Concern, Level, Watch};
+use super::markers::markers;
+use crate::fleet::{Config, Health, Lane, Position};
+use crate::params::Settings;
+use crate::ros::Fallible;
+use crate::ros::common::{header, reliable};
+
+/// The least time between two log lines on one subject.
+const THROTTLE: Duration = Duration::from_secs(5);
+const DIAGNOSTICS_PERIOD: Duration = Duration::from_millis(950);
+
+#[derive(Clone, Default)]
+pub(super) struct Timings {
+    /// Of the last job in each lane.
+    pub lanes: [Duration; 3],
+    pub longest_setpoint_gap: Duration,
+    pub unsent_setpoints: u64,
+}
+
+impl Timings {
+    pub fn record(&mut self, lane: Lane, took: Duration) {
+        self.lanes[lane as usize] = took;
+    }
+}
+
+pub(super) struct Report {
+    /// `None` while simulated time has not begun.
+    pub stamp: Option<Duration>,
+    pub config: Config,
+    pub health: Health,
+    pub setpoints: Vec<Option<Position>>,
+    pub timings: Timings,
+}
+
+/// Shows the newest report that is sent to the channel.
+pub(super) fn spawn(node: &mut Node, settings: &Settings) -> Fallible<watch::Sender<Option<Arc<Report>>>> {
+    let marker_topic = node.create_publisher("markers", reliable(1))?;
+    let diagnostics_topic = node.create_publisher("/diagnostics", reliable(10))?;
+    let (name, frame_id) = (node.fully_qualified_name()?, settings.frame_id.clone());
+    let mut log = Log { logger: node.logger().into(), said: BTreeMap::new() };
+    r2r::log_info!(
+        &log.logger,
+        "{} drones, {} m apart, in the frame {frame_id}",
+        settings.wiring.len(),
+        settings.fleet.separation
+    );
+    let (sender, mut reports) = watch::channel(None::<Arc<Report>>);
+    super::spawn("monitor", move || {
+        let (mut watch, mut published) = (Watch::default(), None::<(Instant, Vec<&str>)>);
+        while block_on(reports.changed()).is_ok() {
+            let Some(report) = reports.borrow_and_update().clone() else { continue };
+            let header = header(report.stamp.unwrap_or_default(), &frame_id);
+            let concerns = watch.concerns(&report);
+            log.update(&concerns);
+            let subjects: Vec<&str> = concerns.iter().map(|concern| concern.subject).collect();
+            // A message that is lost here is replaced by the next.
+            if published.as_ref().is_none_or(|(at, before)| at.elapsed() >= DIAGNOSTICS_PERIOD || *before != subjects) {
+                let status = vec![super::diagnostics::status(&name, &report, &concerns)];
+                let _ = diagnostics_topic.publish(&DiagnosticArray { header: header.clone(), status });
+                published = Some((Instant::now(), subjects));
+            }
+            if marker_topic.get_inter_process_subscription_count().is_ok_and(|count| count > 0) {
+                let _ = marker_topic.publish(&markers(&report, &header));
+            }
+        }
+    })?;
+    Ok(sender)
+}
+
+/// Says each concern when it arises or changes, and says when it is over.
+struct Log {
+    logger: String,
+    /// By subject: when it was last said, and what, unless it is over.
+    said: BTreeMap<&'static str, (Instant, Option<String>)>,
+}
+
+impl Log {
+    fn update(&mut self, concerns: &[Concern]) {
+        for Concern { subject, level, text } in concerns {
+            if self.said.get(subject).is_none_or(|(at, said)| at.elapsed() >= THROTTLE && said.as_ref() != Some(text)) {
+                match level {
+                    Level::Waiting => r2r::log_info!(&self.logger, "{text}"),
+                    Level::Warning => r2r::log_warn!(&self.logger, "{text}"),
+                    Level::Error => r2r::log_error!(&self.logger, "{text}"),
+                }
+                self.said.insert(subject, (Instant::now(), Some(text.clone())));
+            }
+        }
+        for (subject, (_, said)) in &mut self.said {
+            if !concerns.iter().any(|concern| concern.subject == *subject) && said.take().is_some() {
+                r2r::log_info!(&self.logger, "over: {}", subject.replace('_', " "));
+            }
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Reading and changing parameters in flight. r2r's own handler accepts every value and announces none.
+
+use std::collections::BTreeSet;
+
+use r2r::rcl_interfaces::msg::{ListParametersResult, Parameter, ParameterEvent, ParameterValue, SetParametersResult};
+use r2r::rcl_interfaces::srv::ListParameters;
+use r2r::{Node, Publisher, QosProfile};
+use tokio::sync::mpsc::Sender;
+
+use super::inputs::Event;
+use super::parameter_values::{from_message, to_message};
+use crate::fleet::{Cause, Fleet};
+use crate::params::{Parameters, Settings};
+use crate::ros::Fallible;
+use crate::ros::common::system_time;
+
+/// Reaches the fleet from another thread.
+pub(super) struct FleetHandle(pub Sender<Vec<Event>>);
+
+impl FleetHandle {
+    /// `None` if the node is shutting down.
+    pub fn call<R: Send + 'static>(&self, work: impl FnOnce(&mut Fleet) -> R + Send + 'static) -> Option<R> {
+        let (reply, result) = std::sync::mpsc::channel();
+        self.0.blocking_send(vec![Event::Call(Box::new(move |fleet| _ = reply.send(work(fleet))))]).ok()?;
+        result.recv().ok()
+    }
+}
+
+pub(super) struct ParameterServer {
+    pub fleet: FleetHandle,
+    parameters: Parameters,
+    events: Publisher<ParameterEvent>,
+    node: String,
+    logger: String,
+}
+
+impl ParameterServer {
+    pub fn new(node: &mut Node, parameters: Parameters, fleet: FleetHandle) -> Fallible<Self> {
+        let events = node.create_publisher("/parameter_events", QosProfile::parameter_events())?;
+        let server =
+            Self { fleet, parameters, events, node: node.fully_qualified_name()?, logger: node.logger().into() };
+        let new_parameters = server.parameters.iter().map(|(name, _)| server.parameter(name)).collect();
+        server.announce(ParameterEvent { new_parameters, ..ParameterEvent::default() });
+        Ok(server)
+    }
+
+    pub fn get(&self, name: &str) -> ParameterValue {
+        self.parameters.get(name).map(to_message).unwrap_or_default()
+    }
+
+    fn parameter(&self, name: &str) -> Parameter {
+        Parameter { name: name.into(), value: self.get(name) }
+    }
+
+    pub fn list(&self, request: &ListParameters::Request) -> ListParameters::Response {
+        let shallow = |rest: &str| request.depth == 0 || (rest.matches('.').count() as u64) < request.depth;
+        let wanted = |name: &&str| {
+            let below = |prefix: &String| {
+                name.strip_prefix(prefix.as_str())
+                    .is_some_and(|rest| rest.is_empty() || rest.strip_prefix('.').is_some_and(shallow))
+            };
+            if request.prefixes.is_empty() { shallow(name) } else { request.prefixes.iter().any(below) }
+        };
+        let names: Vec<String> =
+            self.parameters.iter().map(|(name, _)| name).filter(wanted).map(String::from).collect();
+        let prefixes: BTreeSet<String> =
+            names.iter().filter_map(|name| Some(name.rsplit_once('.')?.0.into())).collect();
+        ListParameters::Response { result: ListParametersResult { names, prefixes: prefixes.into_iter().collect() } }
+    }
+
+    /// Tries them together first, so that a file loads whatever the order of values that depend on each other.
+    pub fn set_each(&mut self, changes: &[Parameter]) -> Vec<SetParametersResult> {
+        if changes.len() > 1 && self.apply(changes).is_ok() {
+            return vec![SetParametersResult { successful: true, reason: String::new() }; changes.len()];
+        }
+        changes.chunks(1).map(|change| self.set_atomically(change)).collect()
+    }
+
+    pub fn set_atomically(&mut self, changes: &[Parameter]) -> SetParametersResult {
+        let refusal =
+            self.apply(changes).err().inspect(|reason| r2r::log_warn!(&self.logger, "refused a change: {reason}"));
+        SetParametersResult { successful: refusal.is_none(), reason: refusal.unwrap_or_default() }
+    }
+
+    fn apply(&mut self, changes: &[Parameter]) -> Result<(), String> {
+        let mut next = self.parameters.clone();
+        changes.iter().try_for_each(|change| next.change(&change.name, from_message(&change.value).as_ref()))?;
+        let config = Settings::new(&next)?.fleet;
+        // Even an unchanged κ is passed on, since the topic may have overridden it.
+        let priorities: Vec<(String, Option<u8>)> =
+            changes.iter().filter_map(|change| next.priority(&change.name)).collect();
+        let accepted = self.fleet.call(move |fleet| {
+            let fits =
+                fleet.has_room_for(priorities.iter().filter(|(_, kappa)| kappa.is_some()).map(|(id, _)| id.as_str()));
+            if fits {
+                fleet.reconfigure(config);
+                priorities.iter().for_each(|(id, kappa)| fleet.set_priority(id, *kappa));
+            }
+            fits
+        });
+        if !accepted.ok_or("the node is shutting down")? {
+            return Err(Cause::TooManyPriorities.describe().1);
+        }
+        let before = std::mem::replace(&mut self.parameters, next);
+        let mut event = ParameterEvent::default();
+        for name in changes.iter().map(|change| &change.name).collect::<BTreeSet<_>>() {
+            match (before.get(name), self.parameters.get(name)) {
+                (None, None) => {}
+                (None, Some(_)) => event.new_parameters.push(self.parameter(name)),
+                (Some(_), Some(_)) => event.changed_parameters.push(self.parameter(name)),
+                (Some(_), None) => event.deleted_parameters.push(self.parameter(name)),
+            }
+        }
+        self.announce(event);
+        Ok(())
+    }
+
+    fn announce(&self, event: ParameterEvent) {
+        let event =
+            ParameterEvent { stamp: r2r::Clock::to_builtin_time(&system_time()), node: self.node.clone(), ..event };
+        if let Err(error) = self.events.publish(&event) {
+            r2r::log_warn!(&self.logger, "a parameter event was not published: {error}");
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! The task that owns the fleet. Nothing in it waits for a solver, a service, a log or a viewer.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use r2r::geometry_msgs::msg::PoseStamped;
+use r2r::{Node, Publisher};
+use tokio::sync::mpsc::Receiver;
+use tokio::sync::watch;
+use tokio::time::{Instant, MissedTickBehavior, interval, sleep_until};
+
+use super::clock::Clock;
+use super::inputs::Event;
+use super::monitor::{self, Report, Timings};
+use super::plan_message::{self, Stamped};
+use super::workers::Workers;
+use crate::fleet::{Cause, Fleet, Lane};
+use crate::params::{Settings, Wiring};
+use crate::ros::Fallible;
+use crate::ros::common::{Shutdown, header, pose, reliable};
+use crate::text::quoted;
+
+/// The changes within this time after a follow job began are merged into the next.
+const BURST: Duration = Duration::from_millis(3);
+const REPORT_PERIOD: Duration = Duration::from_millis(100);
+
+struct Outlet {
+    publisher: Publisher<PoseStamped>,
+    wiring: Wiring,
+    /// The heading that the drone joined with, and keeps.
+    yaw: Option<f64>,
+}
+
+pub(super) struct Pilot {
+    fleet: Fleet,
+    clock: Clock,
+    outlets: Vec<Outlet>,
+    workers: Workers,
+    plans: watch::Sender<Option<Stamped>>,
+    reports: watch::Sender<Option<Arc<Report>>>,
+    timings: Timings,
+    /// On the fleet's clock and on the wall.
+    last_tick: (f64, Instant),
+}
+
+impl Pilot {
+    pub fn new(node: &mut Node, settings: Settings) -> Fallible<Self> {
+        let outlet = |wiring: &Wiring| -> Fallible<Outlet> {
+            let topic = &wiring.setpoint_topic;
+            let publisher = node
+                .create_publisher(topic, reliable(1))
+                .map_err(|error| format!("cannot publish {topic}: {error}"))?;
+            Ok(Outlet { publisher, wiring: wiring.clone(), yaw: None })
+        };
+        let outlets = settings.wiring.iter().map(outlet).collect::<Fallible<_>>()?;
+        Ok(Self {
+            outlets,
+            clock: Clock::new(settings.use_sim_time),
+            workers: Workers::spawn()?,
+            plans: plan_message::spawn(node, &settings)?,
+            reports: monitor::spawn(node, &settings)?,
+            timings: Timings::default(),
+            last_tick: (0.0, Instant::now()),
+            fleet: Fleet::with_priorities(settings.fleet, &settings.priorities, 0),
+        })
+    }
+
+    pub async fn fly(mut self, mut events: Receiver<Vec<Event>>, mut shutdown: Shutdown) -> Fallible<()> {
+        let period = self.fleet.config().period();
+        // On the wall clock even under simulated time: a controller must hear from us during a pause.
+        let [mut ticks, mut reports] = [Duration::from_secs_f64(period), REPORT_PERIOD].map(interval);
+        ticks.set_missed_tick_behavior(MissedTickBehavior::Skip);
+        reports.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        let (mut next_poll, mut poll_due) = (Instant::now(), false);
+        loop {
+            tokio::select! {
+                biased;
+                () = shutdown.requested() => return Ok(()),
+                _ = ticks.tick() => self.tick(),
+                Some((outcome, took)) = self.workers.outcomes.recv() => {
+                    self.timings.record(outcome.lane, took);
+                    self.fleet.handle_outcome(self.clock.now(), outcome);
+                    self.share_plan();
+                }
+                () = sleep_until(next_poll), if poll_due => {}
+                _ = reports.tick() => self.report(),
+                batch = events.recv() => {
+                    batch.ok_or("the node no longer receives messages")?.into_iter().for_each(|event| self.handle(event));
+                    // A simulation may run faster than the wall clock.
+                    if matches!(self.clock, Clock::Simulated { .. }) && self.clock.now() - self.last_tick.0 >= period * (1.0 - 1e-6) {
+                        self.tick();
+                        ticks.reset();
+                    }
+                }
+            }
+            poll_due = Instant::now() < next_poll;
+            while !poll_due && let Some(job) = self.fleet.poll_job(self.clock.now()) {
+                if job.lane == Lane::Follow {
+                    next_poll = Instant::now() + BURST;
+                }
+                self.workers.start(job);
+            }
+        }
+    }
+
+    fn handle(&mut self, event: Event) {
+        let now = self.clock.now();
+        match event {
+            Event::Assets(sightings) => {
+                for (id, _) in sightings.iter().filter(|(_, position)| position.is_none()) {
+                    self.fleet.reject(Cause::Hidden, quoted(id));
+                }
+                self.fleet.handle_assets(
+                    now,
+                    sightings.iter().filter_map(|(id, position)| Some((id.as_str(), (*position)?))),
+                );
+            }
+            Event::Priorities(message) => {
+                message
+                    .priorities
+                    .iter()
+                    .for_each(|priority| self.fleet.set_priority(&priority.id, Some(priority.kappa)));
+            }
+            Event::DronePose { drone, position, yaw } => {
+                self.fleet.handle_drone_pose(now, drone, position);
+                self.outlets[drone].yaw = self.outlets[drone].yaw.or(yaw);
+            }
+            Event::Clock(time) => self.clock.set(time),
+            Event::Rejected(cause, detail) => self.fleet.reject(cause, detail),
+            Event::Call(call) => call(&mut self.fleet),
+        }
+    }
+
+    fn tick(&mut self) {
+        let (now, stamp) = (self.clock.now(), self.clock.stamp().unwrap_or_default());
+        self.fleet.tick(now);
+        for (outlet, setpoint) in self.outlets.iter().zip(self.fleet.setpoints()) {
+            let Some(setpoint) = setpoint else { continue };
+            let Outlet { publisher, wiring, yaw } = outlet;
+            let message = PoseStamped {
+                header: header(stamp, &wiring.frame_id),
+                pose: pose(setpoint - wiring.origin, yaw.unwrap_or(0.0)),
+            };
+            self.timings.unsent_setpoints += u64::from(publisher.publish(&message).is_err());
+        }
+        let (_, before) = std::mem::replace(&mut self.last_tick, (now, Instant::now()));
+        self.timings.longest_setpoint_gap = self.timings.longest_setpoint_gap.max(before.elapsed());
+    }
+
+    fn share_plan(&self) {
+        let Some(plan) = self.fleet.plan() else { return };
+        if self.plans.borrow().as_ref().is_none_or(|(_, shared)| !Arc::ptr_eq(shared, plan)) {
+            self.plans.send_replace(Some((self.clock.stamp().unwrap_or_default(), plan.clone())));
+        }
+    }
+
+    fn report(&self) {
+        self.reports.send_replace(Some(Arc::new(Report {
+            stamp: self.clock.stamp(),
+            config: self.fleet.config().clone(),
+            health: self.fleet.health(self.clock.now()),
+            setpoints: self.fleet.setpoints().collect(),
+            timings: self.timings.clone(),
+        })));
+    }
+}

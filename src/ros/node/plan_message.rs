@@ -1,0 +1,56 @@
+//! The `plan` topic.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures::executor::block_on;
+use r2r::Node;
+use r2r::multicover::msg::{Plan, Shortfall, Target};
+use tokio::sync::watch;
+
+use crate::fleet::{self, FleetPlan, Position, State};
+use crate::params::Settings;
+use crate::ros::Fallible;
+use crate::ros::common::{header, latched, point};
+
+pub(super) type Stamped = (Duration, Arc<FleetPlan>);
+
+/// Publishes the newest plan that is sent to the channel.
+pub(super) fn spawn(node: &mut Node, settings: &Settings) -> Fallible<watch::Sender<Option<Stamped>>> {
+    let publisher = node.create_publisher::<Plan>("plan", latched(1))?;
+    let (sender, mut plans) = watch::channel(None::<Stamped>);
+    let (drones, frame_id, logger) =
+        (settings.fleet.drones.clone(), settings.frame_id.clone(), node.logger().to_owned());
+    super::spawn("plan", move || {
+        while block_on(plans.changed()).is_ok() {
+            let Some((stamp, plan)) = plans.borrow_and_update().clone() else { continue };
+            if let Err(error) = publisher.publish(&Plan { header: header(stamp, &frame_id), ..message(&plan, &drones) })
+            {
+                r2r::log_debug!(&logger, "the plan was not published: {error}");
+            }
+        }
+    })?;
+    Ok(sender)
+}
+
+fn message(plan: &FleetPlan, drones: &[String]) -> Plan {
+    let targets = plan.targets.iter().map(|target: &fleet::Target| Target {
+        drone: drones[target.drone].clone(),
+        position: point(Position::new(target.disk.x, target.disk.y, target.z)),
+        radius: target.disk.radius,
+        state: match target.state {
+            State::Active => Target::ACTIVE as u8,
+            State::Idle => Target::IDLE as u8,
+            State::Silent => Target::SILENT as u8,
+        },
+        assets: target.assets.iter().map(|&asset| plan.snapshot.ids[asset as usize].to_string()).collect(),
+    });
+    Plan {
+        targets: targets.collect(),
+        area: plan.plan.area,
+        lower_bound: plan.plan.lower_bound.unwrap_or(0.0),
+        method: plan.method.to_string(),
+        unmet: plan.unmet().map(|(id, missing)| Shortfall { id: id.into(), missing }).collect(),
+        ..Plan::default()
+    }
+}

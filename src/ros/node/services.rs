@@ -1,0 +1,75 @@
+//! The services. They are answered on a thread of their own, because sending a reply can block.
+
+use futures::StreamExt;
+use futures::stream::{BoxStream, SelectAll};
+use r2r::rcl_interfaces::srv::{
+    DescribeParameters, GetParameterTypes, GetParameters, ListParameters, SetParameters, SetParametersAtomically,
+};
+use r2r::std_srvs::srv::{SetBool, Trigger};
+use r2r::{Node, QosProfile, ServiceRequest, WrappedServiceTypeSupport};
+use tokio::sync::mpsc::Sender;
+
+use super::inputs::Event;
+use super::parameter_server::{FleetHandle, ParameterServer};
+use crate::params::Parameters;
+use crate::ros::Fallible;
+
+type Request = Box<dyn FnOnce(&mut ParameterServer) + Send>;
+
+fn service<T: WrappedServiceTypeSupport + 'static>(
+    node: &mut Node,
+    name: &str,
+    answer: fn(&mut ParameterServer, &T::Request) -> T::Response,
+) -> Fallible<BoxStream<'static, Request>> {
+    let requests = node.create_service::<T>(name, QosProfile::services_default())?;
+    let serve = move |request: ServiceRequest<T>| -> Request {
+        Box::new(move |server| {
+            let response = answer(server, &request.message);
+            // The caller may have left.
+            let _ = request.respond(response);
+        })
+    };
+    Ok(requests.map(serve).boxed())
+}
+
+pub(super) fn spawn(node: &mut Node, parameters: Parameters, events: Sender<Vec<Event>>) -> Fallible<()> {
+    let mut server = ParameterServer::new(node, parameters, FleetHandle(events))?;
+    let requests = SelectAll::from_iter([
+        service::<SetBool::Service>(node, "~/hold", |server, &SetBool::Request { data }| {
+            let success = server.fleet.call(move |fleet| fleet.set_hold(data)).is_some();
+            SetBool::Response {
+                success,
+                message: if data { "the setpoints are frozen" } else { "the setpoints move again" }.into(),
+            }
+        })?,
+        service::<Trigger::Service>(node, "~/replan", |server, _| {
+            let success = server.fleet.call(|fleet| fleet.replan()).unwrap_or(false);
+            Trigger::Response {
+                success,
+                message: if success { "planning afresh" } else { "there is nothing to plan yet" }.into(),
+            }
+        })?,
+        service::<ListParameters::Service>(node, "~/list_parameters", |server, request| server.list(request))?,
+        service::<GetParameters::Service>(node, "~/get_parameters", |server, request| GetParameters::Response {
+            values: request.names.iter().map(|name| server.get(name)).collect(),
+        })?,
+        service::<GetParameterTypes::Service>(node, "~/get_parameter_types", |server, request| {
+            GetParameterTypes::Response { types: request.names.iter().map(|name| server.get(name).type_).collect() }
+        })?,
+        service::<DescribeParameters::Service>(node, "~/describe_parameters", |_, request| {
+            DescribeParameters::Response {
+                descriptors: request.names.iter().map(|name| super::parameter_values::descriptor(name)).collect(),
+            }
+        })?,
+        service::<SetParameters::Service>(node, "~/set_parameters", |server, request| SetParameters::Response {
+            results: server.set_each(&request.parameters),
+        })?,
+        service::<SetParametersAtomically::Service>(node, "~/set_parameters_atomically", |server, request| {
+            SetParametersAtomically::Response { result: server.set_atomically(&request.parameters) }
+        })?,
+    ]);
+    super::spawn("services", move || {
+        futures::executor::block_on_stream(requests).for_each(|request| request(&mut server))
+    })?;
+    Ok(())
+}

@@ -1,0 +1,92 @@
+//! From the command line to a node and its parameters.
+//!
+//! Parameter files are read by `params` alone, so that they mean the same here and in `replay`. rcl would read them
+//! too, by other rules, and r2r offers no way to keep arguments from it. So the process first replaces itself with
+//! one that has them in its environment.
+
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process::Command;
+
+use super::Fallible;
+use crate::files::in_file;
+use crate::params::{ParameterFile, Parameters, Settings, applies, parse_yaml};
+use crate::text::quoted;
+
+const HANDOVER: &str = "MULTICOVER_PARAMETER_ARGUMENTS";
+
+pub(super) struct CommandLine {
+    /// The program's name, and the arguments outside `--ros-args`.
+    pub own: Vec<String>,
+    /// Each flag that gives parameters, with its value.
+    sources: Vec<(String, String)>,
+}
+
+impl CommandLine {
+    /// Does not return if there are parameter arguments, but starts the program anew.
+    pub fn read() -> Fallible<Self> {
+        let arguments =
+            std::env::args_os().map(|argument| argument.into_string().map_err(|bad| format!("{bad:?} is not UTF-8")));
+        let mut arguments = arguments.collect::<Result<Vec<_>, _>>()?.into_iter();
+        let (mut own, mut kept, mut sources, mut for_ros) = (Vec::new(), Vec::new(), Vec::new(), false);
+        while let Some(argument) = arguments.next() {
+            match argument.as_str() {
+                "--params-file" | "--param" | "-p" if for_ros => {
+                    let value = arguments.next().ok_or(format!("{argument} needs a value"))?;
+                    sources.push((argument, value));
+                    continue;
+                }
+                "--ros-args" => for_ros = true,
+                "--" if for_ros => for_ros = false,
+                _ if !for_ros => own.push(argument.clone()),
+                _ => {}
+            }
+            kept.push(argument);
+        }
+        if !sources.is_empty() {
+            let mut program = Command::new(std::env::current_exe()?);
+            return Err(program
+                .arg0(&kept[0])
+                .args(&kept[1..])
+                .env(HANDOVER, serde_json::to_string(&sources)?)
+                .exec()
+                .into());
+        }
+        let sources = std::env::var(HANDOVER).map_or(Ok(sources), |handed| serde_json::from_str(&handed))?;
+        Ok(Self { own, sources })
+    }
+
+    /// For the node with this full name. Later arguments win. Warnings are part of the settings.
+    pub fn parameters(&self, node: &str) -> Fallible<(Parameters, Settings)> {
+        let (mut parameters, mut warnings) = (Parameters::default(), Vec::new());
+        for (flag, argument) in &self.sources {
+            if flag == "--params-file" {
+                let path = Path::new(argument);
+                let found = ParameterFile::read(path)?.apply(node, &mut parameters).map_err(in_file(path))?;
+                warnings.extend(found.into_iter().map(in_file(path)));
+                continue;
+            }
+            let (name, value) =
+                argument.split_once(":=").ok_or(format!("{flag} {} is not name:=value", quoted(argument)))?;
+            let (target, name) = name.split_once(':').unwrap_or(("/**", name));
+            if applies(target, node) {
+                let value = parse_yaml(value).map_err(|cause| format!("{flag} {name}: {cause}"))?;
+                warnings.extend(parameters.apply(&[(name.into(), value)])?);
+            }
+        }
+        let mut settings = Settings::new(&parameters)?;
+        settings.check_topics()?;
+        settings.warnings.extend(warnings);
+        Ok((parameters, settings))
+    }
+}
+
+/// r2r panics on arguments that rcl refuses.
+pub(super) fn create_node(name: &str) -> Fallible<r2r::Node> {
+    let hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(|_| {}));
+    let context = std::panic::catch_unwind(r2r::Context::create);
+    std::panic::set_hook(hook);
+    let context = context.map_err(|panic| format!("ROS could not start: {}", crate::text::panic_message(&*panic)))?;
+    Ok(r2r::Node::create(context?, name, "")?)
+}

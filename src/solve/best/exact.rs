@@ -1,0 +1,65 @@
+//! Bounds and proofs for the problem without separation.
+
+use super::prices::{Prices, Shortlist};
+use super::relaxation;
+use super::search::Search;
+use super::tree::Tree;
+use crate::geometry::Disk;
+use crate::solve::budget::Budget;
+
+/// The shortlisted disks hold about this many points in all, which keeps them within 100 MB.
+const MAX_ENTRIES: usize = 8_000_000;
+/// Up to this many disks, HiGHS's own IP solver is quick.
+const FEW_DISKS: usize = 150;
+
+pub(super) struct Exact<'a> {
+    pub prices: Option<Prices<'a>>,
+    shortlist: Option<Shortlist>,
+    tree: Option<Tree<'a>>,
+}
+
+impl<'a> Exact<'a> {
+    /// Solves the LP, and lists the disks that can be part of a better plan.
+    pub fn new(search: &mut Search<'a, '_>, budget: &Budget) -> Self {
+        let instance = search.instance();
+        let (start, cost) = (search.elite_disks(), search.incumbent.cost());
+        let prices =
+            relaxation::solve(instance, &start, cost, budget, &mut |bound| search.incumbent.raise_bound(bound));
+        let prices = prices.ok().flatten();
+        let most = MAX_ENTRIES / (3 * instance.len() / instance.drones).max(80);
+        let open = prices.as_ref().filter(|_| !search.incumbent.is_proved());
+        Self { shortlist: open.and_then(|prices| prices.shortlist(cost, most, &budget.share(0.5))), prices, tree: None }
+    }
+
+    /// The disks that can be part of a plan cheaper than `cost`, likeliest first.
+    pub fn likely(&self, cost: f64) -> impl Iterator<Item = Disk> {
+        let disks = self.shortlist.iter().flat_map(|shortlist| &shortlist.disks);
+        disks.take_while(move |(least, _)| *least < cost).map(|&(_, disk)| disk)
+    }
+
+    /// How long to anneal, for each second given to `advance`.
+    pub fn annealing_share(&self) -> f64 {
+        if self.tree.as_ref().is_some_and(Tree::is_open) { 0.3 } else { 1.0 }
+    }
+
+    /// Works on the IP over those disks, and anneals from the LP solutions on the way.
+    pub fn advance(&mut self, search: &mut Search<'a, '_>, budget: &Budget) {
+        let Some(beyond) = self.shortlist.as_ref().map(|shortlist| shortlist.beyond) else { return };
+        let cost = search.incumbent.cost();
+        if self.tree.is_none() {
+            let program = search.program(self.likely(cost));
+            if program.columns.len() <= FEW_DISKS {
+                let bound = search.solve(&program, budget);
+                search.incumbent.raise_bound(bound.min(beyond));
+            }
+            self.tree = Some(Tree::new(search.instance(), program.into_columns(), cost));
+        }
+        let Some(tree) = &mut self.tree else { return };
+        while tree.is_open() && !budget.is_over() && !search.incumbent.is_proved() {
+            // A node on which HiGHS fails keeps its parent's bound.
+            let solution = tree.step(search.incumbent.cost(), budget).unwrap_or_default();
+            search.round_off(solution, budget);
+            search.incumbent.raise_bound(tree.bound().min(beyond));
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! A set of candidate disks without repeats.
+
+use std::collections::HashMap;
+
+use crate::geometry::Disk;
+use crate::solve::blocks::ones;
+use crate::solve::instance::Instance;
+use crate::solve::ip::Column;
+
+pub(super) struct Pool<'a> {
+    instance: &'a Instance<'a>,
+    columns: Vec<Column>,
+    /// By members, then by the centre's cell where centres matter.
+    index: HashMap<Vec<u64>, usize>,
+}
+
+impl<'a> Pool<'a> {
+    pub fn new(instance: &'a Instance<'a>) -> Self {
+        Self { instance, columns: Vec::new(), index: HashMap::new() }
+    }
+
+    pub fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    pub fn into_columns(self) -> Vec<Column> {
+        self.columns
+    }
+
+    /// Returns the disk's column. Of two disks that do the same job, the smaller is kept.
+    pub fn add(&mut self, disk: Disk) -> usize {
+        let instance = self.instance;
+        let disk = instance.at_least_smallest(disk);
+        let words = instance.blocks.words();
+        let mut key = vec![0; words];
+        instance.members(&disk, &mut key);
+        if instance.is_separated() {
+            key.extend([disk.x, disk.y].map(|coordinate| ((coordinate * 1e11).round() as i64).cast_unsigned()));
+        }
+        if let Some(&known) = self.index.get(&key) {
+            if disk.radius < self.columns[known].disk.radius * (1.0 - 1e-9) {
+                self.columns[known].disk = disk;
+            }
+            return known;
+        }
+        self.columns
+            .push(Column { disk, members: ones(key[..words].iter().copied()).map(|point| point as u32).collect() });
+        self.index.insert(key, self.columns.len() - 1);
+        self.columns.len() - 1
+    }
+
+    pub fn add_all(&mut self, disks: &[Disk]) -> Vec<usize> {
+        disks.iter().map(|&disk| self.add(disk)).collect()
+    }
+}

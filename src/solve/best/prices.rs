@@ -1,0 +1,144 @@
+//! Prices on the points, the lower bound that they prove, and the search for disks that are cheap at those prices.
+//!
+//! Call a disk's cost less the prices of its points its *net* cost, and let μ ≥ 0 be such that no net cost is below −μ.
+//! Then every full cover costs at least Σ demand × price − μm, plus each of its disks' *reduced* cost, net + μ.
+//! This holds for any prices, so the bound does not rest on the LP solver's accuracy.
+
+use std::collections::HashMap;
+use std::ops::ControlFlow;
+
+use crate::geometry::candidates::for_each_candidate;
+use crate::geometry::{Disk, Point};
+use crate::solve::blocks::Blocks;
+use crate::solve::budget::Budget;
+use crate::solve::instance::{Instance, padded};
+
+pub(super) struct Prices<'a> {
+    instance: &'a Instance<'a>,
+    /// The points with a positive price.
+    points: Vec<Point>,
+    blocks: Blocks,
+    /// For each eight of those points, the total price of each subset.
+    sums: Vec<[f64; 256]>,
+    revenue: f64,
+    /// Infinite until `search` has run.
+    mu: f64,
+}
+
+/// Disks, each with the least that a cover with it costs, in that order. A cover that needs another disk costs at
+/// least `beyond`.
+pub(super) struct Shortlist {
+    pub disks: Vec<(f64, Disk)>,
+    pub beyond: f64,
+}
+
+impl<'a> Prices<'a> {
+    pub fn new(instance: &'a Instance<'a>, prices: &[f64]) -> Self {
+        let priced: Vec<usize> = (0..instance.len()).filter(|&point| prices[point] > 0.0).collect();
+        let points: Vec<Point> = priced.iter().map(|&point| instance.points[point]).collect();
+        let table = |eight: &[usize]| {
+            let mut sums = [0.0; 256];
+            for subset in 1..256_usize {
+                let lowest = eight.get(subset.trailing_zeros() as usize).map_or(0.0, |&point| prices[point]);
+                sums[subset] = sums[subset & (subset - 1)] + lowest;
+            }
+            sums
+        };
+        Self {
+            instance,
+            blocks: Blocks::new(&points),
+            points,
+            sums: priced.chunks(8).map(table).collect(),
+            revenue: priced.iter().map(|&point| prices[point] * f64::from(instance.demand[point])).sum(),
+            mu: f64::INFINITY,
+        }
+    }
+
+    pub fn bound(&self) -> f64 {
+        self.revenue - self.mu * self.instance.drones as f64
+    }
+
+    pub fn reduced_cost(&self, disk: &Disk) -> f64 {
+        self.net_cost(disk, &mut vec![0; self.blocks.words()]) + self.mu
+    }
+
+    #[inline]
+    fn net_cost(&self, disk: &Disk, words: &mut [u64]) -> f64 {
+        self.blocks.within(disk.centre(), padded(disk.radius.max(self.instance.min_reach)), words);
+        let word_price = |(word, tables): (&u64, &[[f64; 256]])| {
+            word.to_le_bytes().iter().zip(tables).map(|(&byte, sums)| sums[usize::from(byte)]).sum::<f64>()
+        };
+        self.instance.cost(disk.radius) - words.iter().zip(self.sums.chunks(8)).map(word_price).sum::<f64>()
+    }
+
+    /// Visits the candidates of `points` with their net costs, one at a time. `None` if the budget ends first.
+    #[inline]
+    fn scan(&self, points: &[Point], budget: &Budget, mut visit: impl FnMut(f64, Disk)) -> Option<()> {
+        const BATCH: u64 = 4096;
+        let mut words = vec![0; self.blocks.words()];
+        let mut seen = 0;
+        let flow = for_each_candidate(points, |disk| {
+            if self.instance.permits(disk.radius) {
+                visit(self.net_cost(&disk, &mut words), disk);
+            }
+            seen += 1;
+            if seen % BATCH == 0 {
+                budget.spend(BATCH / 32);
+                if budget.is_over() {
+                    return ControlFlow::Break(());
+                }
+            }
+            ControlFlow::Continue(())
+        });
+        flow.continue_value()
+    }
+
+    /// Finds μ, and so the bound. Returns the disks with a net cost below `limit`, cheapest first, and only one for
+    /// each cube of side `cell` in centre and radius: varied columns save many rounds.
+    ///
+    /// The cheapest disk is the smallest one around its priced points, so only their candidates are tried.
+    pub fn search(&mut self, limit: f64, cell: f64, budget: &Budget) -> Option<Vec<Disk>> {
+        let mut least = 0.0;
+        let mut cells: HashMap<[i32; 3], (f64, Disk)> = HashMap::new();
+        self.scan(&self.points, budget, |net, disk| {
+            if net < least {
+                least = net;
+            }
+            if net < limit {
+                let key = [disk.x, disk.y, disk.radius].map(|length| (length / cell).floor() as i32);
+                let best = cells.entry(key).or_insert((net, disk));
+                if net < best.0 {
+                    *best = (net, disk);
+                }
+            }
+        })?;
+        self.mu = -least;
+        let mut found: Vec<_> = cells.into_iter().collect();
+        found.sort_by(|(a_key, a), (b_key, b)| a.0.total_cmp(&b.0).then(a_key.cmp(b_key)));
+        Some(found.into_iter().map(|(_, (_, disk))| disk).collect())
+    }
+
+    /// The disks that can be part of a cover cheaper than `ceiling`, or the `most` likeliest of them.
+    pub fn shortlist(&self, ceiling: f64, most: usize, budget: &Budget) -> Option<Shortlist> {
+        let mut points = self.instance.points.clone();
+        points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+        points.dedup();
+        let (mut limit, offset) = (ceiling, self.bound() + self.mu);
+        let mut disks: Vec<(f64, Disk)> = Vec::new();
+        let trim = |disks: &mut Vec<(f64, Disk)>, limit: &mut f64| {
+            disks.sort_by(|a, b| a.0.total_cmp(&b.0));
+            *limit = disks.get(most).map_or(*limit, |first_cut| first_cut.0);
+            disks.truncate(most);
+        };
+        self.scan(&points, budget, |net, disk| {
+            if net + offset < limit {
+                disks.push((net + offset, disk));
+                if disks.len() > 2 * most {
+                    trim(&mut disks, &mut limit);
+                }
+            }
+        })?;
+        trim(&mut disks, &mut limit);
+        Some(Shortlist { disks, beyond: limit })
+    }
+}

@@ -1,0 +1,128 @@
+//! The ways in which `best` looks for better plans.
+
+use fastrand::Rng;
+
+use super::pool::Pool;
+use crate::geometry::Disk;
+use crate::solve::budget::Budget;
+use crate::solve::cover::Cover;
+use crate::solve::fast::{HOT, WARM, anneal, construct};
+use crate::solve::incumbent::Incumbent;
+use crate::solve::instance::Instance;
+use crate::solve::ip::{Effort, Program, solve_separated};
+use crate::solve::polish::polish;
+use crate::solve::refit::settle;
+
+const ELITE: usize = 30;
+/// The moves in a full annealing run, for each point and disk.
+const RUN: f64 = 40.0;
+
+/// The incumbent, and the best of the other plans that were found.
+pub(super) struct Search<'a, 'b> {
+    pub incumbent: &'b mut Incumbent<'a>,
+    /// With their costs, cheapest first.
+    elite: Vec<(f64, Vec<Disk>)>,
+    rng: Rng,
+}
+
+impl<'a, 'b> Search<'a, 'b> {
+    /// The incumbent must be a full cover.
+    pub fn new(incumbent: &'b mut Incumbent<'a>, rng: Rng) -> Self {
+        Self { elite: vec![(incumbent.cost(), incumbent.disks().to_vec())], incumbent, rng }
+    }
+
+    pub fn instance(&self) -> &'a Instance<'a> {
+        self.incumbent.instance
+    }
+
+    pub fn elite_disks(&self) -> Vec<Disk> {
+        self.elite.iter().flat_map(|(_, disks)| disks).copied().collect()
+    }
+
+    /// One of the elite, the better ones more often.
+    pub fn pick(&mut self) -> Vec<Disk> {
+        self.elite[(self.rng.f64().powi(3) * self.elite.len() as f64) as usize].1.clone()
+    }
+
+    /// Anneals for this many moves for each point and disk, polishes, and keeps the result if it is good.
+    fn improve(&mut self, cover: Cover<'a>, heat: f64, moves: f64, budget: &Budget) {
+        let instance = self.instance();
+        let size = instance.len() + 2 * instance.drones.min(instance.len());
+        let mut cover = anneal(cover, heat, &budget.at_most(moves * size as f64), &mut self.rng);
+        polish(&mut cover, 8, &budget.time_only(), &mut self.rng);
+        self.incumbent.offer(&cover);
+        let cost = cover.cost();
+        if cover.is_full() && !self.elite.iter().any(|(known, _)| (known - cost).abs() <= 1e-7 * cost) {
+            self.elite.insert(self.elite.partition_point(|(known, _)| *known < cost), (cost, cover.disks()));
+            self.elite.truncate(ELITE);
+        }
+    }
+
+    /// Starts from disks that may be too close, too few or too small.
+    fn improve_disks(&mut self, disks: &[Disk], heat: f64, moves: f64, budget: &Budget) {
+        let cover = settle(self.instance(), disks.iter().copied().map(Some), &budget.time_only(), &mut self.rng);
+        self.improve(cover, heat, moves, budget);
+    }
+
+    /// Anneals once, from a fresh start or from a good plan.
+    pub fn explore(&mut self, budget: &Budget) {
+        if self.rng.f64() < 0.3 {
+            let cover = construct(self.instance(), self.rng.bool(), &mut self.rng);
+            self.improve(cover, HOT, RUN, budget);
+        } else {
+            let (disks, heat) = (self.pick(), WARM * (0.5 + self.rng.f64()));
+            self.improve_disks(&disks, heat, RUN, budget);
+        }
+    }
+
+    /// Makes a plan of one that ignores the separation, changing little.
+    pub fn separate(&mut self, mut disks: Vec<Disk>, budget: &Budget) {
+        self.rng.shuffle(&mut disks);
+        let heat = WARM * self.rng.f64() * 0.7;
+        self.improve_disks(&disks, heat, 10.0, budget);
+    }
+
+    /// Makes a plan of an LP solution: its disks by falling value, without near twins, and then a cool anneal.
+    pub fn round_off(&mut self, mut solution: Vec<(Disk, f64)>, budget: &Budget) {
+        let mut disks = Vec::new();
+        while disks.len() < self.instance().drones {
+            let Some(top) = solution.iter_mut().filter(|(_, value)| *value > 1e-3).max_by(|a, b| a.1.total_cmp(&b.1))
+            else {
+                break;
+            };
+            let (disk, mut owed) = (top.0, 1.0);
+            disks.push(disk);
+            // The disk stands for one unit of value, its own first and then that of the disks most like it.
+            solution.sort_by_key(|(other, _)| disk.rim_distance(other).to_bits());
+            for (_, value) in solution.iter_mut().filter(|(other, _)| disk.rim_distance(other) <= disk.radius / 2.0) {
+                let taken = value.min(owed);
+                (*value, owed) = (*value - taken, owed - taken);
+            }
+        }
+        if !disks.is_empty() {
+            self.improve_disks(&disks, WARM * 0.4, 5.0, budget);
+        }
+    }
+
+    /// The IP on the incumbent's disks and `others`, with the incumbent as the start.
+    pub fn program(&self, others: impl IntoIterator<Item = Disk>) -> Program {
+        let mut pool = Pool::new(self.instance());
+        let start = pool.add_all(self.incumbent.disks());
+        others.into_iter().for_each(|disk| _ = pool.add(disk));
+        Program::new(pool.into_columns(), start, Effort::Search)
+    }
+
+    /// Solves the GMC IP, and returns its bound. A failure of HiGHS only costs this step.
+    pub fn solve(&mut self, program: &Program, budget: &Budget) -> f64 {
+        let verdict =
+            program.solve(self.instance(), budget, &mut |chosen| self.incumbent.offer_disks(&program.disks(chosen)));
+        verdict.map_or(0.0, |verdict| verdict.bound)
+    }
+
+    /// Solves the DGMC IP. A solution that breaks the separation a little is often the best one once it is polished.
+    pub fn solve_separated(&mut self, program: Program, cliques: bool, budget: &Budget) {
+        let _ = solve_separated(self.instance(), program, cliques, budget, &mut |disks, _| {
+            self.improve_disks(disks, 0.0, 0.0, budget)
+        });
+    }
+}

@@ -1,0 +1,122 @@
+//! One node's LP. It holds only a few of the columns that are left, and takes in others when they price out.
+
+use std::rc::Rc;
+
+use super::branching::Branch;
+use crate::error::Error;
+use crate::solve::best::relaxation::rows;
+use crate::solve::budget::Budget;
+use crate::solve::instance::Instance;
+use crate::solve::ip::{Basis, Column, Lp, Optimum, Vectors};
+
+/// What a node's children start from.
+pub(super) struct Inheritance {
+    /// The columns that can still be part of a better plan.
+    pub live: Vec<u32>,
+    /// The columns for the first LP.
+    pub working: Vec<u32>,
+    pub basis: Option<Basis>,
+}
+
+pub(super) struct Node {
+    /// On every plan below it, in the LP's unit of cost.
+    pub bound: f64,
+    pub branches: Vec<Branch>,
+    pub start: Rc<Inheritance>,
+}
+
+/// The IP that the tree solves.
+pub(super) struct Model<'a> {
+    pub instance: &'a Instance<'a>,
+    pub columns: Vec<Column>,
+    /// In the LP's unit.
+    pub costs: Vec<f64>,
+}
+
+/// The LP's first column, which meets any demand at ten times the cost of a plan, and so keeps it feasible.
+const LAST_RESORT_COST: f64 = 1e4;
+
+pub(super) struct Solved {
+    pub lp: Lp,
+    pub optimum: Optimum,
+    /// The LP's columns after the last resort.
+    pub working: Vec<u32>,
+    pub bound: f64,
+    /// For each inherited live column, the least that a plan with it costs.
+    pub least: Vec<f64>,
+}
+
+impl Model<'_> {
+    fn add(&self, lp: &mut Lp, columns: &[u32], branches: &[Branch]) -> Result<(), Error> {
+        let (mut vectors, count_row) = (Vectors::default(), self.instance.len());
+        for Column { disk, members } in columns.iter().map(|&column| &self.columns[column as usize]) {
+            let families =
+                (count_row + 1..).zip(branches).filter(|(_, branch)| branch.family.contains(disk)).map(|(row, _)| row);
+            vectors.push(
+                members.iter().map(|&point| point as usize).chain([count_row]).chain(families).map(|row| (row, 1.0)),
+            );
+        }
+        lp.add_columns(&columns.iter().map(|&column| self.costs[column as usize]).collect::<Vec<_>>(), &vectors)
+    }
+
+    /// Solves until no column prices out or the bound reaches `cutoff`. `None` if the budget ends first.
+    pub fn solve(&self, node: &Node, cutoff: f64, budget: &Budget) -> Result<Option<Solved>, Error> {
+        let bounds: Vec<(f64, f64)> =
+            rows(self.instance).chain(node.branches.iter().map(|branch| branch.bounds)).collect();
+        let mut lp = Lp::new(bounds.iter().copied(), budget)?;
+        let mut last_resort = Vectors::default();
+        last_resort.push(bounds.iter().enumerate().filter(|(_, (low, _))| *low > 0.0).map(|(row, _)| (row, 1.0)));
+        lp.add_columns(&[LAST_RESORT_COST], &last_resort)?;
+        let mut working = node.start.working.clone();
+        self.add(&mut lp, &working, &node.branches)?;
+        node.start.basis.iter().for_each(|basis| lp.start_from(basis));
+        for round in 0.. {
+            let Some(optimum) = lp.solve(round > 0)? else { return Ok(None) };
+            let (value, reduced) = self.price(node, &bounds, &optimum.duals);
+            budget.spend(reduced.len() as u64 / 30);
+            let bound = value + self.instance.drones as f64 * reduced.iter().copied().fold(0.0, f64::min);
+            let mut entering: Vec<(f64, u32)> = reduced
+                .iter()
+                .copied()
+                .zip(node.start.live.iter().copied())
+                .filter(|(cost, _)| *cost < -1e-6)
+                .collect();
+            entering.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let entering: Vec<u32> = entering
+                .iter()
+                .map(|&(_, column)| column)
+                .filter(|column| !working.contains(column))
+                .take(50)
+                .collect();
+            if bound >= cutoff || entering.is_empty() {
+                let least = reduced.iter().map(|cost| bound + cost.max(0.0)).collect();
+                return Ok(Some(Solved { lp, optimum, working, bound, least }));
+            }
+            self.add(&mut lp, &entering, &node.branches)?;
+            working.extend(entering);
+        }
+        Ok(None)
+    }
+
+    /// The dual objective and the live columns' reduced costs. Duals of the wrong sign count as zero, so the bound
+    /// that follows holds whatever the solver's accuracy.
+    fn price(&self, node: &Node, bounds: &[(f64, f64)], duals: &[f64]) -> (f64, Vec<f64>) {
+        let sided = |(&dual, &(low, high)): (&f64, &(f64, f64))| {
+            if low.is_finite() { (dual.max(0.0), low) } else { (dual.min(0.0), high) }
+        };
+        let (duals, sides): (Vec<f64>, Vec<f64>) = duals.iter().zip(bounds).map(sided).unzip();
+        let count_row = self.instance.len();
+        let reduced = |&column: &u32| {
+            let Column { disk, members } = &self.columns[column as usize];
+            let families = node
+                .branches
+                .iter()
+                .zip(&duals[count_row + 1..])
+                .filter(|&(branch, &dual)| dual != 0.0 && branch.family.contains(disk));
+            let price = members.iter().map(|&point| duals[point as usize]).sum::<f64>()
+                + families.map(|(_, dual)| dual).sum::<f64>();
+            self.costs[column as usize] - price - duals[count_row]
+        };
+        (duals.iter().zip(sides).map(|(dual, side)| dual * side).sum(), node.start.live.iter().map(reduced).collect())
+    }
+}

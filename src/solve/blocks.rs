@@ -1,0 +1,169 @@
+//! Which points lie in a disk, 64 points to a word, with the widest vector instructions that the processor has.
+//! Every kernel rounds alike, so a seed gives the same plan on each.
+
+use crate::geometry::{Point, Rect, distance_squared};
+
+pub(crate) const BLOCK: usize = 64;
+
+/// Coordinates, padded with infinity.
+#[derive(Clone)]
+#[repr(align(64))]
+struct Block {
+    xs: [f64; BLOCK],
+    ys: [f64; BLOCK],
+}
+
+type Kernel = unsafe fn(&Blocks, Point, f64, &mut [u64]);
+
+#[derive(Clone)]
+pub(crate) struct Blocks {
+    blocks: Vec<Block>,
+    bounds: Vec<Rect>,
+    kernel: Kernel,
+}
+
+/// Orders `items` so that each run of 64 is compact, by halving the longer side.
+pub(crate) fn sort_into_blocks<T>(items: &mut [T], position: &impl Fn(&T) -> Point) {
+    if items.len() > BLOCK {
+        let axis = Rect::around(items.iter().map(position)).size().imax();
+        let half = items.len().div_ceil(BLOCK) / 2 * BLOCK;
+        items.select_nth_unstable_by(half, |a, b| position(a)[axis].total_cmp(&position(b)[axis]));
+        let (low, high) = items.split_at_mut(half);
+        sort_into_blocks(low, position);
+        sort_into_blocks(high, position);
+    }
+}
+
+/// The indices of the set bits.
+#[inline]
+pub(crate) fn ones(words: impl IntoIterator<Item = u64>) -> impl Iterator<Item = usize> {
+    words.into_iter().enumerate().flat_map(|(index, mut word)| {
+        std::iter::from_fn(move || {
+            (word != 0).then(|| {
+                let bit = word.trailing_zeros() as usize;
+                word &= word - 1;
+                index * BLOCK + bit
+            })
+        })
+    })
+}
+
+#[inline]
+pub(crate) fn has(words: &[u64], index: usize) -> bool {
+    words[index / BLOCK] >> (index % BLOCK) & 1 == 1
+}
+
+impl Blocks {
+    pub fn new(points: &[Point]) -> Self {
+        let padded =
+            |chunk: &[Point], axis: usize| std::array::from_fn(|i| chunk.get(i).map_or(f64::INFINITY, |p| p[axis]));
+        Self {
+            blocks: points.chunks(BLOCK).map(|chunk| Block { xs: padded(chunk, 0), ys: padded(chunk, 1) }).collect(),
+            bounds: points.chunks(BLOCK).map(|chunk| Rect::around(chunk.iter().copied())).collect(),
+            kernel: kernels().last().unwrap_or(portable),
+        }
+    }
+
+    pub fn words(&self) -> usize {
+        self.blocks.len()
+    }
+
+    /// Sets the bits of the points within `reach` of `centre`, and clears the others.
+    #[inline]
+    pub fn within(&self, centre: Point, reach: f64, out: &mut [u64]) {
+        // SAFETY: `kernels` lists only what this processor supports.
+        unsafe { (self.kernel)(self, centre, reach * reach, out) }
+    }
+
+    #[inline(always)]
+    fn scan(&self, centre: Point, squared: f64, out: &mut [u64], test: impl Fn(&Block) -> u64) {
+        // Among few blocks, a mispredicted skip costs more than the test.
+        let few = self.blocks.len() <= 3;
+        for ((block, bounds), word) in self.blocks.iter().zip(&self.bounds).zip(out) {
+            *word = if few || distance_squared(bounds.clamp(centre), centre) <= squared { test(block) } else { 0 };
+        }
+    }
+}
+
+fn portable(blocks: &Blocks, centre: Point, squared: f64, out: &mut [u64]) {
+    blocks.scan(centre, squared, out, |block| {
+        let inside = |i: usize| distance_squared(Point::new(block.xs[i], block.ys[i]), centre) <= squared;
+        (0..BLOCK).fold(0, |word, i| word | u64::from(inside(i)) << i)
+    });
+}
+
+/// The kernels that this processor can run, slowest first.
+fn kernels() -> impl Iterator<Item = Kernel> {
+    [
+        Some(portable as Kernel),
+        #[cfg(target_arch = "x86_64")]
+        is_x86_feature_detected!("avx").then_some(x86::avx as Kernel),
+        #[cfg(target_arch = "x86_64")]
+        is_x86_feature_detected!("avx512f").then_some(x86::avx512 as Kernel),
+    ]
+    .into_iter()
+    .flatten()
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::arch::x86_64::*;
+
+    use super::{BLOCK, Blocks, Point};
+
+    #[target_feature(enable = "avx")]
+    pub fn avx(blocks: &Blocks, centre: Point, squared: f64, out: &mut [u64]) {
+        let (x, y, limit) = (_mm256_set1_pd(centre.x), _mm256_set1_pd(centre.y), _mm256_set1_pd(squared));
+        blocks.scan(centre, squared, out, |block| {
+            let mut word = 0;
+            for i in (0..BLOCK).step_by(4) {
+                // SAFETY: four values from `i` on lie within the block.
+                let (xs, ys) =
+                    unsafe { (_mm256_loadu_pd(block.xs[i..].as_ptr()), _mm256_loadu_pd(block.ys[i..].as_ptr())) };
+                let (dx, dy) = (_mm256_sub_pd(xs, x), _mm256_sub_pd(ys, y));
+                let sum = _mm256_add_pd(_mm256_mul_pd(dx, dx), _mm256_mul_pd(dy, dy));
+                word |= (_mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LE_OQ>(sum, limit)) as u64) << i;
+            }
+            word
+        });
+    }
+
+    #[target_feature(enable = "avx512f")]
+    pub fn avx512(blocks: &Blocks, centre: Point, squared: f64, out: &mut [u64]) {
+        let (x, y, limit) = (_mm512_set1_pd(centre.x), _mm512_set1_pd(centre.y), _mm512_set1_pd(squared));
+        blocks.scan(centre, squared, out, |block| {
+            let mut word = 0;
+            for i in (0..BLOCK).step_by(8) {
+                // SAFETY: eight values from `i` on lie within the block.
+                let (xs, ys) =
+                    unsafe { (_mm512_loadu_pd(block.xs[i..].as_ptr()), _mm512_loadu_pd(block.ys[i..].as_ptr())) };
+                let (dx, dy) = (_mm512_sub_pd(xs, x), _mm512_sub_pd(ys, y));
+                let sum = _mm512_add_pd(_mm512_mul_pd(dx, dx), _mm512_mul_pd(dy, dy));
+                word |= u64::from(_mm512_cmp_pd_mask::<_CMP_LE_OQ>(sum, limit)) << i;
+            }
+            word
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_kernel_agrees_with_brute_force() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for count in [1, 63, 64, 65, 700] {
+            let mut points: Vec<Point> = (0..count).map(|_| Point::new(rng.f64(), rng.f64())).collect();
+            sort_into_blocks(&mut points, &|&p| p);
+            for kernel in kernels() {
+                let blocks = Blocks { kernel, ..Blocks::new(&points) };
+                let (centre, reach) = (Point::new(rng.f64(), rng.f64()), rng.f64() / 2.0);
+                let mut words = vec![u64::MAX; blocks.words()];
+                blocks.within(centre, reach, &mut words);
+                let expected = (0..count).filter(|&i| distance_squared(points[i], centre) <= reach * reach);
+                assert!(ones(words).eq(expected));
+            }
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! When to stop: a deadline, an amount of work, or a cancel flag.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// What a second is worth where a result must be repeatable. Today's processors do about this much or more.
+pub(crate) const WORK_PER_SECOND: f64 = 4e5;
+
+/// A flag that stops a solve from another thread. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// Makes the solve return its best plan so far.
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+}
+
+/// A stretch of time and work. A unit of work is one annealing move; other steps charge about what they take.
+/// Work spent in a part counts against the whole.
+#[derive(Clone, Debug)]
+pub(crate) struct Budget {
+    start: Instant,
+    seconds: f64,
+    spent: Arc<AtomicU64>,
+    spent_before: u64,
+    work: f64,
+    cancel: Cancel,
+}
+
+impl Budget {
+    pub fn new(time: Option<Duration>, work: Option<u64>, cancel: Cancel) -> Self {
+        Self {
+            start: Instant::now(),
+            seconds: time.map_or(f64::INFINITY, |time| time.as_secs_f64()),
+            spent: Arc::default(),
+            spent_before: 0,
+            work: work.map_or(f64::INFINITY, |work| work as f64),
+            cancel,
+        }
+    }
+
+    pub fn unlimited() -> Self {
+        Self::new(None, None, Cancel::default())
+    }
+
+    /// A part that starts now and takes `share` of what is left.
+    pub fn share(&self, share: f64) -> Self {
+        Self {
+            start: Instant::now(),
+            seconds: self.seconds_left() * share,
+            spent_before: self.spent.load(Relaxed),
+            work: self.work_left() * share,
+            ..self.clone()
+        }
+    }
+
+    /// A part that starts now and takes at most `work`.
+    pub fn at_most(&self, work: f64) -> Self {
+        let rest = self.share(1.0);
+        Self { work: rest.work.min(work), ..rest }
+    }
+
+    /// A part that starts now and takes at most about `seconds`. Without a time limit, that is counted as work.
+    pub fn at_most_seconds(&self, seconds: f64) -> Self {
+        let rest = self.share(1.0);
+        if rest.seconds.is_finite() {
+            Self { seconds: rest.seconds.min(seconds), ..rest }
+        } else {
+            self.at_most(seconds * WORK_PER_SECOND)
+        }
+    }
+
+    /// The same time and cancel flag, for steps that belong to a result whatever the work limit.
+    pub fn time_only(&self) -> Self {
+        Self { work: f64::INFINITY, ..self.clone() }
+    }
+
+    pub fn spend(&self, work: u64) {
+        self.spent.fetch_add(work, Relaxed);
+    }
+
+    pub fn spent(&self) -> f64 {
+        (self.spent.load(Relaxed) - self.spent_before) as f64
+    }
+
+    pub fn seconds_left(&self) -> f64 {
+        (self.seconds - self.start.elapsed().as_secs_f64()).max(0.0)
+    }
+
+    pub fn work_left(&self) -> f64 {
+        (self.work - self.spent()).max(0.0)
+    }
+
+    /// Work a second, since this part began.
+    pub fn pace(&self) -> f64 {
+        self.spent().max(1.0) / self.start.elapsed().as_secs_f64().max(1e-9)
+    }
+
+    /// From 0 at the start to 1 or more at the end.
+    pub fn progress(&self) -> f64 {
+        if self.is_cancelled() || self.seconds <= 0.0 || self.work <= 0.0 {
+            return 1.0;
+        }
+        (self.start.elapsed().as_secs_f64() / self.seconds).max(self.spent() / self.work)
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.progress() >= 1.0
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancel.is_cancelled()
+    }
+}

@@ -1,0 +1,73 @@
+//! Which disk takes in a point most cheaply. The disks are laid out for vector instructions.
+
+use crate::geometry::{Disk, Point};
+use crate::solve::instance::{Instance, padded};
+use crate::solve::simd::widest;
+
+const LANES: usize = 8;
+/// An estimate and a slot share a word: non-negative floats order like their bits, and the low bits hold the slot.
+const SLOT_BITS: u64 = (1 << 12) - 1;
+const NEVER: u64 = f64::INFINITY.to_bits();
+
+#[derive(Clone)]
+pub(super) struct Growth {
+    x: Vec<f64>,
+    y: Vec<f64>,
+    /// Negative for a slot without a disk, and infinite for the padding.
+    reach: Vec<f64>,
+    keys: Vec<u64>,
+}
+
+impl Growth {
+    pub fn new(slots: usize) -> Self {
+        let padded = slots.next_multiple_of(LANES);
+        let reach = (0..padded).map(|slot| if slot < slots { -1.0 } else { f64::INFINITY }).collect();
+        Self { x: vec![0.0; padded], y: vec![0.0; padded], reach, keys: vec![NEVER; padded] }
+    }
+
+    #[inline]
+    pub fn set(&mut self, slot: usize, disk: Option<Disk>) {
+        let disk = disk.unwrap_or(Disk { x: 0.0, y: 0.0, radius: -1.0 });
+        (self.x[slot], self.y[slot], self.reach[slot]) = (disk.x, disk.y, disk.radius);
+    }
+
+    /// Estimates what it costs each disk to take in `point` and keep its far rim, and returns the cheapest.
+    /// A slot without a disk costs `fresh`. The `shunned` one comes last, and one that holds the point never.
+    #[inline]
+    pub fn rank(&mut self, instance: &Instance, point: Point, fresh: f64, shunned: Option<usize>) -> Option<usize> {
+        let (px, py, margin, range) = (point.x, point.y, instance.margin, 3.0 * padded(instance.max_reach));
+        let shunned = shunned.map_or(u64::MAX, |slot| slot as u64);
+        let least = widest(
+            #[inline(always)]
+            move || {
+                let mut least = NEVER;
+                for ((((key, &x), &y), &reach), slot) in
+                    self.keys.iter_mut().zip(&self.x).zip(&self.y).zip(&self.reach).zip(0..)
+                {
+                    let squared = (x - px) * (x - px) + (y - py) * (y - py);
+                    let away = squared.sqrt();
+                    let estimate = (away - reach) * (0.25 * away + 0.75 * reach + margin);
+                    let estimate = if slot == shunned { f64::MAX } else { estimate };
+                    let possible = (squared > padded(reach) * padded(reach)) & (away <= range);
+                    let estimate = if possible { estimate } else { f64::INFINITY };
+                    let estimate = if reach < 0.0 { fresh } else { estimate };
+                    *key = estimate.to_bits() & !SLOT_BITS | slot;
+                    least = least.min(*key);
+                }
+                least
+            },
+        );
+        slot_of(least)
+    }
+
+    /// Strikes `slot` from the last ranking, and returns the cheapest of the rest.
+    pub fn next(&mut self, slot: usize) -> Option<usize> {
+        self.keys[slot] = NEVER;
+        slot_of(self.keys.iter().copied().fold(NEVER, u64::min))
+    }
+}
+
+#[inline]
+fn slot_of(key: u64) -> Option<usize> {
+    (key < NEVER).then_some((key & SLOT_BITS) as usize)
+}

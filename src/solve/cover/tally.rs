@@ -1,0 +1,91 @@
+//! For every point, how many more disks cover it than it demands.
+//!
+//! The counts are two's complement numbers stored bit plane by bit plane, so that adding or removing a disk takes
+//! a few word operations for each 64 points.
+
+use crate::solve::blocks::BLOCK;
+
+#[derive(Clone)]
+pub(super) struct Tally {
+    /// For each word of points, `depth` planes, the least significant first.
+    planes: Vec<u64>,
+    depth: usize,
+    /// The points with no cover to spare.
+    pub tight: Vec<u64>,
+    /// The points with too little cover.
+    pub short: Vec<u64>,
+}
+
+impl Tally {
+    /// No point is covered yet. No demand or count exceeds `disks`.
+    pub fn new(demand: &[u8], disks: usize) -> Self {
+        let depth = (usize::BITS - disks.leading_zeros()) as usize + 1;
+        let words = demand.len().div_ceil(BLOCK);
+        let mut tally = Self { planes: vec![0; words * depth], depth, tight: vec![0; words], short: vec![0; words] };
+        for (point, &demand) in demand.iter().enumerate() {
+            for plane in 0..depth {
+                tally.planes[point / BLOCK * depth + plane] |=
+                    (-i64::from(demand) >> plane & 1).cast_unsigned() << (point % BLOCK);
+            }
+        }
+        (0..words).for_each(|word| tally.count(word, 0, 0));
+        tally
+    }
+
+    /// Counts a disk as covering `new` in place of `old`.
+    #[inline]
+    pub fn replace(&mut self, old: &[u64], new: &[u64]) {
+        let few = old.len() <= 5;
+        for (word, (&old, &new)) in old.iter().zip(new).enumerate() {
+            if few || old != new {
+                self.count(word, old, new);
+            }
+        }
+    }
+
+    #[inline]
+    fn count(&mut self, word: usize, old: u64, new: u64) {
+        // Gained points carry where a plane held a one; lost points borrow where it held a zero.
+        let mut ripple = old ^ new;
+        let (mut nonzero, mut sign) = (0, 0);
+        for plane in &mut self.planes[word * self.depth..][..self.depth] {
+            sign = *plane ^ ripple;
+            ripple &= *plane ^ old;
+            *plane = sign;
+            nonzero |= sign;
+        }
+        self.short[word] = sign;
+        self.tight[word] = sign | !nonzero;
+    }
+
+    /// How many covers a short point lacks.
+    pub fn missing(&self, point: usize) -> u8 {
+        let planes = &self.planes[point / BLOCK * self.depth..][..self.depth];
+        let surplus = planes.iter().rev().fold(-1, |value, plane| value << 1 | (plane >> (point % BLOCK) & 1) as i64);
+        -surplus as u8
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::blocks::has;
+
+    #[test]
+    fn agrees_with_plain_counting() {
+        let mut rng = fastrand::Rng::with_seed(4);
+        let demand: Vec<u8> = (0..448).map(|_| rng.u8(0..=7)).collect();
+        let mut tally = Tally::new(&demand, 7);
+        let mut disks = vec![vec![0; 7]; 7];
+        for _ in 0..200 {
+            let (disk, new) = (rng.usize(..7), (0..7).map(|_| rng.u64(..)).collect::<Vec<_>>());
+            tally.replace(&disks[disk], &new);
+            disks[disk] = new;
+            for (point, &demand) in demand.iter().enumerate() {
+                let count = disks.iter().filter(|members| has(members, point)).count() as u8;
+                assert_eq!((has(&tally.tight, point), has(&tally.short, point)), (count <= demand, count < demand));
+                assert!(count >= demand || tally.missing(point) == demand - count);
+            }
+        }
+    }
+}

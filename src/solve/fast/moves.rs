@@ -1,0 +1,115 @@
+//! The ways in which the annealer disturbs a cover. Each leaves points short, or other disks with room to shrink.
+//!
+//! The odds and sizes come from a stochastic search over generated instances. The optimum is flat: halving or
+//! doubling any one of them costs about 0.1% of area.
+
+use fastrand::Rng;
+
+use crate::geometry::{Disk, Vector, distance_squared};
+use crate::solve::cover::Cover;
+
+/// Applies a random move. Returns the disk that should not take its points back, if there is one.
+#[inline]
+pub(super) fn disturb(cover: &mut Cover, rng: &mut Rng) -> Option<usize> {
+    let [small, large] = two_by_size(cover, rng);
+    if !cover.is_full() && rng.u8(..3) == 0 {
+        rescue(cover, rng);
+        return None;
+    }
+    let Some(disk) = cover.slots()[large].disk.filter(|_| cover.slots()[small].disk.is_some()) else {
+        reseed(cover, small, rng);
+        return None;
+    };
+    match rng.u8(..100) {
+        0..24 => {
+            cut(cover, large, disk, rng);
+            return Some(large);
+        }
+        24..64 => {
+            let radius = disk.radius * (0.86 + 0.28 * rng.f64());
+            replace(cover, large, Disk::at(disk.centre() + jitter(rng) * disk.radius, radius));
+        }
+        64..74 => {
+            let shift = jitter(rng) * 0.7 * (cover.cost().max(0.0) / cover.slots().len() as f64).sqrt();
+            replace(cover, large, Disk::at(disk.centre() + shift, disk.radius + 1.1 * shift.norm()));
+        }
+        74..94 => split(cover, large, disk, rng),
+        _ => reseed(cover, small, rng),
+    }
+    None
+}
+
+/// Two random slots, the one with the smaller disk first.
+#[inline]
+fn two_by_size(cover: &Cover, rng: &mut Rng) -> [usize; 2] {
+    let [a, b] = [(); 2].map(|()| rng.usize(..cover.slots().len()));
+    let size = |slot: usize| cover.slots()[slot].disk.map_or(-1.0, |disk| disk.radius);
+    if size(a) < size(b) { [a, b] } else { [b, a] }
+}
+
+/// Uniform in the unit square around the origin.
+#[inline]
+fn jitter(rng: &mut Rng) -> Vector {
+    Vector::new(rng.f64() - 0.5, rng.f64() - 0.5)
+}
+
+#[inline]
+fn rim_point(cover: &Cover, slot: usize, rng: &mut Rng) -> usize {
+    cover.slots()[slot].support[rng.usize(..3)] as usize
+}
+
+/// Drops the points around one on the rim.
+#[inline]
+fn cut(cover: &mut Cover, slot: usize, disk: Disk, rng: &mut Rng) {
+    let around = cover.instance.points[rim_point(cover, slot, rng)];
+    let squared = (0.75 * disk.radius * rng.f64()).powi(2);
+    cover.hold_needed(slot, |position| distance_squared(position, around) > squared);
+    cover.fit(slot, f64::INFINITY);
+}
+
+/// Puts a disk elsewhere, as near as the separation allows.
+#[inline]
+fn replace(cover: &mut Cover, slot: usize, disk: Disk) {
+    cover.remove(slot);
+    if let Some(centre) = cover.clearance().nearest(disk.centre()) {
+        cover.place_loosely(slot, Disk::at(centre, disk.radius.min(cover.instance.max_reach)));
+    }
+}
+
+/// Makes `slot` the smallest disk over one point.
+#[inline]
+fn seed(cover: &mut Cover, slot: usize, point: usize) {
+    cover.hold_only(point);
+    cover.fit(slot, f64::INFINITY);
+}
+
+/// Moves a disk to a point on another's rim.
+#[inline]
+fn reseed(cover: &mut Cover, slot: usize, rng: &mut Rng) {
+    let other = rng.usize(..cover.slots().len());
+    let point = match cover.slots()[other].disk {
+        Some(_) => rim_point(cover, other, rng),
+        None => rng.usize(..cover.instance.len()),
+    };
+    seed(cover, slot, point);
+}
+
+/// Draws a disk back to one side, and brings a small one from elsewhere to its rim.
+#[inline]
+fn split(cover: &mut Cover, slot: usize, disk: Disk, rng: &mut Rng) {
+    let [helper, _] = two_by_size(cover, rng);
+    seed(cover, helper, rim_point(cover, slot, rng));
+    let around = cover.instance.points[rim_point(cover, slot, rng)];
+    let squared = (1.8 * disk.radius * rng.f64()).powi(2);
+    cover.hold_needed(slot, |position| distance_squared(position, around) <= squared);
+    cover.fit(slot, f64::INFINITY);
+}
+
+/// Sends a disk, as large as it may be, to a short point.
+fn rescue(cover: &mut Cover, rng: &mut Rng) {
+    let Some(point) = cover.short_points().nth(rng.usize(..cover.short_count())) else { return };
+    let reach = cover.instance.max_reach.min(2.0);
+    let centre = cover.instance.points[point] + jitter(rng) * 2.0 * reach * rng.f64().sqrt();
+    replace(cover, rng.usize(..cover.slots().len()), Disk::at(cover.instance.fence.clamp(centre), reach));
+    cover.reconsider(point);
+}

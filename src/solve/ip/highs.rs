@@ -1,0 +1,154 @@
+//! Runs HiGHS within a budget.
+//!
+//! HiGHS asks whether to stop between simplex iterations and between nodes, but not in presolve or in its
+//! sub-problems. So an IP runs on a thread of its own, which the caller leaves behind when the budget is over;
+//! the thread ends when HiGHS next asks.
+
+use std::ffi::{c_char, c_int, c_void};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::time::Duration;
+
+use highs::{HighsModelStatus, Model};
+use highs_sys as sys;
+
+use crate::error::Error;
+use crate::solve::budget::Budget;
+
+const POLL: Duration = Duration::from_millis(2);
+
+/// Threads that were left behind and still run. No new IP starts beside them, so they cannot pile up.
+static STRAGGLERS: AtomicUsize = AtomicUsize::new(0);
+
+/// How an IP ended.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Verdict {
+    /// No solution costs less. Infinite if there is none.
+    pub bound: f64,
+    /// Solved to optimality, or shown infeasible.
+    pub finished: bool,
+}
+
+enum Message {
+    Solution(Vec<f64>),
+    Done(Result<Verdict, Error>),
+}
+
+/// What the callback works with.
+pub(super) struct Link {
+    pub budget: Budget,
+    solutions: Option<Sender<Message>>,
+    bound: Arc<AtomicU64>,
+}
+
+impl Link {
+    pub fn new(budget: Budget) -> Self {
+        Self { budget, solutions: None, bound: Arc::default() }
+    }
+}
+
+unsafe extern "C" fn callback(
+    kind: c_int,
+    _message: *const c_char,
+    out: *const sys::HighsCallbackDataOut,
+    reply: *mut sys::HighsCallbackDataIn,
+    link: *mut c_void,
+) {
+    // SAFETY: `attach`'s caller keeps the link alive, and HiGHS passes valid data for the length of the call.
+    let (link, out, reply) = unsafe { (&*link.cast::<Link>(), &*out, reply.as_mut()) };
+    if kind == sys::kHighsCallbackMipImprovingSolution {
+        if let Some(solutions) = link.solutions.as_ref().filter(|_| !out.mip_solution.is_null()) {
+            // SAFETY: the solution has this many values.
+            let values = unsafe { std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize) };
+            let _ = solutions.send(Message::Solution(values.to_vec()));
+        }
+        return;
+    }
+    if kind == sys::kHighsCallbackMipInterrupt && out.mip_dual_bound.is_finite() {
+        link.bound.store(out.mip_dual_bound.to_bits(), Relaxed);
+    }
+    if let Some(reply) = reply {
+        reply.user_interrupt = link.budget.is_over().into();
+    }
+}
+
+/// Silences HiGHS, keeps it to one thread, and has it call back on these `events`.
+///
+/// # Safety
+/// `link` must stay where it is for as long as the model is solved.
+pub(super) unsafe fn attach(model: &mut Model, link: &Link, events: &[c_int]) {
+    model.make_quiet();
+    model.set_option("threads", 1);
+    // SAFETY: the model is alive, and the caller vouches for the link.
+    unsafe {
+        sys::Highs_setCallback(model.as_mut_ptr(), Some(callback), std::ptr::from_ref(link).cast_mut().cast());
+        for &event in events {
+            sys::Highs_startCallback(model.as_mut_ptr(), event);
+        }
+    }
+}
+
+/// Builds and solves an IP with costs of at least zero, and passes on each better solution as it is found.
+/// `build` returns `None` if the budget ended first.
+pub(super) fn run_ip(
+    build: impl FnOnce(&Budget) -> Result<Option<Model>, Error> + Send + 'static,
+    budget: &Budget,
+    on_solution: &mut dyn FnMut(&[f64]),
+) -> Result<Verdict, Error> {
+    while STRAGGLERS.load(Relaxed) > 0 && !budget.is_over() {
+        std::thread::sleep(POLL);
+    }
+    let bound = Arc::new(AtomicU64::new(0));
+    let unfinished = || Ok(Verdict { bound: f64::from_bits(bound.load(Relaxed)), finished: false });
+    if budget.is_over() {
+        return unfinished();
+    }
+    // Work is counted in nodes here, so that HiGHS's path does not depend on what `on_solution` spends meanwhile.
+    let clock = budget.time_only();
+    let (sender, messages) = channel();
+    let link = Link { budget: clock.clone(), solutions: Some(sender.clone()), bound: bound.clone() };
+    let work = move || {
+        let result = build(&link.budget).and_then(|model| match model {
+            Some(model) => solve_ip(model, &link, &sender),
+            None => Ok(Verdict { bound: 0.0, finished: false }),
+        });
+        let _ = sender.send(Message::Done(result));
+    };
+    let worker =
+        std::thread::Builder::new().name("highs".into()).spawn(work).map_err(|e| Error::Solver(e.to_string()))?;
+    loop {
+        match messages.recv_timeout(POLL) {
+            Ok(Message::Solution(values)) => on_solution(&values),
+            Ok(Message::Done(result)) => return result,
+            Err(RecvTimeoutError::Disconnected) => return Err(Error::Solver("its thread panicked".into())),
+            Err(RecvTimeoutError::Timeout) if clock.is_over() => break,
+            Err(RecvTimeoutError::Timeout) => {}
+        }
+    }
+    let _ = std::thread::Builder::new().spawn(move || {
+        STRAGGLERS.fetch_add(1, Relaxed);
+        let _ = worker.join();
+        STRAGGLERS.fetch_sub(1, Relaxed);
+    });
+    unfinished()
+}
+
+fn solve_ip(mut model: Model, link: &Link, sender: &Sender<Message>) -> Result<Verdict, Error> {
+    model.set_option("time_limit", link.budget.seconds_left());
+    // SAFETY: the model is dropped before this function returns.
+    unsafe { attach(&mut model, link, &[sys::kHighsCallbackMipInterrupt, sys::kHighsCallbackMipImprovingSolution]) };
+    let solved = model.try_solve().map_err(|status| Error::Solver(format!("{status:?}")))?;
+    if solved.primal_solution_status() == highs::HighsSolutionStatus::Feasible {
+        let _ = sender.send(Message::Solution(solved.get_solution().columns().to_vec()));
+    }
+    let bound = solved.double_info_value(c"mip_dual_bound").ok().filter(|bound| bound.is_finite()).unwrap_or(0.0);
+    match solved.status() {
+        HighsModelStatus::Optimal => Ok(Verdict { bound, finished: true }),
+        HighsModelStatus::Infeasible => Ok(Verdict { bound: f64::INFINITY, finished: true }),
+        HighsModelStatus::ReachedTimeLimit
+        | HighsModelStatus::ReachedInterrupt
+        | HighsModelStatus::ReachedSolutionLimit => Ok(Verdict { bound, finished: false }),
+        status => Err(Error::Solver(format!("an IP ended as {status:?}"))),
+    }
+}

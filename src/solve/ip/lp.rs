@@ -1,0 +1,149 @@
+//! An LP that grows and is solved again from its last basis, which good_lp cannot do. All variables are at least zero.
+
+use highs::{ColProblem, Model, Sense};
+use highs_sys::{self as sys, HighsInt};
+
+use super::highs::{Link, attach};
+use crate::error::Error;
+use crate::solve::budget::Budget;
+
+/// Sparse columns or rows, packed as HiGHS takes them.
+#[derive(Default)]
+pub(crate) struct Vectors {
+    starts: Vec<HighsInt>,
+    indices: Vec<HighsInt>,
+    values: Vec<f64>,
+}
+
+impl Vectors {
+    pub fn push(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
+        self.starts.push(self.indices.len() as HighsInt);
+        for (index, value) in entries {
+            self.indices.push(index as HighsInt);
+            self.values.push(value);
+        }
+    }
+}
+
+/// Each column's and each row's status, in HiGHS's codes.
+#[derive(Clone, Default)]
+pub(crate) struct Basis {
+    pub columns: Vec<HighsInt>,
+    pub rows: Vec<HighsInt>,
+}
+
+impl Basis {
+    pub const AT_ZERO: HighsInt = sys::kHighsBasisStatusLower;
+    pub const BASIC: HighsInt = sys::kHighsBasisStatusBasic;
+}
+
+pub(crate) struct Optimum {
+    pub objective: f64,
+    pub values: Vec<f64>,
+    pub duals: Vec<f64>,
+}
+
+pub(crate) struct Lp {
+    model: Model,
+    /// Boxed, because HiGHS holds its address.
+    link: Box<Link>,
+}
+
+fn check(status: HighsInt) -> Result<(), Error> {
+    if status == sys::STATUS_ERROR { Err(Error::Solver("an LP was refused".into())) } else { Ok(()) }
+}
+
+// SAFETY, for every call below: the model is alive, and each array has the length that HiGHS is told or has reported.
+impl Lp {
+    /// With a row for each pair of bounds, and no columns.
+    pub fn new(rows: impl IntoIterator<Item = (f64, f64)>, budget: &Budget) -> Result<Self, Error> {
+        let mut problem = ColProblem::default();
+        rows.into_iter().for_each(|(low, high)| _ = problem.add_row(low..=high));
+        let mut model = problem.try_optimise(Sense::Minimise).map_err(|status| Error::Solver(format!("{status:?}")))?;
+        let link = Box::new(Link::new(budget.clone()));
+        unsafe { attach(&mut model, &link, &[sys::kHighsCallbackSimplexInterrupt]) };
+        model.set_option("presolve", "off");
+        // The matrix holds only ones.
+        model.set_option("simplex_scale_strategy", 0);
+        Ok(Self { model, link })
+    }
+
+    pub fn add_columns(&mut self, costs: &[f64], columns: &Vectors) -> Result<(), Error> {
+        assert_eq!(costs.len(), columns.starts.len());
+        let (low, high) = (vec![0.0; costs.len()], vec![f64::INFINITY; costs.len()]);
+        let Vectors { starts, indices, values } = columns;
+        let (model, count, entries) = (self.model.as_mut_ptr(), costs.len() as HighsInt, values.len() as HighsInt);
+        check(unsafe {
+            sys::Highs_addCols(
+                model,
+                count,
+                costs.as_ptr(),
+                low.as_ptr(),
+                high.as_ptr(),
+                entries,
+                starts.as_ptr(),
+                indices.as_ptr(),
+                values.as_ptr(),
+            )
+        })
+    }
+
+    /// Adds rows without bounds.
+    pub fn add_free_rows(&mut self, rows: &Vectors) -> Result<(), Error> {
+        let Vectors { starts, indices, values } = rows;
+        let (low, high) = (vec![f64::NEG_INFINITY; starts.len()], vec![f64::INFINITY; starts.len()]);
+        let (model, count, entries) = (self.model.as_mut_ptr(), starts.len() as HighsInt, values.len() as HighsInt);
+        check(unsafe {
+            sys::Highs_addRows(
+                model,
+                count,
+                low.as_ptr(),
+                high.as_ptr(),
+                entries,
+                starts.as_ptr(),
+                indices.as_ptr(),
+                values.as_ptr(),
+            )
+        })
+    }
+
+    pub fn bound_row(&mut self, row: usize, (low, high): (f64, f64)) -> Result<(), Error> {
+        check(unsafe { sys::Highs_changeRowBounds(self.model.as_mut_ptr(), row as HighsInt, low, high) })
+    }
+
+    pub fn basis(&self) -> Result<Basis, Error> {
+        let mut basis = Basis { columns: vec![0; self.model.num_cols()], rows: vec![0; self.model.num_rows()] };
+        check(unsafe {
+            sys::Highs_getBasis(self.model.as_ptr(), basis.columns.as_mut_ptr(), basis.rows.as_mut_ptr())
+        })?;
+        Ok(basis)
+    }
+
+    /// Columns beyond those in `basis` start at zero, and further rows start basic. A basis that HiGHS refuses
+    /// only costs time.
+    pub fn start_from(&mut self, basis: &Basis) {
+        let Basis { mut columns, mut rows } = basis.clone();
+        columns.resize(self.model.num_cols(), Basis::AT_ZERO);
+        rows.resize(self.model.num_rows(), Basis::BASIC);
+        unsafe { sys::Highs_setBasis(self.model.as_mut_ptr(), columns.as_ptr(), rows.as_ptr()) };
+    }
+
+    /// `None` if the LP is infeasible or the budget ends first. After new columns, `primal` simplex is the quicker.
+    pub fn solve(&mut self, primal: bool) -> Result<Option<Optimum>, Error> {
+        self.model.set_option("simplex_strategy", if primal { 4 } else { 1 });
+        let (mut values, mut duals) = (vec![0.0; self.model.num_cols()], vec![0.0; self.model.num_rows()]);
+        let (model, unused) = (self.model.as_mut_ptr(), std::ptr::null_mut());
+        check(unsafe { sys::Highs_run(model) })?;
+        self.link.budget.spend(100 + 20 * unsafe { sys::Highs_getSimplexIterationCount(model) }.max(0) as u64);
+        match unsafe { sys::Highs_getModelStatus(model) } {
+            sys::MODEL_STATUS_OPTIMAL => {
+                check(unsafe {
+                    sys::Highs_getSolution(model, values.as_mut_ptr(), unused, unused, duals.as_mut_ptr())
+                })?;
+                Ok(Some(Optimum { objective: unsafe { sys::Highs_getObjectiveValue(model) }, values, duals }))
+            }
+            sys::MODEL_STATUS_INFEASIBLE | sys::MODEL_STATUS_REACHED_INTERRUPT => Ok(None),
+            status => Err(Error::Solver(format!("an LP ended with status {status}"))),
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Lloyd's k-means from a k-means++ start.
+
+use fastrand::Rng;
+
+use super::budget::Budget;
+use crate::geometry::{Point, Vector, distance_squared};
+
+/// `count` centres, each with the indices of its points. Among coincident points a centre may have none.
+pub(crate) fn kmeans(points: &[Point], count: usize, budget: &Budget, rng: &mut Rng) -> Vec<(Point, Vec<usize>)> {
+    let mut centres = spread(points, count, rng);
+    let mut members = vec![Vec::new(); count];
+    for _ in 0..300 {
+        members.iter_mut().for_each(Vec::clear);
+        for (index, &p) in points.iter().enumerate() {
+            let nearest = (0..count).min_by_key(|&k| distance_squared(centres[k], p).to_bits());
+            members[nearest.unwrap_or(0)].push(index);
+        }
+        let mut moved = false;
+        for (centre, members) in centres.iter_mut().zip(&members).filter(|(_, members)| !members.is_empty()) {
+            let mean = Point::from(members.iter().map(|&i| points[i].coords).sum::<Vector>() / members.len() as f64);
+            moved |= std::mem::replace(centre, mean) != mean;
+        }
+        if !moved || budget.is_over() {
+            break;
+        }
+    }
+    centres.into_iter().zip(members).collect()
+}
+
+/// Draws `count` of the points, each with a chance in proportion to its squared distance from those drawn before.
+pub(crate) fn spread(points: &[Point], count: usize, rng: &mut Rng) -> Vec<Point> {
+    let mut weights = vec![f64::INFINITY; points.len()];
+    let mut next = rng.usize(..points.len());
+    let draw = |_| {
+        let drawn = points[next];
+        let mut total = 0.0;
+        for (weight, &p) in weights.iter_mut().zip(points) {
+            *weight = weight.min(distance_squared(p, drawn));
+            total += *weight;
+        }
+        let mut left = total * rng.f64();
+        let passes = |&weight: &f64| {
+            left -= weight;
+            left < 0.0
+        };
+        next = weights.iter().position(passes).unwrap_or_else(|| rng.usize(..points.len()));
+        drawn
+    };
+    (0..count).map(draw).collect()
+}

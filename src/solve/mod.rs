@@ -1,0 +1,84 @@
+//! Problem in, plan out.
+
+mod best;
+mod blocks;
+mod budget;
+mod cover;
+mod fast;
+mod incumbent;
+mod instance;
+mod ip;
+mod kmeans;
+mod options;
+mod paper_heuristic;
+mod paper_ip;
+mod polish;
+mod refit;
+mod simd;
+
+use fastrand::Rng;
+
+use crate::error::Error;
+use crate::plan::{Plan, Status, StopReason};
+use crate::problem::Problem;
+use budget::Budget;
+pub use budget::Cancel;
+pub(crate) use budget::WORK_PER_SECOND;
+use incumbent::Incumbent;
+use instance::Instance;
+pub(crate) use options::DEFAULT_ALPHA;
+pub use options::{Method, Options};
+pub(crate) use refit::refit;
+
+/// Finds a plan that has passed [`verify`](crate::verify). Where no full cover is found, the plan is partial.
+///
+/// # Errors
+/// [`Error::InvalidInput`] for values out of range, [`Error::TooLarge`] when [`Method::PaperIp`] would not fit in
+/// memory, and [`Error::Solver`] when HiGHS fails it. [`Method::Best`] carries on without HiGHS.
+pub fn solve(problem: &Problem, options: &Options) -> Result<Plan, Error> {
+    run(problem, options, None)
+}
+
+/// Like [`solve`], and calls `on_progress` with each better plan and each better bound.
+///
+/// # Errors
+/// As for [`solve`].
+pub fn solve_with_progress(
+    problem: &Problem,
+    options: &Options,
+    mut on_progress: impl FnMut(&Plan),
+) -> Result<Plan, Error> {
+    run(problem, options, Some(&mut on_progress))
+}
+
+fn run(problem: &Problem, options: &Options, on_progress: Option<&mut dyn FnMut(&Plan)>) -> Result<Plan, Error> {
+    let budget = Budget::new(options.time_limit, options.work_limit, options.cancel.clone());
+    problem.validate()?;
+    options.validate()?;
+    let instance = Instance::new(problem);
+    let mut report = on_progress.map(|report| move |plan: &Plan| report(plan));
+    let mut incumbent = Incumbent::new(&instance, report.as_mut().map(|report| report as _));
+    let rng = &mut Rng::with_seed(options.seed);
+    if instance.len() > 0 && instance.drones > 0 {
+        match options.method {
+            Method::PaperHeuristic => incumbent.offer_disks(&paper_heuristic::solve(&instance, &budget, rng)),
+            Method::PaperIp => paper_ip::solve(&mut incumbent, options, &budget, rng)?,
+            Method::Fast if options.inertia > 0.0 && !options.warm_start.is_empty() => {
+                incumbent.offer(&fast::adjust(&instance, &options.warm_start, options.inertia, &budget, rng));
+            }
+            Method::Fast => incumbent.offer(&fast::solve(&instance, &options.warm_start, &budget, rng)),
+            Method::Best => best::solve(&mut incumbent, options, &budget, rng),
+        }
+    } else {
+        incumbent.raise_bound(0.0);
+    }
+    let plan = incumbent.plan()?;
+    let stop_reason = match plan.status {
+        Status::Optimal => StopReason::Finished,
+        _ if budget.is_cancelled() => StopReason::Cancelled,
+        // The annealer leaves a little of its budget unused, for the steps after it.
+        _ if budget.progress() > 0.9 => StopReason::Limit,
+        _ => StopReason::Finished,
+    };
+    Ok(Plan { stop_reason: Some(stop_reason), ..plan })
+}

@@ -1,0 +1,156 @@
+//! The paper's GMC heuristic, and a repair for the limits that it does not know.
+
+use fastrand::Rng;
+
+use super::budget::Budget;
+use super::cover::Cover;
+use super::instance::Instance;
+use super::kmeans::kmeans;
+use crate::geometry::enclosing::enclose;
+use crate::geometry::{Disk, Point, distance_squared};
+
+/// Steps 0 to 3. Out of time, k-means and step 3 end early.
+pub(crate) fn solve(instance: &Instance, budget: &Budget, rng: &mut Rng) -> Vec<Disk> {
+    let mut order: Vec<usize> = (0..instance.len()).collect();
+    rng.shuffle(&mut order);
+    let mut clusters = Clusters { instance, clusters: Vec::new(), count: vec![0; instance.len()] };
+    clusters.seed(&order, budget, rng);
+    clusters.meet_demand(&order);
+    clusters.trim(budget);
+    let disks: Vec<Disk> = clusters.clusters.iter().filter_map(|cluster| cluster.disk).collect();
+    if instance.separation == 0.0 && disks.iter().all(|disk| instance.permits(disk.radius)) {
+        return disks;
+    }
+    let mut cover = Cover::with_disks(instance, disks.into_iter().map(Some));
+    cover.complete(rng);
+    cover.disks()
+}
+
+struct Cluster {
+    centre: Point,
+    assigned: Vec<usize>,
+    disk: Option<Disk>,
+    /// The points in `disk`, assigned or not.
+    covered: Vec<usize>,
+}
+
+struct Clusters<'a> {
+    instance: &'a Instance<'a>,
+    clusters: Vec<Cluster>,
+    /// How many disks cover each point.
+    count: Vec<usize>,
+}
+
+impl Clusters<'_> {
+    fn surplus(&self, point: usize) -> isize {
+        self.count[point] as isize - isize::from(self.instance.demand[point])
+    }
+
+    fn positions(&self, points: &[usize]) -> Vec<Point> {
+        points.iter().map(|&point| self.instance.points[point]).collect()
+    }
+
+    fn add(&mut self, centre: Point, assigned: Vec<usize>) {
+        self.clusters.push(Cluster { centre, assigned, disk: None, covered: Vec::new() });
+        self.update(self.clusters.len() - 1);
+    }
+
+    /// Recomputes a cluster's bounding disk.
+    fn update(&mut self, index: usize) {
+        let positions = self.positions(&self.clusters[index].assigned);
+        let cluster = &mut self.clusters[index];
+        cluster.covered.drain(..).for_each(|point| self.count[point] -= 1);
+        cluster.disk = (!positions.is_empty()).then(|| enclose(&positions).disk);
+        if let Some(disk) = cluster.disk {
+            cluster.centre = disk.centre();
+            cluster.covered = self.instance.member_list(&disk);
+            cluster.covered.iter().for_each(|&point| self.count[point] += 1);
+        }
+    }
+
+    /// Step 1 and both special cases: while the disks outnumber the uncovered points, each of those gets one of
+    /// radius 0. k-means places the rest.
+    fn seed(&mut self, order: &[usize], budget: &Budget, rng: &mut Rng) {
+        loop {
+            let uncovered: Vec<usize> = order.iter().copied().filter(|&point| self.surplus(point) < 0).collect();
+            let spare = self.instance.drones - self.clusters.len();
+            if uncovered.is_empty() || spare == 0 {
+                return;
+            }
+            if spare < uncovered.len() {
+                for (centre, members) in kmeans(&self.positions(&uncovered), spare, budget, rng) {
+                    self.add(centre, members.iter().map(|&i| uncovered[i]).collect());
+                }
+                return;
+            }
+            for point in uncovered {
+                if self.surplus(point) < 0 {
+                    self.add(self.instance.points[point], vec![point]);
+                }
+            }
+        }
+    }
+
+    /// Step 2: each round assigns every short point to its next closest cluster.
+    fn meet_demand(&mut self, order: &[usize]) {
+        let mut joined = vec![Vec::new(); self.instance.len()];
+        for (index, cluster) in self.clusters.iter().enumerate() {
+            cluster.assigned.iter().for_each(|&point| joined[point].push(index));
+        }
+        loop {
+            let mut grown = vec![false; self.clusters.len()];
+            for &point in order {
+                if self.surplus(point) >= 0 {
+                    continue;
+                }
+                let away = |&index: &usize| distance_squared(self.clusters[index].centre, self.instance.points[point]);
+                let others = (0..self.clusters.len()).filter(|index| !joined[point].contains(index));
+                if let Some(index) = others.min_by_key(|index| away(index).to_bits()) {
+                    joined[point].push(index);
+                    self.clusters[index].assigned.push(point);
+                    grown[index] = true;
+                }
+            }
+            if !grown.contains(&true) {
+                return;
+            }
+            (0..grown.len()).filter(|&index| grown[index]).for_each(|index| self.update(index));
+        }
+    }
+
+    /// Step 3: removes over-covered points from clusters wherever that shrinks a disk and leaves no point short.
+    fn trim(&mut self, budget: &Budget) {
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for index in 0..self.clusters.len() {
+                while !budget.is_over() && self.drop_from_rim(index) {
+                    changed = true;
+                }
+            }
+        }
+    }
+
+    /// Only a point on the rim can shrink the disk.
+    fn drop_from_rim(&mut self, index: usize) -> bool {
+        let positions = self.positions(&self.clusters[index].assigned);
+        if positions.is_empty() {
+            return false;
+        }
+        let mut rim = enclose(&positions).support.to_vec();
+        rim.dedup();
+        for place in rim {
+            if self.surplus(self.clusters[index].assigned[place]) <= 0 {
+                continue;
+            }
+            let covered = self.clusters[index].covered.clone();
+            let point = self.clusters[index].assigned.remove(place);
+            self.update(index);
+            if covered.iter().all(|&point| self.surplus(point) >= 0) {
+                return true;
+            }
+            self.clusters[index].assigned.insert(place, point);
+            self.update(index);
+        }
+        false
+    }
+}

@@ -1,0 +1,126 @@
+//! The paper's GMC and DGMC integer programs over its full candidate set.
+
+use std::ops::ControlFlow;
+
+use fastrand::Rng;
+use rstar::RTree;
+use rstar::primitives::GeomWithData;
+
+use super::budget::Budget;
+use super::incumbent::Incumbent;
+use super::instance::{Instance, padded};
+use super::ip::{Column, Effort, Program, solve_separated};
+use super::options::Options;
+use super::paper_heuristic;
+use crate::error::Error;
+use crate::geometry::candidates::{acute_circumcentre, for_each_candidate, polygon};
+use crate::geometry::{Disk, distance};
+
+/// What one point in one disk takes in our columns, good_lp's rows and HiGHS's copies together.
+const BYTES_PER_ENTRY: f64 = 200.0;
+
+pub(super) fn solve(incumbent: &mut Incumbent, options: &Options, budget: &Budget, rng: &mut Rng) -> Result<(), Error> {
+    let instance = incumbent.instance;
+    check_size(instance, rng)?;
+    incumbent.offer_disks(&paper_heuristic::solve(instance, budget, rng));
+    if incumbent.is_proved() {
+        return Ok(());
+    }
+    let index = Index::new(instance);
+    let Some(mut columns) = index.candidates(budget) else { return Ok(()) };
+
+    let relaxed = instance.relaxed();
+    let mut gmc = Incumbent::new(&relaxed, None);
+    gmc.offer_disks(&paper_heuristic::solve(&relaxed, budget, rng));
+    let program = index.warm_started(columns.clone(), &gmc);
+    let verdict =
+        program.solve(&relaxed, &budget.share(if instance.is_separated() { 0.5 } else { 1.0 }), &mut |chosen| {
+            gmc.offer_disks(&program.disks(chosen));
+            if !instance.is_separated() {
+                incumbent.offer_disks(gmc.disks());
+            }
+        })?;
+    drop(program);
+    if verdict.bound > 0.0 {
+        incumbent.raise_bound(verdict.bound);
+    }
+    if !instance.is_separated() {
+        return Ok(());
+    }
+
+    let widest = gmc.disks().iter().map(|disk| disk.radius + instance.margin).fold(0.0, f64::max);
+    columns.retain(|column| column.disk.radius + instance.margin <= padded(options.alpha * widest));
+    // The polygons are the way out where the GMC plan stacks disks of radius 0, so α does not prune them.
+    for (&point, &demand) in instance.points.iter().zip(&instance.demand).filter(|&(_, &demand)| demand > 1) {
+        columns.extend(polygon(point, demand.into(), instance.separation).filter_map(|disk| index.column(disk)));
+    }
+    let program = index.warm_started(columns, incumbent);
+    solve_separated(instance, program, options.cliques, budget, &mut |disks, separated| {
+        if separated {
+            incumbent.offer_disks(disks);
+        }
+    })
+}
+
+/// Estimates the model's size from a sample of triples, and refuses one that needs over half the machine's memory.
+fn check_size(instance: &Instance, rng: &mut Rng) -> Result<(), Error> {
+    const SAMPLES: usize = 500;
+    let n = instance.len() as f64;
+    let mut entries = 0;
+    for _ in 0..SAMPLES {
+        let [a, b, c] = std::array::from_fn(|_| instance.points[rng.usize(..instance.len())]);
+        let disk = acute_circumcentre(a, b, c).map(|centre| Disk::at(centre, distance(centre, a)));
+        entries +=
+            disk.filter(|disk| instance.permits(disk.radius)).map_or(0, |disk| instance.member_list(&disk).len());
+    }
+    // The disks on pairs hold about a third of the points each.
+    let needed = n.powi(3) / 6.0 * (entries as f64 / SAMPLES as f64 + 1.0) * BYTES_PER_ENTRY;
+    // SAFETY: sysconf only reads.
+    let installed = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) as f64 * libc::sysconf(libc::_SC_PAGESIZE) as f64 };
+    if needed <= installed.max(2e9) / 2.0 {
+        return Ok(());
+    }
+    Err(Error::TooLarge(format!(
+        "paper-ip would need about {:.0} GB for {n} assets, over half of this machine's {:.0} GB of memory: use the method best",
+        needed / 1e9,
+        installed / 1e9
+    )))
+}
+
+/// Finds the points in a disk.
+struct Index<'a> {
+    instance: &'a Instance<'a>,
+    tree: RTree<GeomWithData<[f64; 2], u32>>,
+}
+
+impl<'a> Index<'a> {
+    fn new(instance: &'a Instance<'a>) -> Self {
+        let entries = instance.points.iter().zip(0..).map(|(p, index)| GeomWithData::new([p.x, p.y], index));
+        Self { instance, tree: RTree::bulk_load(entries.collect()) }
+    }
+
+    /// `None` if the disk is too large.
+    fn column(&self, disk: Disk) -> Option<Column> {
+        let disk = Some(self.instance.at_least_smallest(disk)).filter(|disk| self.instance.permits(disk.radius))?;
+        let members = self.tree.locate_within_distance([disk.x, disk.y], padded(disk.radius).powi(2));
+        Some(Column { disk, members: members.map(|entry| entry.data).collect() })
+    }
+
+    /// `None` if the budget ends first.
+    fn candidates(&self, budget: &Budget) -> Option<Vec<Column>> {
+        let mut columns = Vec::new();
+        let flow = for_each_candidate(&self.instance.points, |disk| {
+            columns.extend(self.column(disk));
+            if budget.is_over() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        flow.is_continue().then_some(columns)
+    }
+
+    /// The start's disks join the candidates, which could otherwise be infeasible where the problem is not.
+    fn warm_started(&self, mut columns: Vec<Column>, start: &Incumbent) -> Program {
+        let first = columns.len();
+        columns.extend(start.disks().iter().filter(|_| start.is_full()).filter_map(|&disk| self.column(disk)));
+        let start = (first..columns.len()).collect();
+        Program::new(columns, start, Effort::Stock)
+    }
+}

@@ -1,0 +1,87 @@
+//! Moves the centres of disks that press against each other, together and continuously.
+//!
+//! A disk alone can only step around its neighbours. Here a cluster shares the cost of separation, which no discrete
+//! candidate set can express.
+
+mod program;
+
+use fastrand::Rng;
+
+use super::budget::Budget;
+use super::cover::Cover;
+use crate::geometry::enclosing::farthest;
+use crate::geometry::{Disk, distance};
+use program::{Member, Program};
+
+/// The most disks that move at once. A step costs the cube of this.
+const CLUSTER: usize = 10;
+
+/// Polishes until a sweep over the clusters gains next to nothing, for at most `sweeps` sweeps.
+pub(crate) fn polish(cover: &mut Cover, sweeps: usize, budget: &Budget, rng: &mut Rng) {
+    for _ in 0..sweeps {
+        let before = cover.cost();
+        let mut waiting: Vec<usize> = (0..cover.slots().len()).filter(|&slot| cover.slots()[slot].pressed).collect();
+        rng.shuffle(&mut waiting);
+        while let Some(seed) = waiting.pop().filter(|_| !budget.is_over()) {
+            let cluster = cluster_around(cover, seed);
+            waiting.retain(|slot| !cluster.contains(slot));
+            let score = cover.score();
+            if !(rearrange(cover, &cluster, rng) && cover.score() < score) {
+                cover.roll_back();
+            }
+            cover.commit();
+            budget.spend(10 * cluster.len() as u64);
+        }
+        if cover.cost() >= before * (1.0 - 1e-7) {
+            break;
+        }
+    }
+}
+
+/// The disks that `seed` nearly touches, and those that they nearly touch.
+fn cluster_around(cover: &Cover, seed: usize) -> Vec<usize> {
+    let near = 1.3 * cover.instance.separation;
+    let mut cluster = vec![seed];
+    let mut next = 0;
+    while let Some(disk) = cluster.get(next).and_then(|&slot| cover.slots()[slot].disk) {
+        for (other, slot) in cover.slots().iter().enumerate() {
+            let close = slot.disk.is_some_and(|theirs| distance(theirs.centre(), disk.centre()) < near);
+            if close && cluster.len() < CLUSTER && !cluster.contains(&other) {
+                cluster.push(other);
+            }
+        }
+        next += 1;
+    }
+    cluster
+}
+
+/// Moves the cluster to a local optimum in which each disk keeps the points that need it. Returns false, with
+/// changes to roll back, if the result breaks a limit.
+fn rearrange(cover: &mut Cover, cluster: &[usize], rng: &mut Rng) -> bool {
+    let instance = cover.instance;
+    let mut members = Vec::new();
+    let mut slots = Vec::new();
+    for &slot in cluster {
+        let Some(disk) = cover.slots()[slot].disk else { continue };
+        let points = cover.hold_needed(slot, |_| true).to_vec();
+        cover.confine_to_held(slot);
+        if !points.is_empty() {
+            members.push(Member { disk, points });
+            slots.push(slot);
+        }
+    }
+    cluster.iter().for_each(|&slot| cover.remove(slot));
+    if members.is_empty() {
+        return true;
+    }
+    let centres = Program::new(instance, &members, cover.clearance().others).solve();
+    for ((&slot, member), centre) in slots.iter().zip(&members).zip(centres) {
+        let reach = farthest(&member.points, centre).1.sqrt();
+        if !(cover.clearance().allows(centre) && instance.permits(reach)) {
+            return false;
+        }
+        cover.place_loosely(slot, Disk::at(centre, reach));
+    }
+    cover.shrink(rng);
+    true
+}

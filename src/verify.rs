@@ -1,0 +1,111 @@
+//! The one judge of plans. It looks at the disks alone.
+
+use crate::error::Error;
+use crate::geometry::{Disk, Point, distance, distance_squared};
+use crate::problem::{Asset, Problem};
+
+/// An asset that lies in fewer disks than it demands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Shortfall {
+    /// Its index in [`Problem::assets`].
+    pub asset: usize,
+    /// How many more disks it needs.
+    pub missing: u8,
+}
+
+/// What rounding may add to `length` when it is measured from `at`.
+fn tolerance(length: f64, at: Point) -> f64 {
+    1e-8 * length + 8.0 * f64::EPSILON * at.coords.amax()
+}
+
+/// Whether `disk` holds `p` by at least `margin`.
+#[inline]
+pub(crate) fn covers(disk: &Disk, p: Point, margin: f64) -> bool {
+    let reach = disk.radius - margin + tolerance(disk.radius, disk.centre());
+    (reach >= 0.0) & (distance_squared(disk.centre(), p) <= reach * reach)
+}
+
+/// Whether `asset` lies in as many of `disks` as it demands, margin or not.
+pub(crate) fn is_covered(asset: &Asset, disks: impl Iterator<Item = Disk>) -> bool {
+    disks.filter(|disk| covers(disk, asset.position(), 0.0)).count() >= asset.kappa.into()
+}
+
+/// Checks that `disks` keep the problem's limits, and lists the demand that they leave unmet.
+///
+/// Lengths are compared to a relative 10⁻⁸, plus the rounding of the coordinates. O(m² + nm).
+///
+/// # Errors
+/// [`Error::InvalidPlan`] names the first broken limit: the number of disks, a radius or the separation.
+pub fn verify(problem: &Problem, disks: &[Disk]) -> Result<Vec<Shortfall>, Error> {
+    let broken = |limit: String| Err(Error::InvalidPlan(limit));
+    if disks.len() > problem.drones {
+        return broken(format!("{} disks for {} drones", disks.len(), problem.drones));
+    }
+    for (i, disk) in disks.iter().enumerate() {
+        let centre = disk.centre();
+        if !disk.is_finite() {
+            return broken(format!("disk {i} is not finite"));
+        }
+        if !(problem.min_radius..=problem.max_radius).contains(&disk.radius) {
+            return broken(format!("the radius {} of disk {i} is outside the limits", disk.radius));
+        }
+        if !problem.fence.contains(centre) {
+            return broken(format!("disk {i} is centred outside the arena"));
+        }
+        let others = disks[..i].iter().map(Disk::centre).chain(problem.keep_out.iter().copied());
+        let closest = others.map(|other| distance(centre, other)).fold(f64::INFINITY, f64::min);
+        if closest < problem.separation - tolerance(problem.separation, centre) {
+            return broken(format!("disk {i} is {closest} from another, less than the separation"));
+        }
+    }
+    let mut missing: Vec<u8> = problem.assets.iter().map(|asset| asset.kappa).collect();
+    for disk in disks {
+        for (asset, missing) in problem.assets.iter().zip(&mut missing) {
+            *missing = missing.saturating_sub(covers(disk, asset.position(), problem.margin).into());
+        }
+    }
+    let short = missing.into_iter().enumerate().filter(|&(_, missing)| missing > 0);
+    Ok(short.map(|(asset, missing)| Shortfall { asset, missing }).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn problem() -> Problem {
+        let assets = vec![Asset::new(0.0, 0.0, 2), Asset::new(9.0, 9.0, 0)];
+        Problem { separation: 1.0, margin: 0.5, min_radius: 0.5, max_radius: 2.0, ..Problem::new(assets, 2) }
+    }
+
+    fn disk(x: f64, radius: f64) -> Disk {
+        Disk { x, y: 0.0, radius }
+    }
+
+    #[test]
+    fn exactly_the_separation_and_the_margin_are_allowed() {
+        assert_eq!(verify(&problem(), &[disk(0.0, 0.5), disk(1.0, 1.5)]), Ok(vec![]));
+    }
+
+    #[test]
+    fn an_asset_within_the_margin_of_the_rim_is_short() {
+        assert_eq!(
+            verify(&problem(), &[disk(0.0, 0.5), disk(1.0, 1.49)]),
+            Ok(vec![Shortfall { asset: 0, missing: 1 }])
+        );
+    }
+
+    #[test]
+    fn each_broken_limit_is_named() {
+        let cases = [
+            (vec![disk(0.0, 1.0), disk(2.0, 1.0), disk(4.0, 1.0)], "3 disks"),
+            (vec![disk(f64::NAN, 1.0)], "not finite"),
+            (vec![disk(0.0, 0.4)], "radius"),
+            (vec![disk(0.0, 2.1)], "radius"),
+            (vec![disk(0.0, 1.0), disk(0.999, 1.0)], "separation"),
+        ];
+        for (disks, cause) in cases {
+            assert!(verify(&problem(), &disks).unwrap_err().to_string().contains(cause), "{cause}");
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! The `multicover` command, as a user runs it.
+
+use std::io::Write;
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+
+use serde_json::{Value, json};
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+fn start(arguments: &str, folder: &Path, input: &str) -> Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_multicover"));
+    command.args(arguments.split(' ').map(|word| word.replace("ROOT", ROOT))).current_dir(folder);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    // It may refuse its arguments before it reads.
+    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
+    child
+}
+
+/// The exit status, standard output and standard error.
+fn finish(child: Child) -> (i32, String, String) {
+    let output = child.wait_with_output().unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8(output.stdout).unwrap(),
+        String::from_utf8(output.stderr).unwrap(),
+    )
+}
+
+fn parse(text: &str) -> Value {
+    serde_json::from_str(text).unwrap()
+}
+
+#[test]
+fn solve_prints_one_object_and_proves_an_independent_solvers_optimum() {
+    let (status, out, errors) = finish(start(
+        "solve ROOT/tests/data/uni_sm_n120a.csv --drones 20 --work-limit 1000000000 --json",
+        ROOT.as_ref(),
+        "",
+    ));
+    let plan = parse(&out);
+    assert_eq!((status, errors.as_str(), &plan["status"], &plan["uncovered"]), (0, "", &json!("optimal"), &json!([])));
+    for field in ["area", "lower_bound"] {
+        assert!((plan[field].as_f64().unwrap() / 18368.80145 - 1.0).abs() < 1e-6);
+    }
+}
+
+#[test]
+fn a_partial_plan_exits_with_3_and_ids_stay_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = "id,x,y,kappa\n<b>&\u{1b}[1m,0,0,2\n007,1,0,3\n";
+    let (status, out, _) = finish(start("solve - --drones 1 --json --svg plan.svg", folder.path(), table));
+    assert_eq!((status, &parse(&out)["uncovered"][1]), (3, &json!({"id": "007", "missing": 2})));
+    assert!(
+        std::fs::read_to_string(folder.path().join("plan.svg"))
+            .unwrap()
+            .contains("<title>&lt;b&gt;&amp;\u{fffd}[1m</title>")
+    );
+    assert!(!finish(start("solve - --drones 1", folder.path(), table)).1.contains('\u{1b}'));
+}
+
+#[test]
+fn bad_input_exits_with_2_names_the_cause_and_loses_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("in.csv"), "x,y\n1,2\n").unwrap();
+    std::fs::write(folder.path().join("bad.yaml"), "/**:\n  ros__parameters:\n    margin: -1\n").unwrap();
+    let cases = [
+        ("solve missing.csv --drones 1", "missing.csv"),
+        ("solve in.csv --drones 0", "--drones"),
+        ("solve in.csv --drones 1 --separation -2", "separation is -2"),
+        ("solve in.csv --drones 1 --method quick", "paper-heuristic"),
+        ("solve in.csv --drones 1 --svg in.csv", "will not be overwritten"),
+        ("solve in.csv --drones 1 --svg nowhere/plan.svg", "no such folder"),
+        ("solve /dev/zero --drones 1", "limit of 64 MiB"),
+        ("replay in.csv --params bad.yaml", "bad.yaml: margin is -1"),
+        ("replay in.csv --params ROOT/config/multicover.yaml", "no column is named t"),
+        ("bench --methods fast:speed=2", "speed=2"),
+    ];
+    for (arguments, cause) in cases {
+        let (status, out, errors) = finish(start(arguments, folder.path(), ""));
+        assert!(status == 2 && out.is_empty() && errors.contains(cause), "{arguments}: {errors}");
+    }
+    assert_eq!(std::fs::read_to_string(folder.path().join("in.csv")).unwrap(), "x,y\n1,2\n");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_prints_the_best_plan_so_far() {
+    let child = start(
+        "solve ROOT/tests/data/uni_sm_n120a.csv --drones 20 --separation 20 --time-limit 3600 --json",
+        ROOT.as_ref(),
+        "",
+    );
+    let handles_interrupt = || {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        let caught = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
+        u64::from_str_radix(caught.trim(), 16).unwrap() >> (libc::SIGINT - 1) & 1 == 1
+    };
+    while !handles_interrupt() {
+        std::thread::yield_now();
+    }
+    // SAFETY: no preconditions.
+    unsafe { libc::kill(child.id() as i32, libc::SIGINT) };
+    let (status, out, _) = finish(child);
+    assert_eq!((status, &parse(&out)["status"]), (0, &json!("feasible")));
+}
+
+#[test]
+fn replay_covers_keeps_the_limits_and_repeats_itself() {
+    let folder = tempfile::tempdir().unwrap();
+    let arguments = "replay ROOT/examples/tracks.csv --params ROOT/config/multicover.yaml --json --trace trace.csv --svg flight.svg";
+    let run = || {
+        let (status, out, errors) = finish(start(arguments, folder.path(), ""));
+        assert_eq!((status, errors.as_str()), (0, ""));
+        (parse(&out), std::fs::read_to_string(folder.path().join("trace.csv")).unwrap())
+    };
+    let (summary, trace) = run();
+    assert_eq!(summary["coverage"], json!(1.0));
+    assert!(summary["closest_approach"].as_f64().unwrap() >= 0.6 && summary["distance_flown"].as_f64().unwrap() > 1.0);
+    assert!(trace.starts_with("t,drone,x,y,z\n0.05,d1,") && trace.lines().count() == 1 + 6 * 20 * 30);
+    assert!(std::fs::read_to_string(folder.path().join("flight.svg")).unwrap().contains("<animate"));
+    assert_eq!(run(), (summary, trace));
+}
+
+#[test]
+fn bench_compares_methods_and_draws_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let arguments = "bench --max-n 30 --repeats 1 --methods paper-heuristic,paper-ip:no-cliques,best --time-limit 600";
+    assert_eq!(finish(start(arguments, folder.path(), "")).0, 0);
+    let read = |name: &str| std::fs::read_to_string(folder.path().join("bench").join(name)).unwrap();
+    let results = read("results.csv");
+    assert_eq!((results.lines().count(), results.matches(",optimal,").count()), (7, 4));
+    assert!(["runtime.svg", "gap.svg"].iter().all(|name| read(name).contains("paper-ip:no-cliques")));
+}
