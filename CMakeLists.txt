@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.16)
+project(multicover)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+
+find_program(CARGO cargo HINTS "$ENV{HOME}/.cargo/bin")
+if(NOT CARGO)
+  message(FATAL_ERROR "multicover needs Rust 1.89 or newer, and cargo was not found: see https://rustup.rs")
+endif()
+set(MULTICOVER_TARGET_DIR "${CMAKE_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
+
+rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/Asset.msg
+  msg/AssetArray.msg
+  msg/Plan.msg
+  msg/Priority.msg
+  msg/PriorityArray.msg
+  msg/Shortfall.msg
+  msg/Target.msg
+  DEPENDENCIES geometry_msgs std_msgs)
+# CMake refuses to export an include folder below the sources, which is where the private ROS 2 keeps NumPy's.
+if(TARGET ${PROJECT_NAME}__rosidl_generator_py)
+  set_property(TARGET ${PROJECT_NAME}__rosidl_generator_py PROPERTY INTERFACE_INCLUDE_DIRECTORIES "")
+endif()
+
+install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+install(PROGRAMS relay/crazyswarm2_relay.py DESTINATION lib/${PROJECT_NAME} RENAME crazyswarm2_relay)
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()
+
+# r2r reads installed interfaces, so cargo runs last, after this package's messages are installed.
+set(MULTICOVER_UNDERLAYS "$ENV{AMENT_PREFIX_PATH}")
+configure_file(cmake/cargo.sh.in cargo.sh @ONLY)
+configure_file(cmake/install_binaries.cmake.in install_binaries.cmake @ONLY)
+install(SCRIPT "${CMAKE_BINARY_DIR}/install_binaries.cmake")

@@ -1,0 +1,3 @@
+# Updates the listed assets and leaves the others as they are.
+std_msgs/Header header
+Asset[] assets

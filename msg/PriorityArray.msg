@@ -1,0 +1,2 @@
+# Sets kappa for the listed assets, whether they are in view or not.
+Priority[] priorities

@@ -1,0 +1,101 @@
+# shellcheck shell=bash
+# Sourced by the scripts. `prepare` provides a ROS 2, builds this package and sources it.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+private=$root/.ros
+
+say() { echo "multicover: $*" >&2; }
+
+fail() {
+  say "$*"
+  exit 1
+}
+
+need() { command -v "$1" >/dev/null || fail "$1 is missing: $2"; }
+
+# Creates the virtual environment $1 from the requirements $2, then runs the Python script $3, if given.
+# The stamp is written last, so an interrupted, outdated or moved environment is made anew.
+make_venv() {
+  local venv=$1 stamp
+  stamp="$venv $(cat "${@:2}" | cksum)"
+  [[ -x $venv/bin/python && -f $venv/stamp && $(<"$venv/stamp") == "$stamp" ]] && return
+  say "installing ${2#"$root"/} into ${venv#"$root"/} (under a minute)"
+  rm -rf "$venv"
+  python3 -m venv "$venv" || fail "Python's venv module is missing: apt install python3-venv"
+  "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-deps -r "$2" >&2 ||
+    fail "pip could not install ${2#"$root"/}; check the network and run this again"
+  [[ $# -lt 3 ]] || "$venv/bin/python" "$3"
+  echo "$stamp" >"$venv/stamp"
+}
+
+use_private_ros() {
+  [[ $(uname -sm) == "Linux x86_64" ]] || fail "the private ROS 2 needs x86-64 Linux: source your own ROS 2 first"
+  python3 -c 'import sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 13))' ||
+    fail "the private ROS 2 needs Python 3.10 to 3.13, not $(python3 --version): source your own ROS 2 first"
+  [[ -f $(python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')/Python.h ]] ||
+    fail "Python's headers are missing: apt install python3-dev"
+  local venv=$private/jazzy packages libraries
+  make_venv "$venv" "$root/scripts/lib/ros-requirements.txt" "$root/scripts/lib/repair_wheels.py"
+  packages=$("$venv/bin/python" -c 'import sysconfig; print(sysconfig.get_path("purelib"))')
+  libraries=$(printf '%s:' "$packages"/ros_*.libs)
+  export ROS_DISTRO=jazzy ROS_VERSION=2 AMENT_PREFIX_PATH=$venv CMAKE_PREFIX_PATH=$venv
+  export PATH=$venv/bin:$PATH LD_LIBRARY_PATH=$libraries$venv/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
+  export LIBCLANG_PATH=$packages/clang/native
+  BINDGEN_EXTRA_CLANG_ARGS="-isystem $(cc -print-file-name=include)"
+  export BINDGEN_EXTRA_CLANG_ARGS
+  command -v make >/dev/null || export CMAKE_GENERATOR=Ninja
+}
+
+# Builds unless the sources and the ROS 2 are those of the last finished build.
+build() {
+  local stamp
+  stamp=$(cd "$root" && find Cargo.toml Cargo.lock CMakeLists.txt package.xml cmake config launch msg relay src \
+    -type f ! -name '*.pyc' -exec cksum {} + | sort | cksum)
+  [[ -f $workspace/stamp && $(<"$workspace/stamp") == "$stamp" ]] && return
+  say "building; the first time takes about ten minutes on two cores, most of it for the HiGHS solver"
+  rm -f "$workspace/stamp"
+  mkdir -p "$workspace"
+  if ! colcon --log-base "$workspace/log" build --paths "$root" --event-handlers console_direct+ \
+    --build-base "$workspace/build" --install-base "$workspace/install" \
+    --cmake-args -DCMAKE_BUILD_TYPE=Release "-DMULTICOVER_TARGET_DIR=$root/target" 2>&1 |
+    tee "$workspace/build.log" | sed -un 's/^ *\(Compiling \(highs-sys\|r2r\|multicover\)\) .*/  \1/p' >&2; then
+    tail -n 60 "$workspace/build.log" >&2
+    fail "the build failed; all of its output is in $workspace/build.log"
+  fi
+  echo "$stamp" >"$workspace/stamp"
+}
+
+prepare() {
+  # A script started by another one inherits everything.
+  [[ ${MULTICOVER_WORKSPACE:-} == "$private"/* ]] && workspace=$MULTICOVER_WORKSPACE && return
+  need cargo "install Rust 1.89 or newer from https://rustup.rs"
+  need python3 "install Python 3.10 or newer"
+  need c++ "install a C++ compiler, as with apt install build-essential"
+  mkdir -p "$private"
+  exec 9>"$private/lock"
+  flock --nonblock 9 || { say "waiting for another build in this folder" && flock 9; }
+  if [[ -n ${ROS_DISTRO:-} && -n ${AMENT_PREFIX_PATH:-} ]]; then
+    [[ $ROS_DISTRO =~ ^(humble|jazzy|lyrical|rolling)$ ]] ||
+      fail "r2r does not support ROS 2 $ROS_DISTRO: use Jazzy, or a shell without ROS for the private one"
+    need colcon "apt install python3-colcon-common-extensions"
+    need cmake "apt install cmake"
+  else
+    use_private_ros
+  fi
+  # CMake's cache holds absolute paths, so each place and each ROS 2 gets a workspace of its own.
+  workspace=$private/workspace-$(cksum <<<"$root $AMENT_PREFIX_PATH" | cut -d' ' -f1)
+  build
+  exec 9>&-
+  set +u
+  # shellcheck source=/dev/null
+  source "$workspace/install/local_setup.bash"
+  set -u
+  export MULTICOVER_WORKSPACE=$workspace
+}
+
+# Keeps ROS traffic on this machine and in a domain of its own, so that it can never reach a real drone.
+isolate() {
+  if [[ $ROS_DISTRO == humble ]]; then export ROS_LOCALHOST_ONLY=1; fi
+  export ROS_AUTOMATIC_DISCOVERY_RANGE=LOCALHOST ROS_DOMAIN_ID=$((50 + $$ % 50))
+  unset ROS_STATIC_PEERS ROS_DISCOVERY_SERVER FASTRTPS_DEFAULT_PROFILES_FILE CYCLONEDDS_URI
+}

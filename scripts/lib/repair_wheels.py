@@ -1,0 +1,45 @@
+"""Makes the ROS 2 wheels in the running virtual environment usable from C and Rust. Safe to run twice."""
+
+import re
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+PREFIX = Path(sys.prefix)
+
+
+def repoint_includes() -> None:
+    """The exported CMake files name the Python and NumPy headers of the machine that built the wheels."""
+    paths = sysconfig.get_paths()
+    for file in (PREFIX / "share").glob("*/cmake/*.cmake"):
+        text = file.read_text()
+        repaired = re.sub(r"/opt/python/[^/]+/include/python[\d.]+", lambda _: paths["include"], text)
+        repaired = re.sub(r"/opt/python/[^/]+/lib/python[\d.]+/site-packages", lambda _: paths["purelib"], repaired)
+        if repaired != text:
+            file.write_text(repaired)
+
+
+def link_rmw() -> None:
+    """r2r links librmw_implementation, which the wheels leave out."""
+    link = PREFIX / "lib" / "librmw_implementation.so"
+    link.unlink(missing_ok=True)
+    link.symlink_to("librmw_fastrtps_cpp.so")
+
+
+def drop_python_libraries() -> None:
+    """The generator_py libraries cannot load outside Python, and nothing else uses their symbols."""
+    patchelf = PREFIX / "bin" / "patchelf"
+    for library in (PREFIX / "lib").glob("*.so"):
+        if "generator_py" in library.name or library.is_symlink():
+            continue
+        needed = subprocess.check_output([patchelf, "--print-needed", library], text=True).split()
+        options = [word for name in needed if "generator_py" in name for word in ("--remove-needed", name)]
+        if options:
+            subprocess.check_call([patchelf, *options, library])
+
+
+if __name__ == "__main__":
+    repoint_includes()
+    link_rmw()
+    drop_python_libraries()

@@ -1,0 +1,202 @@
+"""An outside client for the installed node: a tracker, drones that follow their setpoints, and a judge."""
+
+import itertools
+import math
+import os
+import signal
+import subprocess
+import time
+from collections import defaultdict
+from pathlib import Path
+
+import rclpy
+import yaml
+from ament_index_python.packages import get_package_prefix, get_package_share_path
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import Point, Pose, PoseStamped
+from multicover.msg import Asset, AssetArray, Plan, Priority, PriorityArray
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
+
+PROGRAMS = Path(get_package_prefix("multicover"), "lib", "multicover")
+CONFIG = get_package_share_path("multicover") / "config"
+LATCHED = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+BEST_EFFORT = qos_profile_sensor_data
+DRONES = ["a", "b", "c"]
+ROBOTS = {"r1": (0.0, 0.0), "r2": (1.0, 0.5), "r3": (6.0, 0.0), "r4": (3.0, 5.0)}
+# Quick drones, and timeouts that a busy machine does not trip. The radius equals the altitude.
+PARAMETERS = {
+    "drones": DRONES,
+    "separation": 1.0,
+    "margin": 0.1,
+    "cone_half_angle_deg": 45.0,
+    "altitude": {"min": 0.5, "max": 12.0},
+    "speed": {"horizontal": 8.0, "vertical": 6.0},
+    "asset_timeout": 2.0,
+    "drone_timeout": 2.0,
+    "refine": {"time_limit": 0.5},
+}
+NUMBERS = itertools.count()
+
+
+def pose(x, y, z=0.0):
+    return Pose(position=Point(x=float(x), y=float(y), z=float(z)))
+
+
+def xyz(point):
+    return point.x, point.y, point.z
+
+
+def assets(places):
+    return AssetArray(assets=[Asset(id=name, pose=pose(*place)) for name, place in places.items()])
+
+
+def priorities(**kappas):
+    return PriorityArray(priorities=[Priority(id=name, kappa=kappa) for name, kappa in kappas.items()])
+
+
+class Rig:
+    def __init__(self, folder):
+        self.folder = folder
+        self.namespace = f"/rig{next(NUMBERS)}"
+        self.node = rclpy.create_node("rig", namespace=self.namespace)
+        self.executor = SingleThreadedExecutor()
+        self.executor.add_node(self.node)
+        self.processes, self.senders = [], []
+        self.robots, self.poses, self.silent = {}, {}, set()
+        self.setpoints = defaultdict(list)
+        self.plans = self.record(Plan, "plan", QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL))
+        self.diagnostics = self.record(DiagnosticArray, "/diagnostics")
+        self.node.create_timer(0.05, lambda: [send() for send in self.senders])
+
+    def record(self, kind, topic, qos=100):
+        messages = []
+        self.node.create_subscription(kind, topic, messages.append, qos)
+        return messages
+
+    def repeat(self, kind, topic, make, qos=10):
+        """Publishes what `make` returns, unless that is None, twenty times a second."""
+        publisher = self.node.create_publisher(kind, topic, qos)
+        self.senders.append(lambda: (message := make()) is not None and publisher.publish(message))
+
+    def spawn(self, *command, **options):
+        with open(self.folder / "log", "a") as log:
+            self.processes.append(subprocess.Popen(command, stdout=log, stderr=log, start_new_session=True, **options))
+        return self.processes[-1]
+
+    def write(self, text):
+        path = self.folder / "parameters.yaml"
+        path.write_text(text)
+        return path
+
+    def run_node(self, *arguments):
+        return self.spawn(PROGRAMS / "multicover_node", "--ros-args", "-r", f"__ns:={self.namespace}", *arguments)
+
+    def start(self, **changes):
+        file = self.write(yaml.safe_dump({"/**": {"ros__parameters": PARAMETERS | changes}}))
+        return self.run_node("--params-file", file)
+
+    def track(self, robots=ROBOTS, qos=10):
+        """Publishes `self.robots` on `assets`, and nothing while that is None."""
+        self.robots = dict(robots)
+        self.repeat(AssetArray, "assets", lambda: None if self.robots is None else assets(self.robots), qos)
+
+    def add_drone(self, name, place, setpoint_topic=None, pose_topic=None, frame="map", qos=10):
+        """A drone that is wherever its last setpoint was."""
+        self.poses[name] = place
+
+        def follow(message):
+            self.setpoints[name].append(message)
+            self.poses[name] = xyz(message.pose.position)
+
+        def report():
+            message = PoseStamped(pose=pose(*self.poses[name]))
+            message.header.frame_id = frame
+            return None if name in self.silent else message
+
+        self.node.create_subscription(PoseStamped, setpoint_topic or f"{name}/setpoint", follow, qos)
+        self.repeat(PoseStamped, pose_topic or f"{name}/pose", report, qos)
+
+    def add_drones(self):
+        for index, name in enumerate(DRONES):
+            self.add_drone(name, (1.5 * index, -1.0, 0.0), qos=1000)
+
+    def fly(self, **changes):
+        """The usual scene, up to the moment when it is covered."""
+        self.add_drones()
+        self.track()
+        process = self.start(**changes)
+        self.settle()
+        return process
+
+    def wait(self, condition, timeout=60):
+        deadline = time.monotonic() + timeout
+        while not (result := condition()):
+            assert time.monotonic() < deadline, f"timed out; the log:\n{self.log}"
+            self.executor.spin_once(timeout_sec=0.02)
+        return result
+
+    def wait_ticks(self, count, drone="a"):
+        goal = len(self.setpoints[drone]) + count
+        self.wait(lambda: len(self.setpoints[drone]) >= goal)
+
+    def settle(self, **kappas):
+        """Waits until the drones are on the plan, and cover the robots."""
+
+        def on_plan():
+            targets = [target for target in self.plans[-1].targets if target.drone not in self.silent]
+            return all(math.dist(self.poses[target.drone], xyz(target.position)) < 1e-4 for target in targets)
+
+        self.wait(lambda: self.plans and len(self.plans[-1].targets) == 3 and on_plan() and self.covers(**kappas))
+
+    def covers(self, margin=0.1, **kappas):
+        flying = [place for name, place in self.poses.items() if name not in self.silent]
+
+        def over(robot):
+            return sum(math.dist(robot, place[:2]) + margin <= place[2] + 1e-4 for place in flying)
+
+        return all(over(robot) >= kappas.get(name, 1) for name, robot in self.robots.items())
+
+    def planned(self):
+        """The ids in the latest plan."""
+        return {name for plan in self.plans[-1:] for target in plan.targets for name in target.assets}
+
+    def check_stream(self, separation=1.0):
+        """Judges every setpoint so far. Those of one tick share a stamp."""
+        ticks = defaultdict(list)
+        for messages in self.setpoints.values():
+            places = [xyz(message.pose.position) for message in messages]
+            for before, after in itertools.pairwise(places):
+                assert math.dist(before[:2], after[:2]) <= 8.0 / 20 and abs(before[2] - after[2]) <= 6.0 / 20
+                assert min(0.5, before[2]) <= after[2] <= 12.0
+            for message, place in zip(messages, places, strict=True):
+                ticks[message.header.stamp.sec, message.header.stamp.nanosec].append((message, place[:2]))
+        pairs = [pair for tick in ticks.values() for pair in itertools.combinations(tick, 2)]
+        assert pairs and all(math.dist(a[1], b[1]) >= separation for a, b in pairs)
+
+    @property
+    def health(self):
+        """The node's latest diagnostics; keys that it has not given read as empty."""
+        ours = (status for array in reversed(self.diagnostics) for status in array.status)
+        status = next((status for status in ours if status.hardware_id == f"{self.namespace}/multicover"), None)
+        values = {entry.key: entry.value for entry in status.values} if status else {}
+        return defaultdict(str, values | ({"message": status.message, "level": status.level} if status else {}))
+
+    @property
+    def log(self):
+        return (self.folder / "log").read_text()
+
+    def call(self, kind, service, **fields):
+        client = self.node.create_client(kind, f"multicover/{service}")
+        self.wait(client.service_is_ready)
+        future = client.call_async(kind.Request(**fields))
+        self.wait(future.done)
+        return future.result()
+
+    def close(self):
+        for process in self.processes:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGINT)
+                process.wait(30)
+        self.node.destroy_node()
+        assert not self.processes or "panicked" not in self.log
