@@ -14,6 +14,8 @@ use crate::params::{ParameterFile, Parameters, Settings, applies, parse_yaml};
 use crate::text::quoted;
 
 const HANDOVER: &str = "MULTICOVER_PARAMETER_ARGUMENTS";
+const FLAGS_WITH_A_VALUE: [&str; 7] =
+    ["-r", "--remap", "-e", "--enclave", "--log-level", "--log-config-file", "--log-file-name"];
 
 pub(super) struct CommandLine {
     /// The program's name, and the arguments outside `--ros-args`.
@@ -36,10 +38,17 @@ impl CommandLine {
                     sources.push((argument, value));
                     continue;
                 }
+                flag if for_ros && FLAGS_WITH_A_VALUE.contains(&flag) => {
+                    kept.push(argument);
+                    kept.extend(arguments.next());
+                    continue;
+                }
                 "--ros-args" => for_ros = true,
                 "--" if for_ros => for_ros = false,
                 _ if !for_ros => own.push(argument.clone()),
-                _ => {}
+                flag if flag.starts_with("--enable-") || flag.starts_with("--disable-") => {}
+                // rcl passes over these, and a mistyped --params-file would leave the drones on the defaults.
+                _ => return Err(format!("{} is no ROS argument", quoted(&argument)).into()),
             }
             kept.push(argument);
         }

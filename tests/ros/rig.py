@@ -80,7 +80,7 @@ class Rig:
         self.senders.append(lambda: (message := make()) is not None and publisher.publish(message))
 
     def spawn(self, *command, **options):
-        with open(self.folder / "log", "a") as log:
+        with open(self.folder / "output.txt", "a") as log:
             self.processes.append(subprocess.Popen(command, stdout=log, stderr=log, start_new_session=True, **options))
         return self.processes[-1]
 
@@ -184,7 +184,7 @@ class Rig:
 
     @property
     def log(self):
-        return (self.folder / "log").read_text()
+        return (self.folder / "output.txt").read_text()
 
     def call(self, kind, service, **fields):
         client = self.node.create_client(kind, f"multicover/{service}")

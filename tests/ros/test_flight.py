@@ -8,6 +8,7 @@ from itertools import pairwise
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from multicover.msg import Plan, PriorityArray, Target
+from rclpy.time import Time
 from rig import DRONES, LATCHED, ROBOTS, priorities, xyz
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool, Trigger
@@ -39,7 +40,8 @@ def test_a_fast_plan_then_a_refined_one_with_a_bound_while_setpoints_flow(rig):
     assert refined.lower_bound <= refined.area < first.area
     rig.wait(lambda: rig.health["gap_percent"])
     rig.wait_ticks(5)
-    # A tick that was skipped or lost would show as a step of more than one period's flight.
+    sent = [Time.from_msg(message.header.stamp) for message in rig.setpoints["a"]]
+    assert sent[0] < Time.from_msg(rig.plans[-1].header.stamp) and Time.from_msg(refined.header.stamp) < sent[-1]
     rig.check_stream()
 
 

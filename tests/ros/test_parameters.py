@@ -121,5 +121,6 @@ def test_a_bad_file_stops_start_up(rig, line, cause):
 
 
 def test_bad_ros_arguments_are_an_error_and_no_panic(rig):
-    assert rig.run_node("--no-such-flag").wait(60) == 2
-    assert "ROS could not start" in rig.log
+    assert rig.run_node("--param-file", "typo.yaml").wait(60) == 2
+    assert rig.run_node("--remap", "no rule").wait(60) == 2
+    assert '"--param-file" is no ROS argument' in rig.log and "ROS could not start" in rig.log

@@ -158,7 +158,9 @@ impl<'a> Cover<'a> {
     pub fn score(&self) -> Score {
         let penalty = |point: usize| {
             let kappa = self.instance.kappa(point);
-            shortfall_penalty(kappa, self.tally.missing(point) + (kappa - self.instance.demand[point]))
+            // Demand beyond the number of drones is unmet in every plan.
+            let beyond = kappa - self.instance.demand[point];
+            shortfall_penalty(kappa, beyond + self.tally.missing(point)) - shortfall_penalty(kappa, beyond)
         };
         let penalty = if self.is_full() { 0 } else { self.short_points().map(penalty).sum() };
         Score { penalty, cost: self.cost() }

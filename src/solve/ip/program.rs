@@ -25,7 +25,7 @@ pub(crate) struct Column {
 /// How HiGHS spends its time.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Effort {
-    /// Its default settings.
+    /// On cuts, heuristics and search, as it does by default.
     Stock,
     /// On the search tree alone: the warm start is better than its heuristics, and the columns are reduced already.
     Search,
@@ -77,7 +77,7 @@ impl Program {
             let copies = |(column, value): (usize, &f64)| std::iter::repeat_n(column, value.round() as usize);
             on_solution(&values.iter().enumerate().flat_map(copies).collect::<Vec<_>>());
         })?;
-        budget.spend(work_per_node * if verdict.finished { 50 } else { nodes.min(1 << 20) as u64 });
+        budget.spend(work_per_node * if verdict.finished { 5 } else { nodes.min(1 << 20) as u64 });
         Ok(Verdict { bound: verdict.bound * unit, ..verdict })
     }
 
@@ -114,8 +114,9 @@ impl Program {
         let mut model = problem.try_into_inner().map_err(|error| Error::Solver(error.to_string()))?;
         model.set_option("mip_rel_gap", 2e-7);
         model.set_option("mip_max_nodes", nodes);
+        // When presolve removes a column of the start, HiGHS 1.16 can take the start for free and call it optimal.
+        model.set_option("presolve", "off");
         if self.effort == Effort::Search {
-            model.set_option("presolve", "off");
             model.set_option("mip_allow_cut_separation_at_nodes", false);
             model.set_option("mip_pscost_minreliable", 1);
             model.set_option("mip_heuristic_effort", 0.0);
