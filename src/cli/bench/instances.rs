@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Deserialize;
 
 use crate::files::inputs::{MAX_TABLE_BYTES, read_assets};
-use crate::files::table::Layout;
+use crate::files::table::{Layout, decode};
 use crate::files::{self, in_file};
 use crate::problem::{Asset, Problem};
 
@@ -53,11 +53,21 @@ struct Entry {
     gmc_area: Option<f64>,
 }
 
+/// From a comma-separated file with a header.
+fn entries(bytes: &[u8]) -> Result<Vec<Entry>, String> {
+    let (text, _) = decode(bytes, None)?;
+    let (header, rows) = text.split_once('\n').unwrap_or((&text, ""));
+    let names: Vec<String> = header.split(',').map(|name| name.trim().to_lowercase().replace(' ', "_")).collect();
+    let text = format!("{}\n{rows}", names.join(","));
+    let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
+    let explain = |error| format!("{error}; it must be comma-separated, with name and drones in its first row");
+    reader.deserialize().collect::<Result<_, _>>().map_err(explain)
+}
+
 pub(super) fn read(folder: &Path, drones: Option<usize>) -> Result<Vec<Case>, String> {
     let index = folder.join("reference.csv");
     let entries: Vec<Entry> = if index.exists() {
-        let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_path(&index).map_err(in_file(&index))?;
-        reader.deserialize().collect::<Result<_, _>>().map_err(in_file(&index))?
+        files::read(&index, MAX_TABLE_BYTES).and_then(|bytes| entries(&bytes)).map_err(in_file(&index))?
     } else {
         let listing = std::fs::read_dir(folder).map_err(in_file(folder))?.flatten();
         let drones = drones.ok_or_else(|| in_file(folder)("there is no reference.csv, so give --drones"))?;

@@ -8,7 +8,7 @@ pub(crate) const MAX_TABLE_BYTES: u64 = 64 << 20;
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Assets {
-    /// Without an id column, the rows are numbered from 0.
+    /// A row without one has its number, from 0.
     pub ids: Vec<String>,
     pub assets: Vec<Asset>,
     pub warnings: Vec<String>,
@@ -51,7 +51,11 @@ pub(crate) fn read_assets(bytes: &[u8], layout: &Layout) -> Result<Assets, Strin
         }
     };
     let assets = table.rows.iter().map(asset).collect::<Result<_, String>>()?;
-    let ids = table.rows.into_iter().enumerate().map(|(index, row)| row.id.unwrap_or_else(|| index.to_string()));
+    let ids = table
+        .rows
+        .into_iter()
+        .enumerate()
+        .map(|(index, row)| row.id.filter(|id| !id.is_empty()).unwrap_or_else(|| index.to_string()));
     Ok(Assets { ids: ids.collect(), assets, warnings: table.warnings })
 }
 

@@ -62,6 +62,8 @@ fn what_is_ambiguous_or_broken_is_refused_with_line_and_cause() {
         ("id,x,y\na,1,2\n#b,3,4\n", "line 3: is this a comment"),
         ("id,x,y\n\"a,1,2\nb,3,4\n", "line 2: a quote is never closed"),
         ("x (cm),y (m)\n1,2\n", "contradicts"),
+        ("x,y\n1,2\n#DIV/0!,4\n", "line 3: is this a comment"),
+        ("id,x,y\na,1,2\nTotal,1,2\n", "line 3: the last row"),
         ("PK\x03\x04", "spreadsheet"),
         ("", "empty"),
     ];
@@ -75,7 +77,8 @@ fn what_is_ambiguous_or_broken_is_refused_with_line_and_cause() {
 #[test]
 fn a_guessed_code_page_is_announced_and_can_be_named() {
     let bytes = encoding_rs::WINDOWS_1251.encode("id,x,y\nЖук,1,2\n").0;
-    assert!(read_assets(&bytes, &Layout::default()).unwrap().warnings[0].contains("--encoding"));
+    assert!(read_assets(&bytes, &Layout::default()).unwrap_err().contains("--encoding"));
+    assert!(read_assets(b"id,x,y\nZo\xeb,1,2\n", &Layout::default()).unwrap().warnings[0].contains("Zoë"));
     let table =
         read_assets(&bytes, &Layout { encoding: Some(encoding_rs::WINDOWS_1251), ..Layout::default() }).unwrap();
     assert_eq!((table.ids, table.warnings), (vec!["Жук".into()], vec![]));

@@ -1,7 +1,9 @@
 //! Tables as people save them. Whatever is ambiguous is an error that names the line.
 
 mod header;
+mod ids;
 mod number;
+mod shape;
 mod text;
 
 use std::borrow::Cow;
@@ -11,12 +13,11 @@ use encoding_rs::Encoding;
 use crate::text::quoted;
 use header::Header;
 pub(crate) use header::{Role, length_unit, time_unit};
+use ids::{check_code_page, refuse_total, restore_integer_ids};
 use number::Notation;
+use shape::{Shape, find_body, find_header, is_numeric};
+use text::cells;
 pub(crate) use text::decode;
-use text::{DELIMITERS, cells};
-
-/// How far down a header may stand.
-const MAX_TITLE_ROWS: usize = 200;
 
 /// What the user says about a file.
 #[derive(Clone, Debug, Default)]
@@ -75,9 +76,12 @@ pub(crate) fn read(bytes: &[u8], layout: &Layout, required: &[Role], optional: &
     for &(line, row) in body.iter().filter(|(_, row)| header_line.is_none_or(|(_, header)| header != *row)) {
         let cells = cells(row, delimiter);
         if row.trim_start().starts_with('#') && !all_hashed {
-            if ids_come_first && !row.starts_with("# ") && holds_position(&cells, &header) {
+            // It may be an id such as #7, or a spreadsheet's #DIV/0!.
+            let commented_number = !ids_come_first && is_numeric(cells[0].trim_start_matches('#'));
+            if cells.len() >= header.width && !row.starts_with("# ") && !commented_number {
                 return Err(format!(
-                    "line {line}: is this a comment or an id with a #? Remove the row, or quote the id"
+                    "line {line}: is this a comment, or a row with {}? Remove it, or quote that cell",
+                    quoted(&cells[0])
                 ));
             }
             continue;
@@ -92,91 +96,9 @@ pub(crate) fn read(bytes: &[u8], layout: &Layout, required: &[Role], optional: &
     }
     let mut rows = convert(&records, units, delimiter, layout)?;
     restore_integer_ids(&mut rows);
-    let foreign =
-        rows.iter().find_map(|row| row.id.as_ref().filter(|id| guessed && !id.is_ascii()).map(|id| (row.line, id)));
-    let warning = |(line, id): (usize, &String)| {
-        format!(
-            "line {line}: not UTF-8, so read as windows-1252, giving the id {}; --encoding names another code page",
-            quoted(id)
-        )
-    };
-    Ok(Table { warnings: foreign.map(warning).into_iter().collect(), rows })
-}
-
-type Line<'a> = (usize, &'a str);
-
-struct Shape<'a> {
-    header: Header,
-    delimiter: char,
-    header_line: Option<Line<'a>>,
-    body: &'a [Line<'a>],
-}
-
-fn is_numeric(cell: &str) -> bool {
-    cell.replace([',', '.'], "").replace('−', "-").parse::<f64>().is_ok()
-}
-
-fn holds_position(cells: &[Cow<str>], header: &Header) -> bool {
-    let numeric =
-        |role| header.column(role).and_then(|column| cells.get(column.index)).is_some_and(|cell| is_numeric(cell));
-    numeric(Role::X) && numeric(Role::Y)
-}
-
-fn find_header<'a>(lines: &'a [Line<'a>], roles: &[Role]) -> Result<Shape<'a>, String> {
-    let mut found = None;
-    for (index, &(line, row)) in lines.iter().enumerate().take(MAX_TITLE_ROWS) {
-        let headers = DELIMITERS.iter().map(|&delimiter| {
-            let mut names = cells(row.trim_start_matches('#'), delimiter);
-            // With spaces, a unit in brackets is a cell of its own.
-            while let Some(unit) =
-                names.iter().skip(1).position(|name| delimiter == ' ' && name.starts_with(['(', '[']))
-            {
-                names[unit] = format!("{} {}", names[unit].clone(), names.remove(unit + 1)).into();
-            }
-            Shape {
-                header: Header::parse(&names, roles),
-                delimiter,
-                header_line: Some((line, row)),
-                body: &lines[index + 1..],
-            }
-        });
-        // A title can mention x and y too, so the last such line before the numbers is the header.
-        if found.as_ref().is_some_and(|shape: &Shape| holds_position(&cells(row, shape.delimiter), &shape.header)) {
-            break;
-        }
-        found = headers
-            .into_iter()
-            .find(|shape| [Role::X, Role::Y].iter().all(|&role| shape.header.column(role).is_some()))
-            .or(found);
-    }
-    let shape = found.ok_or_else(|| match lines.first() {
-        Some((line, row)) => format!(
-            "line {line}: found no header with x and y, only {}; --columns names the columns in order, as in --columns id,x,y",
-            quoted(row)
-        ),
-        None => "the file is empty".into(),
-    })?;
-    let above = &lines[..lines.len() - shape.body.len() - 1];
-    match above
-        .iter()
-        .find(|(_, row)| !row.starts_with('#') && holds_position(&cells(row, shape.delimiter), &shape.header))
-    {
-        Some((line, _)) => Err(format!("line {line}: numbers stand above the header")),
-        None => Ok(shape),
-    }
-}
-
-/// The body starts at the first row with numbers for x and y. What is above must be a title or a header.
-fn find_body<'a>(lines: &'a [Line<'a>], header: Header) -> Result<Shape<'a>, String> {
-    let fits = |row: &str, delimiter: char| holds_position(&cells(row, delimiter), &header) && !row.starts_with('#');
-    let start = lines.iter().take(MAX_TITLE_ROWS).enumerate().find_map(|(index, (_, row))| {
-        DELIMITERS.into_iter().find(|&delimiter| fits(row, delimiter)).map(|delimiter| (index, delimiter))
-    });
-    let (index, delimiter) = start.ok_or("no row has numbers where --columns puts x and y")?;
-    let numbers = |row: &str| cells(row, delimiter).iter().filter(|cell| is_numeric(cell)).count();
-    let looks_like_data = |&(_, row): &Line| !row.starts_with('#') && 2 * numbers(row) >= header.width.max(2);
-    let index = lines[..index].iter().position(looks_like_data).unwrap_or(index);
-    Ok(Shape { header, delimiter, header_line: None, body: &lines[index..] })
+    refuse_total(&rows)?;
+    let warning = if guessed { check_code_page(&rows)? } else { None };
+    Ok(Table { warnings: warning.into_iter().collect(), rows })
 }
 
 /// By role, what to multiply with.
@@ -219,16 +141,4 @@ fn convert(records: &[Record], units: [f64; 5], delimiter: char, layout: &Layout
         Ok(Row { line: *line, id: cells[Role::Id as usize].as_deref().map(String::from), numbers })
     };
     records.iter().map(row).collect()
-}
-
-/// Numerical tools save the id 7 as 7.0 or 7.0e+00. If every id is like that, they become integers again.
-fn restore_integer_ids(rows: &mut [Row]) {
-    let integer = |row: &Row| {
-        let id = row.id.as_ref()?.replace(',', ".");
-        let value: f64 = id.parse().ok().filter(|_| id.contains('.'))?;
-        (value.fract() == 0.0 && value.abs() < 1e15).then(|| (value as i64).to_string())
-    };
-    if let Some(ids) = rows.iter().map(integer).collect::<Option<Vec<_>>>() {
-        rows.iter_mut().zip(ids).for_each(|(row, id)| row.id = Some(id));
-    }
 }

@@ -21,10 +21,11 @@ impl Cell {
         cell
     }
 
-    /// Claims `share` of the room that is left between this drone and `other`.
-    pub fn keep_clear(&mut self, other: Point, share: f64) {
+    /// Claims half of the room between this drone and `other`, or all that is left once the other's `step` is known.
+    pub fn keep_clear(&mut self, other: Point, step: Option<Vector>) {
         if let Some(normal) = (self.at - other).try_normalize(0.0).filter(|_| self.separation > 0.0) {
-            self.add(normal, share * ((self.at - other).norm() - self.separation * (1.0 + 1e-4)));
+            let room = ((self.at - other).norm() - self.separation * (1.0 + 1e-4)).max(0.0);
+            self.add(normal, step.map_or(room / 2.0, |step| room - normal.dot(&step)));
         }
     }
 

@@ -57,8 +57,8 @@ pub(super) fn duties(drones: &[Drone], plan: Option<&FleetPlan>, config: &Config
             let Some(carrier) = carriers[target.drone] else { continue };
             let gap = carrier.gap(asset);
             secured[index] += u8::from(gap <= 0.0 && carrier.has_arrived_over(asset));
-            // A drone that cannot get to its target covers its assets from where it is.
-            if gap <= 0.0 || drones[target.drone].navigation.is_stuck() {
+            // It reaches for an asset that has just slipped out, and for all of them if it cannot get to its target.
+            if gap <= config.margin || drones[target.drone].navigation.is_stuck() {
                 duties[target.drone].assets.push(asset);
             }
         }

@@ -105,6 +105,19 @@ fn drones_in_a_corridor_trade_targets_instead_of_passing() {
 }
 
 #[test]
+fn two_drones_that_touch_keep_up_with_one_quick_robot() {
+    let mut lab = Lab::flying(config(2), &[[0.0, 0.0]]);
+    lab.fleet().set_priority("r0", Some(2));
+    lab.settle();
+    for step in 0..400 {
+        let angle = f64::from(step) * 0.01;
+        lab.robots.insert("r0".into(), [4.0 * angle.sin(), 4.0 - 4.0 * angle.cos()].into());
+        lab.step();
+        assert!(lab.is_covered());
+    }
+}
+
+#[test]
 fn a_late_tick_makes_no_longer_step() {
     let mut lab = Lab::flying(Config { asset_timeout: 99.0, drone_timeout: 99.0, ..config(1) }, &[[30.0, 0.0]]);
     lab.run(1.0);

@@ -1,0 +1,86 @@
+//! Where a table begins, and what separates its cells.
+
+use std::borrow::Cow;
+
+use super::header::{Header, Role};
+use super::text::{DELIMITERS, cells};
+use crate::text::quoted;
+
+/// How far down a header may stand.
+const MAX_TITLE_ROWS: usize = 200;
+
+type Line<'a> = (usize, &'a str);
+
+pub(super) struct Shape<'a> {
+    pub header: Header,
+    pub delimiter: char,
+    pub header_line: Option<Line<'a>>,
+    pub body: &'a [Line<'a>],
+}
+
+pub(super) fn is_numeric(cell: &str) -> bool {
+    cell.replace([',', '.'], "").replace('−', "-").parse::<f64>().is_ok()
+}
+
+fn holds_position(cells: &[Cow<str>], header: &Header) -> bool {
+    let numeric =
+        |role| header.column(role).and_then(|column| cells.get(column.index)).is_some_and(|cell| is_numeric(cell));
+    numeric(Role::X) && numeric(Role::Y)
+}
+
+pub(super) fn find_header<'a>(lines: &'a [Line<'a>], roles: &[Role]) -> Result<Shape<'a>, String> {
+    let mut found = None;
+    for (index, &(line, row)) in lines.iter().enumerate().take(MAX_TITLE_ROWS) {
+        let headers = DELIMITERS.iter().map(|&delimiter| {
+            let mut names = cells(row.trim_start_matches('#'), delimiter);
+            // With spaces, a unit in brackets is a cell of its own.
+            while let Some(unit) =
+                names.iter().skip(1).position(|name| delimiter == ' ' && name.starts_with(['(', '[']))
+            {
+                names[unit] = format!("{} {}", names[unit].clone(), names.remove(unit + 1)).into();
+            }
+            Shape {
+                header: Header::parse(&names, roles),
+                delimiter,
+                header_line: Some((line, row)),
+                body: &lines[index + 1..],
+            }
+        });
+        // A title can mention x and y too, so the last such line before the numbers is the header.
+        if found.as_ref().is_some_and(|shape: &Shape| holds_position(&cells(row, shape.delimiter), &shape.header)) {
+            break;
+        }
+        found = headers
+            .into_iter()
+            .find(|shape| [Role::X, Role::Y].iter().all(|&role| shape.header.column(role).is_some()))
+            .or(found);
+    }
+    let shape = found.ok_or_else(|| match lines.first() {
+        Some((line, row)) => format!(
+            "line {line}: found no header with x and y, only {}; --columns names the columns in order, as in --columns id,x,y",
+            quoted(row)
+        ),
+        None => "the file is empty".into(),
+    })?;
+    let above = &lines[..lines.len() - shape.body.len() - 1];
+    match above
+        .iter()
+        .find(|(_, row)| !row.starts_with('#') && holds_position(&cells(row, shape.delimiter), &shape.header))
+    {
+        Some((line, _)) => Err(format!("line {line}: numbers stand above the header")),
+        None => Ok(shape),
+    }
+}
+
+/// The body starts at the first row with numbers for x and y. What is above must be a title or a header.
+pub(super) fn find_body<'a>(lines: &'a [Line<'a>], header: Header) -> Result<Shape<'a>, String> {
+    let fits = |row: &str, delimiter: char| holds_position(&cells(row, delimiter), &header) && !row.starts_with('#');
+    let start = lines.iter().take(MAX_TITLE_ROWS).enumerate().find_map(|(index, (_, row))| {
+        DELIMITERS.into_iter().find(|&delimiter| fits(row, delimiter)).map(|delimiter| (index, delimiter))
+    });
+    let (index, delimiter) = start.ok_or("no row has numbers where --columns puts x and y")?;
+    let numbers = |row: &str| cells(row, delimiter).iter().filter(|cell| is_numeric(cell)).count();
+    let looks_like_data = |&(_, row): &Line| !row.starts_with('#') && 2 * numbers(row) >= header.width.max(2);
+    let index = lines[..index].iter().position(looks_like_data).unwrap_or(index);
+    Ok(Shape { header, delimiter, header_line: None, body: &lines[index..] })
+}
