@@ -17,6 +17,8 @@ const SPEED_INTERVAL: f64 = 0.5;
 struct Track {
     position: Point,
     seen: f64,
+    /// Whether `seen` is only when the tracker resumed.
+    excused: bool,
     /// The number of the message that it was last seen in.
     message: u64,
     kappa: Option<u8>,
@@ -66,8 +68,9 @@ impl Assets {
     pub fn hear_tracker(&mut self, now: f64, timeout: f64) -> bool {
         let resumed = self.heard.is_none() || self.tracker_is_silent(now, timeout);
         if resumed {
-            // The others' messages may be just behind this one.
-            self.tracks.values_mut().for_each(|track| track.seen = now);
+            // The others' messages may be just behind this one. Once is enough to show whether they are.
+            let unexcused = self.tracks.values_mut().filter(|track| !track.excused);
+            unexcused.for_each(|track| (track.seen, track.excused) = (now, true));
         }
         self.heard = Some(now);
         self.messages += 1;
@@ -82,7 +85,7 @@ impl Assets {
         if let Some(track) = self.tracks.get_mut(id) {
             let repeated = std::mem::replace(&mut track.message, self.messages) == self.messages;
             let moved = std::mem::replace(&mut track.position, position) != position;
-            track.seen = now;
+            (track.seen, track.excused) = (now, false);
             if now - track.waypoint.1 >= SPEED_INTERVAL {
                 let (from, since) = std::mem::replace(&mut track.waypoint, (position, now));
                 track.speed = distance(from, position) / (now - since);
@@ -95,7 +98,15 @@ impl Assets {
         let kappa = self.priority(id);
         self.tracks.insert(
             id.into(),
-            Track { position, seen: now, message: self.messages, kappa, waypoint: (position, now), speed: 0.0 },
+            Track {
+                position,
+                seen: now,
+                excused: false,
+                message: self.messages,
+                kappa,
+                waypoint: (position, now),
+                speed: 0.0,
+            },
         );
         (Some(Change::Demand), None)
     }

@@ -4,6 +4,9 @@ use super::config::{Config, Position};
 use super::motion::Navigation;
 use crate::geometry::{Point, distance};
 
+/// The share of the allowed lag at which a setpoint counts as waiting.
+const LAGGING: f64 = 0.95;
+
 #[derive(Clone, Default)]
 pub(super) struct Drone {
     /// `None` until it joins.
@@ -12,6 +15,11 @@ pub(super) struct Drone {
     pub pose: Option<Position>,
     reported: f64,
     pub silent: bool,
+    /// It reports but does not follow, so the others work without it.
+    pub stuck: bool,
+    /// Seconds for which its setpoint has waited for it, and where.
+    delay: f64,
+    waiting_at: Option<Position>,
     /// Whether it is high enough to move sideways.
     pub airborne: bool,
     pub navigation: Navigation,
@@ -19,11 +27,11 @@ pub(super) struct Drone {
 
 impl Drone {
     /// Returns whether the drone joins or rejoins with this report.
-    pub fn report(&mut self, now: f64, pose: Position, config: &Config) -> bool {
+    pub fn report(&mut self, now: f64, pose: Position, config: &Config, held: bool) -> bool {
         let joins = self.setpoint.is_none() || self.silent;
         (self.pose, self.reported, self.silent) = (Some(pose), now, false);
         // A drone that drifted off in silence must not be sent back at once.
-        if self.setpoint.is_none() || joins && self.lag(config) > 1.5 {
+        if self.setpoint.is_none() || joins && !held && self.lag(config) > 1.5 {
             (self.setpoint, self.airborne) = (Some(pose), false);
             self.navigation = Navigation::default();
         }
@@ -44,6 +52,15 @@ impl Drone {
         falls
     }
 
+    /// Whether it has joined, but cannot be given work.
+    pub fn is_out(&self) -> bool {
+        self.silent || self.stuck
+    }
+
+    pub fn is_on_hand(&self) -> bool {
+        self.setpoint.is_some() && !self.is_out()
+    }
+
     /// Where it is, as far as is known.
     pub fn location(&self) -> Option<Position> {
         self.pose.or(self.setpoint)
@@ -57,19 +74,36 @@ impl Drone {
     }
 
     pub fn is_lagging(&self, config: &Config) -> bool {
-        self.lag(config) > 0.95
+        self.lag(config) > LAGGING || self.delay > config.max_lag
     }
 
     /// Where it is, if others must keep clear of that as well as of its setpoint.
     pub fn stranded_at(&self, config: &Config) -> Option<Point> {
-        self.pose.filter(|_| self.silent || self.is_lagging(config)).map(|pose| pose.xy())
+        self.pose.filter(|_| self.is_out() || self.is_lagging(config)).map(|pose| pose.xy())
     }
 
-    /// Takes off at the minimum altitude, and lands at half of it.
-    pub fn update_airborne(&mut self, config: &Config) {
+    /// Notes whether the drone has taken off or landed, and how long its setpoint has waited for it.
+    pub fn update(&mut self, config: &Config, elapsed: f64) {
         let Some((location, setpoint)) = self.location().zip(self.setpoint) else { return };
         let share = (location.z - config.ground_z) / config.min_altitude;
-        let climbed = share >= 0.9 && setpoint.z >= config.height_for(0.0);
-        self.airborne = climbed || self.airborne && share >= 0.5;
+        let sent_up = setpoint.z >= config.height_for(0.0);
+        // One that hovers a little low is given time, and then counts as up all the same.
+        let climbed = sent_up && (share >= 0.9 || self.delay > config.max_lag);
+        self.airborne = share >= 0.5 && (self.airborne || climbed);
+        let waiting = self.lag(config) > if self.stuck { 0.5 } else { LAGGING } || sent_up && !self.airborne;
+        // A drone that is only slow draws its setpoint along.
+        let headway = self.waiting_at.is_none_or(|at| {
+            (setpoint - at).norm() > 0.25 * config.vertical_speed.min(config.horizontal_speed) * config.max_lag
+        });
+        if waiting && !headway {
+            self.delay += elapsed;
+        } else {
+            (self.delay, self.waiting_at) = (0.0, Some(setpoint));
+        }
+    }
+
+    /// Whether it has made no headway for a while.
+    pub fn is_overdue(&self, config: &Config) -> bool {
+        self.delay > 3.0 * config.max_lag
     }
 }

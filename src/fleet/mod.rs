@@ -36,6 +36,7 @@ pub(crate) struct Fleet {
     rejections: Rejections,
     held: bool,
     last_tick: Option<f64>,
+    /// When a drone last reported while all others were silent or absent.
     first_report: Option<f64>,
 }
 
@@ -96,7 +97,9 @@ impl Fleet {
             let near = |at: Position| (at - position).norm() < ((at.z - self.config.ground_z) / 2.0).min(0.25);
             drone.location().is_some_and(near)
         };
-        self.config.drones.iter().any(|name| name == id) || position.z != 0.0 && self.drones.iter().any(is_at)
+        // A name such as 1 could be any robot's index.
+        let named = self.config.drones.iter().any(|name| name == id) && id.parse::<u64>().is_err();
+        named || position.z != 0.0 && self.drones.iter().any(is_at)
     }
 
     /// `None` returns the asset to the default.
@@ -117,8 +120,10 @@ impl Fleet {
         if let Some(cause) = implausible(position) {
             self.reject(cause, format!("the drone {}", quoted(&self.config.drones[drone])));
         } else if self.config.use_drone_poses {
-            self.first_report.get_or_insert(now);
-            if self.drones[drone].report(now, position, &self.config) {
+            if self.drones.iter().all(|drone| drone.setpoint.is_none() || drone.silent) {
+                self.first_report = Some(now);
+            }
+            if self.drones[drone].report(now, position, &self.config, self.held) {
                 self.planning.note(Change::Limits);
             }
         }
@@ -142,9 +147,9 @@ impl Fleet {
 
     /// The next job to run, with at most one under way in each lane. Every job must be answered.
     pub fn poll_job(&mut self, now: f64) -> Option<Job> {
-        // After a start, the drones report one by one. The first must not be sent to cover everything.
+        // After a start or a dropout, the drones report one by one. The first must not be sent to cover everything.
         let gathered = !self.config.use_drone_poses
-            || self.drones.iter().all(|drone| drone.setpoint.is_some())
+            || self.drones.iter().all(|drone| drone.setpoint.is_some() && !drone.silent)
             || self.first_report.is_some_and(|first| now - first > self.config.drone_timeout);
         if !(gathered && self.assets.has_heard_tracker()) {
             return None;
@@ -179,6 +184,16 @@ impl Fleet {
         if self.held || elapsed == 0.0 {
             return;
         }
+        self.drones.iter_mut().for_each(|drone| drone.update(&self.config, elapsed));
+        // While no drone follows, as before arming, there is none to take over, and the plan shows what would be flown.
+        let any_follows =
+            self.drones.iter().any(|drone| drone.airborne && !drone.silent && !drone.is_lagging(&self.config));
+        for drone in &mut self.drones {
+            let stuck = drone.is_overdue(&self.config) && (drone.stuck || any_follows);
+            if std::mem::replace(&mut drone.stuck, stuck) != stuck {
+                self.planning.note(Change::Limits);
+            }
+        }
         let plan = self.planning.plan().filter(|_| !self.assets.tracker_is_silent(now, self.config.asset_timeout));
         if motion::advance(&mut self.drones, plan.map(Arc::as_ref), &self.config, elapsed) {
             self.planning.reassign();
@@ -190,11 +205,11 @@ impl Fleet {
         self.drones.iter().map(|drone| drone.setpoint)
     }
 
-    /// Under the setpoints of the drones that are not silent.
+    /// Under the setpoints of the drones on hand.
     pub fn footprints(&self) -> impl Iterator<Item = Disk> {
         self.drones
             .iter()
-            .filter(|drone| !drone.silent)
+            .filter(|drone| !drone.is_out())
             .filter_map(|drone| Some(self.config.footprint(drone.setpoint?)))
     }
 

@@ -81,7 +81,6 @@ impl Settings {
             }
         };
         let wiring: Vec<Wiring> = fleet.drones.iter().map(wiring).collect();
-        check_wiring(&fleet, &wiring)?;
         let priorities: Vec<_> =
             parameters.subjects("kappa.").map(|(name, id)| (id.into(), parameters.number(name) as u8)).collect();
         if priorities.len() > MAX_PRIORITIES {
@@ -111,14 +110,30 @@ impl Settings {
         })
     }
 
-    /// A name such as `7` or `cf-1` is fine for a drone, but not in a topic.
-    pub fn check_topics(&self) -> Result<(), String> {
+    /// For the node with this full name. A name such as `7` or `cf-1` is fine for a drone, but not in a topic.
+    pub fn check_topics(&self, node: &str) -> Result<(), String> {
+        let namespace = node.rsplit_once('/').map_or("", |(namespace, _)| namespace);
+        let mut taken = Vec::new();
         for (drone, wiring) in self.fleet.drones.iter().zip(&self.wiring) {
-            if !is_topic(&wiring.setpoint_topic) || self.fleet.use_drone_poses && !is_topic(&wiring.pose_topic) {
-                return Err(format!(
-                    "drones lists {drone}, which ROS does not allow in a topic name: begin it with a letter and use no -, \
-                     or set drone.{drone}.setpoint_topic and drone.{drone}.pose_topic"
-                ));
+            let topics = [("setpoint_topic", &wiring.setpoint_topic), ("pose_topic", &wiring.pose_topic)];
+            for (field, topic) in &topics[..if self.fleet.use_drone_poses { 2 } else { 1 }] {
+                if !is_topic(topic) {
+                    return Err(format!(
+                        "drones lists {drone}, which ROS does not allow in a topic name: \
+                         begin it with a letter and use no -, or set drone.{drone}.{field}"
+                    ));
+                }
+                let full = match topic.strip_prefix('~') {
+                    Some(private) => format!("{node}{private}"),
+                    None if topic.starts_with('/') => topic.to_string(),
+                    None => format!("{namespace}/{topic}"),
+                };
+                if taken.contains(&full) {
+                    return Err(format!(
+                        "drone.{drone}.{field} is {topic}, but must differ from every other drone topic"
+                    ));
+                }
+                taken.push(full);
             }
         }
         Ok(())
@@ -177,19 +192,6 @@ fn check_limits(config: &Config) -> Result<(), String> {
         return Err(format!(
             "separation is {separation}, but must be small enough for {count} drones between arena.min and arena.max"
         ));
-    }
-    Ok(())
-}
-
-fn check_wiring(config: &Config, wiring: &[Wiring]) -> Result<(), String> {
-    let mut topics: Vec<&str> = Vec::new();
-    for (drone, wiring) in config.drones.iter().zip(wiring) {
-        for (field, topic) in [("setpoint_topic", &wiring.setpoint_topic), ("pose_topic", &wiring.pose_topic)] {
-            if topics.contains(&topic.as_str()) {
-                return Err(format!("drone.{drone}.{field} is {topic}, but must differ from every other drone topic"));
-            }
-            topics.push(topic);
-        }
     }
     Ok(())
 }

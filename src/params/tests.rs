@@ -31,7 +31,7 @@ fn ids_stay_the_text_that_was_written() {
     let (settings, _) = load("kappa: {assets: {007: 2, 1.10: 3, 1e3: 4, true: 5}}, drones: [1, 2]").unwrap();
     assert_eq!(settings.priorities, [("007".into(), 2), ("1.10".into(), 3), ("1e3".into(), 4), ("true".into(), 5)]);
     assert_eq!(settings.fleet.drones, ["1", "2"]);
-    assert!(settings.check_topics().unwrap_err().contains("drone.1.setpoint_topic"));
+    assert!(settings.check_topics("/multicover").unwrap_err().contains("drone.1.setpoint_topic"));
 }
 
 #[test]
@@ -110,13 +110,19 @@ fn a_bad_value_is_refused_with_its_name_its_value_and_what_is_allowed() {
         ("arena: {min: [0, 0], max: [0, 1]}", "arena.min is [0, 0], but must be below"),
         ("arena: {min: [0, 0], max: [1, 1]}", "small enough for 6 drones"),
         ("arena.min: [1, 1.1]", "write [1.0, 1.1]"),
-        ("drone.d2.setpoint_topic: d1/setpoint", "must differ"),
         ("asset_topics.a: 'no spaces'", "a ROS topic name"),
     ];
     for (body, cause) in cases {
         let error = load(body).unwrap_err();
         assert!(error.contains(cause), "{body}: {error}");
     }
+}
+
+#[test]
+fn two_drones_cannot_share_a_topic_under_different_spellings() {
+    let (settings, _) = load("drone.d2.setpoint_topic: /lab/d1/setpoint").unwrap();
+    assert!(settings.check_topics("/lab/multicover").unwrap_err().contains("must differ"));
+    assert_eq!(settings.check_topics("/multicover"), Ok(()));
 }
 
 #[test]

@@ -84,7 +84,7 @@ impl CommandLine {
             }
         }
         let mut settings = Settings::new(&parameters)?;
-        settings.check_topics()?;
+        settings.check_topics(node)?;
         settings.warnings.extend(warnings);
         Ok((parameters, settings))
     }

@@ -55,7 +55,9 @@ impl<'a> Incumbent<'a> {
     }
 
     pub fn raise_bound(&mut self, bound: f64) {
-        if bound.is_finite() && bound >= 0.0 && self.bound.is_none_or(|known| bound > known) {
+        // A bound above a verified plan would be a solver's mistake, and must not pass for a proof.
+        let credible = bound.is_finite() && bound >= 0.0 && !(self.is_full() && bound > self.cost() * (1.0 + 1e-5));
+        if credible && self.bound.is_none_or(|known| bound > known) {
             self.bound = Some(bound);
             self.announce();
         }

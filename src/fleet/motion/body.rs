@@ -3,7 +3,7 @@
 use super::duty::Duty;
 use crate::fleet::config::{Config, Position};
 use crate::fleet::drone::Drone;
-use crate::fleet::planning::{FleetPlan, State};
+use crate::fleet::planning::FleetPlan;
 use crate::geometry::candidates::direction;
 use crate::geometry::{Disk, Point, Vector, distance};
 
@@ -33,11 +33,11 @@ impl Body {
         stride: f64,
     ) -> Option<Self> {
         let setpoint = drone.setpoint?;
-        let target = plan.and_then(|plan| plan.target(index)).filter(|target| target.state != State::Silent);
+        let target = plan.and_then(|plan| plan.target(index)).filter(|target| target.state.is_flying());
         let goal = target.map_or(config.footprint(setpoint), |target| target.disk);
         let goal = duty.interim.unwrap_or(goal);
         let goal = Disk::at(config.arena.clamp(goal.centre()), goal.radius);
-        let mobile = drone.airborne && !drone.silent;
+        let mobile = drone.airborne && !drone.is_out();
         let heading = drone.navigation.heading(setpoint.xy(), goal.centre(), config);
         let pressing = mobile && !drone.navigation.yielding;
         let to_go = if pressing { distance(setpoint.xy(), goal.centre()) } else { 0.0 };

@@ -41,7 +41,7 @@ pub(super) fn duties(drones: &[Drone], plan: Option<&FleetPlan>, config: &Config
     let Some(plan) = plan else { return duties };
     let assets = &plan.snapshot.problem.assets;
     let carrier = |drone: &Drone| {
-        let commanded = config.footprint(drone.setpoint.filter(|_| drone.airborne && !drone.silent)?);
+        let commanded = config.footprint(drone.setpoint.filter(|_| drone.airborne && !drone.is_out())?);
         // A drone at rest is where it will stay, even if that is a little off.
         let moving = drone.navigation.rested < config.max_lag || drone.is_lagging(config);
         Some(Carrier { commanded, actual: drone.pose.filter(|_| moving).map(|pose| config.footprint(pose)) })
@@ -57,8 +57,9 @@ pub(super) fn duties(drones: &[Drone], plan: Option<&FleetPlan>, config: &Config
             let Some(carrier) = carriers[target.drone] else { continue };
             let gap = carrier.gap(asset);
             secured[index] += u8::from(gap <= 0.0 && carrier.has_arrived_over(asset));
-            // It reaches for an asset that has just slipped out, and for all of them if it cannot get to its target.
-            if gap <= config.margin || drones[target.drone].navigation.is_stuck() {
+            // Near its target it reaches for an asset that has just slipped out; if it cannot get there, for all.
+            let tracking = distance(carrier.commanded.centre(), target.disk.centre()) <= config.margin;
+            if gap <= if tracking { config.margin } else { 0.0 } || drones[target.drone].navigation.is_blocked() {
                 duties[target.drone].assets.push(asset);
             }
         }

@@ -25,7 +25,6 @@ use crate::geometry::{Point, Vector};
 pub(super) fn advance(drones: &mut [Drone], plan: Option<&FleetPlan>, config: &Config, elapsed: f64) -> bool {
     // Rounding must not carry a step beyond the speed limit.
     let stride = config.horizontal_speed * elapsed * (1.0 - 1e-9);
-    drones.iter_mut().for_each(|drone| drone.update_airborne(config));
     let duties = duty::duties(drones, plan, config);
     let mut bodies: Vec<Body> = drones
         .iter_mut()
@@ -41,7 +40,7 @@ pub(super) fn advance(drones: &mut [Drone], plan: Option<&FleetPlan>, config: &C
     for index in body::leaders_first(&bodies, config.planned_separation() + 2.0 * stride) {
         let body = &bodies[index];
         let drone = &mut drones[body.drone];
-        if drone.silent {
+        if drone.is_out() {
             continue;
         }
         let others = || bodies.iter().filter(|other| other.drone != body.drone);

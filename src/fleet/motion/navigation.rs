@@ -60,7 +60,7 @@ impl Navigation {
         self.stalls += u32::from(stalled);
         // Two that block each other's detours get out of it when chance lets one go first.
         self.yielding =
-            stalled && self.is_stuck() && fastrand::Rng::with_seed(at.x.to_bits() ^ u64::from(self.stalls)).bool();
+            stalled && self.is_blocked() && fastrand::Rng::with_seed(at.x.to_bits() ^ u64::from(self.stalls)).bool();
         if stalled { self.stalls } else { 0 }
     }
 
@@ -69,7 +69,7 @@ impl Navigation {
         (self.route, self.window) = (route, Some((at, 0.0)));
     }
 
-    pub(super) fn is_stuck(&self) -> bool {
+    pub(super) fn is_blocked(&self) -> bool {
         self.stalls > 2
     }
 }

@@ -4,9 +4,16 @@ use pathfinding::prelude::{Matrix, kuhn_munkres_min};
 
 use crate::geometry::{Disk, distance_squared};
 
-/// For each of the `footprints`, the disk that it should become, by the least sum of squared distances. A change of
+/// For each drone, the disk that its footprint should become, by the least sum of squared distances. A change of
 /// radius counts `radius_weight` times its length. A drone without a disk shrinks to `idle_radius` where it is.
-pub(super) fn assign(footprints: &[Disk], disks: &[Disk], idle_radius: f64, radius_weight: f64) -> Vec<Option<Disk>> {
+pub(super) fn assign(
+    drones: usize,
+    footprints: Option<&[Disk]>,
+    disks: &[Disk],
+    idle_radius: f64,
+    radius_weight: f64,
+) -> Vec<Option<Disk>> {
+    let Some(footprints) = footprints else { return (0..drones).map(|drone| disks.get(drone).copied()).collect() };
     let cost = |(drone, disk): (usize, usize)| {
         let from = footprints[drone];
         let to = disks.get(disk).copied().unwrap_or(Disk { radius: idle_radius, ..from });

@@ -12,13 +12,21 @@ pub(crate) enum State {
     Active,
     Idle,
     Silent,
+    /// It reports, but cannot be flown anywhere.
+    Stuck,
+}
+
+impl State {
+    pub fn is_flying(self) -> bool {
+        matches!(self, Self::Active | Self::Idle)
+    }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Target {
     pub drone: usize,
     pub state: State,
-    /// For a silent drone, where it was last seen, with radius 0.
+    /// For a drone that is not flying, where it was last seen, with radius 0.
     pub disk: Disk,
     pub z: f64,
     /// The assets in the disk, as indices into the snapshot.

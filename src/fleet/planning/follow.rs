@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::assignment::assign;
 use super::fleet_plan::{FleetPlan, State, Target};
+use super::parking;
 use super::snapshot::Snapshot;
 use crate::error::Error;
 use crate::fleet::config::Config;
 use crate::fleet::drone::Drone;
-use crate::geometry::clearance::Clearance;
-use crate::geometry::{Disk, Point};
+use crate::geometry::Disk;
 use crate::plan::{Plan, shortfall_penalty};
 use crate::solve::{Method, refit};
 use crate::verify::covers;
@@ -34,45 +34,66 @@ pub(crate) struct Follow {
     pub lower_bound: Option<f64>,
 }
 
+/// For each drone on hand. `None` for one that other drones leave no room for.
+type Placement = Vec<Option<(State, Disk)>>;
+
 impl Follow {
     /// The next plan, and whether it is a rearrangement.
     pub fn run(&self) -> Result<(FleetPlan, bool), Error> {
         let problem = &self.snapshot.problem;
-        let (mut slots, mut plan) = refit(problem, &self.present_disks())?;
+        let present = self.present_disks();
+        let (slots, mut plan) = refit(problem, &present)?;
+        // A refit takes any spare slot for a new disk, but it should be the nearest drone's.
+        let woken = slots.iter().zip(&present).any(|(now, before)| now.is_some() && before.is_none());
+        let mut placement = self.place(if woken || self.reassign { self.deal(&plan.disks) } else { slots });
         let mut method = self.previous.as_ref().map_or(Method::Fast, |previous| previous.method);
         let mut rearranged = false;
         for proposal in &self.proposals {
             let (_, refitted) = refit(problem, &proposal.disks.iter().copied().map(Some).collect::<Vec<_>>())?;
             let any_gain = proposal.any_gain || rearranged || self.footprints().is_none();
             if self.is_better(&refitted, &plan, if any_gain { 0.0 } else { self.config.min_gain }) {
-                (plan, method, rearranged) = (refitted, proposal.method, true);
-            } else if !self.is_better(&plan, &refitted, 0.0) && !self.is_better(&refitted, &plan, 0.0) {
-                // The solver ended where the fleet already is.
-                method = if proposal.method == Method::Best { Method::Best } else { method };
+                if let Some(found) = self.place(self.deal(&refitted.disks)) {
+                    (plan, placement, method, rearranged) = (refitted, Some(found), proposal.method, true);
+                }
+            } else if proposal.method == Method::Best
+                && !self.is_better(&plan, &refitted, 0.0)
+                && !self.is_better(&refitted, &plan, 0.0)
+            {
+                // Refinement ended where the fleet already is.
+                method = Method::Best;
             }
         }
-        if rearranged || self.reassign {
-            // Time is what counts, except for a blocked drone: it needs the order that avoids crossing paths.
-            let weight = self.config.horizontal_speed / (self.config.vertical_speed * self.config.slope);
-            slots = match self.footprints() {
-                Some(footprints) => assign(
-                    &footprints,
-                    &plan.disks,
-                    problem.min_radius,
-                    if self.reassign { 0.0 } else { weight.min(1.0) },
-                ),
-                None => (0..slots.len()).map(|slot| plan.disks.get(slot).copied()).collect(),
-            };
-        }
-        let targets = self.targets(&slots);
-        // An idle drone may happen to cover an asset, so it is part of what is verified, wherever it found room.
-        let flying = targets.iter().filter(|target| target.state != State::Silent).map(|target| target.disk);
-        let plan = Plan::new(problem, flying.collect(), self.lower_bound)
-            .or_else(|_| Plan::new(problem, plan.disks, self.lower_bound))?;
+        let placement = placement.unwrap_or_else(|| {
+            let slots = parking::grid(problem, self.footprints().as_deref());
+            slots.into_iter().map(|disk| disk.map(|disk| (State::Active, disk))).collect()
+        });
+        let plan = Plan::new(problem, placement.iter().flatten().map(|&(_, disk)| disk).collect(), self.lower_bound)?;
+        let targets = self.targets(&placement);
         Ok((
             FleetPlan { snapshot: self.snapshot.clone(), targets, plan, method },
             rearranged && self.previous.is_some(),
         ))
+    }
+
+    fn deal(&self, disks: &[Disk]) -> Vec<Option<Disk>> {
+        let Config { horizontal_speed, vertical_speed, slope, .. } = self.config;
+        // Time is what counts, except for a blocked drone: it needs the order that avoids crossing paths.
+        let weight = if self.reassign { 0.0 } else { (horizontal_speed / (vertical_speed * slope)).min(1.0) };
+        assign(self.snapshot.drones.len(), self.footprints().as_deref(), disks, self.config.min_radius(), weight)
+    }
+
+    /// `None` if there is no room for the idle drones.
+    fn place(&self, slots: Vec<Option<Disk>>) -> Option<Placement> {
+        let home = |&drone: &usize| {
+            let parked = self.previous_target(drone).filter(|target| target.state == State::Idle);
+            parked.map(|target| target.disk.centre()).or(self.drones[drone].setpoint.map(|at| at.xy()))
+        };
+        let disks =
+            parking::park(&self.snapshot.problem, &slots, &self.snapshot.drones.iter().map(home).collect::<Vec<_>>())?;
+        // A blocked drone may be on its way to a parking place that another should take.
+        let disks = if self.reassign { self.deal(&disks) } else { disks.into_iter().map(Some).collect() };
+        let state = |disk: Disk| if slots.contains(&Some(disk)) { State::Active } else { State::Idle };
+        Some(disks.into_iter().map(|disk| disk.map(|disk| (state(disk), disk))).collect())
     }
 
     /// Under the setpoints of the drones on hand. `None` if they have none yet.
@@ -81,14 +102,14 @@ impl Follow {
     }
 
     fn previous_target(&self, drone: usize) -> Option<&Target> {
-        self.previous.as_ref()?.target(drone).filter(|target| target.state != State::Silent)
+        self.previous.as_ref()?.target(drone).filter(|target| target.state.is_flying())
     }
 
-    /// A drone that has just joined brings the footprint that it has, so a restarted node carries on as it was.
+    /// A drone that joins or rejoins brings its footprint, so the fleet carries on after a restart or a dropout.
     fn present_disks(&self) -> Vec<Option<Disk>> {
         let disk = |&drone: &usize| match self.previous_target(drone) {
             Some(target) => (target.state == State::Active).then_some(target.disk),
-            None => self.drones[drone].setpoint.filter(|_| self.previous.is_none()).map(|at| self.config.footprint(at)),
+            None => self.drones[drone].setpoint.map(|at| self.config.footprint(at)),
         };
         self.snapshot.drones.iter().map(disk).collect()
     }
@@ -101,45 +122,33 @@ impl Follow {
         (penalty(new), new.area) < (penalty(old), old.area * (1.0 - min_gain.max(1e-6)))
     }
 
-    fn targets(&self, slots: &[Option<Disk>]) -> Vec<Target> {
+    fn targets(&self, placement: &Placement) -> Vec<Target> {
         let problem = &self.snapshot.problem;
-        let mut taken: Vec<Point> =
-            slots.iter().flatten().map(Disk::centre).chain(problem.keep_out.iter().copied()).collect();
-        let mut targets = Vec::new();
-        for (&drone, slot) in self.snapshot.drones.iter().zip(slots) {
-            let disk = slot.unwrap_or_else(|| {
-                let parked = self
-                    .previous_target(drone)
-                    .filter(|target| target.state == State::Idle)
-                    .map(|target| target.disk.centre());
-                let here = parked.or(self.drones[drone].setpoint.map(|at| at.xy())).or(taken.first().copied());
-                let clearance = Clearance { others: &taken, separation: problem.separation, fence: problem.fence };
-                let here = problem.fence.clamp(here.unwrap_or_default());
-                let centre = clearance.nearest(here).unwrap_or(here);
-                taken.push(centre);
-                Disk::at(centre, problem.min_radius)
-            });
+        let target = |(drone, known): (usize, &Drone)| {
+            let placed = self.snapshot.drones.binary_search(&drone).ok().and_then(|slot| placement[slot]);
+            let Some((state, disk)) = placed else {
+                let state = if known.silent { State::Silent } else { State::Stuck };
+                return known.pose.map(|at| Target {
+                    drone,
+                    state,
+                    disk: Disk::at(at.xy(), 0.0),
+                    z: at.z,
+                    assets: Vec::new(),
+                });
+            };
             let inside = problem
                 .assets
                 .iter()
                 .zip(0..)
                 .filter(|(asset, _)| covers(&disk, asset.position(), problem.margin) && asset.kappa > 0);
-            let state = if slot.is_some() { State::Active } else { State::Idle };
-            let z = self.config.height_for(disk.radius);
-            targets.push(Target { drone, state, disk, z, assets: inside.map(|(_, index)| index).collect() });
-        }
-        for (drone, state) in self.drones.iter().enumerate() {
-            if let Some(pose) = state.pose.filter(|_| state.silent) {
-                targets.push(Target {
-                    drone,
-                    state: State::Silent,
-                    disk: Disk::at(pose.xy(), 0.0),
-                    z: pose.z,
-                    assets: Vec::new(),
-                });
-            }
-        }
-        targets.sort_by_key(|target| target.drone);
-        targets
+            Some(Target {
+                drone,
+                state,
+                disk,
+                z: self.config.height_for(disk.radius),
+                assets: inside.map(|(_, index)| index).collect(),
+            })
+        };
+        self.drones.iter().enumerate().filter_map(target).collect()
     }
 }

@@ -7,6 +7,7 @@ mod assignment;
 mod fleet_plan;
 mod follow;
 mod job;
+mod parking;
 mod snapshot;
 
 use std::sync::Arc;
@@ -194,7 +195,7 @@ impl Planning {
         }
         self.activity.refining = true;
         let options = Options { method: Method::Best, alpha: config.refine_alpha, ..Options::default() };
-        Some(self.solve(Lane::Refine, plan.snapshot.clone(), options, config.refine_time_limit))
+        Some(self.solve(Lane::Refine, plan.snapshot.with_headroom(&plan.plan.disks), options, config.refine_time_limit))
     }
 
     fn solve(&mut self, lane: Lane, snapshot: Arc<Snapshot>, options: Options, seconds: f64) -> Task {

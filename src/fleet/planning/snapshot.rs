@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::fleet::assets::Assets;
 use crate::fleet::config::Config;
 use crate::fleet::drone::Drone;
-use crate::geometry::distance;
+use crate::geometry::{Disk, distance};
 use crate::problem::Problem;
 
 /// What planning may look at.
@@ -25,6 +25,7 @@ pub(super) struct Version {
     pub demand: u64,
 }
 
+#[derive(Clone)]
 pub(crate) struct Snapshot {
     pub problem: Problem,
     /// Of the problem's assets.
@@ -38,11 +39,10 @@ impl Snapshot {
     pub(super) fn new(situation: &Situation, version: Version) -> Self {
         let Situation { config, assets, drones } = *situation;
         let (ids, assets) = assets.iter(config.default_kappa).map(|(id, asset)| (id.clone(), asset)).unzip();
-        let on_hand =
-            |&index: &usize| !config.use_drone_poses || drones[index].setpoint.is_some() && !drones[index].silent;
+        let on_hand = |&index: &usize| !config.use_drone_poses || drones[index].is_on_hand();
         let on_hand: Vec<usize> = (0..drones.len()).filter(on_hand).collect();
-        // A silent drone may be where it was last seen, or may have flown on to its setpoint.
-        let silent = drones.iter().filter(|drone| drone.silent).flat_map(|drone| [drone.pose, drone.setpoint]);
+        // A drone that is out may be where it was last seen, or may have flown on to its setpoint.
+        let silent = drones.iter().filter(|drone| drone.is_out()).flat_map(|drone| [drone.pose, drone.setpoint]);
         let problem = Problem {
             separation: config.planned_separation(),
             margin: config.margin,
@@ -54,6 +54,15 @@ impl Snapshot {
             ..Problem::new(assets, on_hand.len())
         };
         Self { problem, ids, drones: on_hand, version }
+    }
+
+    /// The same with a tenth more on the largest radius, unless `disks` come near it. A bound for that survives drift.
+    pub(super) fn with_headroom(self: &Arc<Self>, disks: &[Disk]) -> Arc<Self> {
+        let mut roomy = self.clone();
+        if disks.iter().all(|disk| disk.radius < 0.9 * self.problem.max_radius) {
+            Arc::make_mut(&mut roomy).problem.max_radius *= 1.1;
+        }
+        roomy
     }
 
     /// The farthest that any asset has moved since `earlier`. Infinite if more than positions changed.
@@ -74,7 +83,9 @@ impl Snapshot {
         if drift == 0.0 {
             return Some(bound);
         }
-        let root = (bound / PI).sqrt().min(self.problem.max_radius) - drift * (self.problem.drones as f64).sqrt();
+        let allowed = self.problem.max_radius + drift <= earlier.problem.max_radius;
+        let root = (bound / PI).sqrt().min(if allowed { f64::INFINITY } else { earlier.problem.max_radius })
+            - drift * (self.problem.drones as f64).sqrt();
         Some(PI * root.max(0.0).powi(2)).filter(|&carried| carried > 0.8 * bound)
     }
 }

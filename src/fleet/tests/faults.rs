@@ -117,3 +117,40 @@ fn hold_freezes_the_setpoints_while_planning_goes_on() {
     lab.settle();
     assert!(lab.is_covered());
 }
+
+#[test]
+fn others_cover_for_a_drone_that_has_landed_until_it_follows_again() {
+    let mut lab = settled();
+    (lab.aircraft[1].pose.z, lab.aircraft[1].response) = (0.0, 0.0);
+    lab.run(5.0);
+    lab.settle();
+    assert!(lab.is_covered() && lab.plan().targets[1].state == State::Stuck && lab.health().lagging_drones == ["d1"]);
+    lab.aircraft[1].response = 0.5;
+    lab.settle();
+    assert_eq!(lab.plan().targets[1].state, State::Active);
+}
+
+#[test]
+fn a_dropout_of_all_drone_poses_moves_no_drone() {
+    let mut lab = settled();
+    let places = lab.setpoints.clone();
+    lab.aircraft.iter_mut().for_each(|aircraft| aircraft.reports = false);
+    lab.run(2.0);
+    for drone in [2, 0, 1] {
+        lab.aircraft[drone].reports = true;
+        lab.run(0.15);
+    }
+    lab.settle_with(|lab| {
+        assert!(lab.setpoints.iter().zip(&places).all(|(now, then)| (now.unwrap() - then.unwrap()).norm() < 1e-6))
+    });
+}
+
+#[test]
+fn a_tracker_slower_than_the_timeout_still_loses_the_assets_that_left() {
+    let mut fleet = Fleet::new(config(1), 0);
+    for second in 0..9 {
+        fleet.handle_assets(second.into(), [(second.to_string().as_str(), Position::origin())]);
+        fleet.tick(second.into());
+    }
+    assert_eq!(fleet.health(8.0).assets, 2);
+}

@@ -126,3 +126,39 @@ fn a_late_tick_makes_no_longer_step() {
     lab.step();
     assert!((0.09..=0.1).contains(&distance(before.xy(), lab.setpoints[0].unwrap().xy())));
 }
+
+#[test]
+fn a_drone_that_hovers_low_or_flies_slowly_still_gets_there() {
+    let mut lab = Lab::new(config(2), &[[0.0, 0.0, 0.0], [0.0, 5.0, 1.0]], &[[9.0, 0.0], [0.0, 5.0]]);
+    lab.aircraft[0].response = 0.0;
+    for _ in 0..600 {
+        let (at, goal) = (lab.aircraft[0].pose, lab.setpoints[0].unwrap_or_default());
+        lab.aircraft[0].pose += (Position::new(goal.x, goal.y, (goal.z - 0.1).max(0.0)) - at).cap_magnitude(0.03);
+        lab.step();
+        assert!(!lab.world.fleet.drones[0].stuck);
+    }
+    assert!(lab.is_covered() && lab.is_on_plan());
+}
+
+#[test]
+fn the_nearest_idle_drone_takes_a_new_asset() {
+    let mut lab = Lab::flying(config(5), &[]);
+    lab.settle();
+    lab.robots.insert("new".into(), [6.0, 1.0].into());
+    lab.run(0.2);
+    assert_eq!(lab.plan().targets[4].state, State::Active);
+}
+
+#[test]
+fn an_arena_that_only_just_holds_the_drones_is_planned_and_flown() {
+    for (drones, use_drone_poses) in [(13, false), (16, false), (9, true), (14, true)] {
+        let arena = Rect { min: Point::origin(), max: [3.3, 3.3].into() };
+        let poses: Vec<_> =
+            (0..drones).map(|drone| [1.1 * (drone % 4) as f64, 1.1 * (drone / 4) as f64, 1.0]).collect();
+        let mut lab = Lab::new(Config { arena, use_drone_poses, ..config(drones) }, &poses, &[[1.6, 1.7], [0.4, 2.9]]);
+        lab.settle();
+        let footprints: Vec<_> = lab.world.fleet.footprints().collect();
+        let problem = crate::Problem { separation: 1.0, margin: 0.09, ..lab.plan().snapshot.problem.clone() };
+        assert_eq!((footprints.len(), crate::verify(&problem, &footprints)), (drones, Ok(vec![])));
+    }
+}

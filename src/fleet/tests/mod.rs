@@ -147,7 +147,7 @@ impl Lab {
     fn is_on_plan(&self) -> bool {
         let on_target = |target: &Target| {
             let goal = Position::new(target.disk.x, target.disk.y, target.z);
-            target.state == State::Silent || self.setpoints[target.drone].is_some_and(|at| (at - goal).norm() < 1e-5)
+            !target.state.is_flying() || self.setpoints[target.drone].is_some_and(|at| (at - goal).norm() < 1e-5)
         };
         self.world.fleet.plan().is_some_and(|plan| plan.targets.iter().all(on_target))
     }

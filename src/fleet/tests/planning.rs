@@ -33,7 +33,7 @@ fn refinement_brings_a_bound_and_then_rests() {
 fn a_bound_survives_small_motion_stays_true_and_is_dropped_when_the_problem_changes() {
     let mut lab = refining();
     lab.settle();
-    lab.reconfigure(|config| config.max_altitude = 30.0);
+    lab.reconfigure(|config| config.max_altitude = 7.0);
     lab.run(0.2);
     assert_eq!(lab.plan().plan.lower_bound, None);
     lab.settle();

@@ -59,11 +59,12 @@ pub(super) fn markers(report: &Report, header: &Header) -> MarkerArray {
         let (colour, label) = match target.map(|target| target.state) {
             Some(State::Active) => (palette::DRONE, ""),
             Some(State::Silent) => (palette::ALARM, "(silent)"),
+            Some(State::Stuck) => (palette::ALARM, "(stuck)"),
             Some(State::Idle) | None => (palette::IDLE, "(idle)"),
         };
-        let silent = target.filter(|target| target.state == State::Silent);
-        let at = silent.map(|target| Position::new(target.disk.x, target.disk.y, target.z)).or(setpoint);
-        let footprint = at.map(|at| config.footprint(at)).filter(|disk| silent.is_none() && disk.radius > 1e-6);
+        let out = target.filter(|target| !target.state.is_flying());
+        let at = out.map(|target| Position::new(target.disk.x, target.disk.y, target.z)).or(setpoint);
+        let footprint = at.map(|at| config.footprint(at)).filter(|disk| out.is_none() && disk.radius > 1e-6);
         footprints.extend(footprint);
         put(
             "drones",

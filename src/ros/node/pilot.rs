@@ -74,9 +74,8 @@ impl Pilot {
         let (mut next_poll, mut poll_due) = (Instant::now(), false);
         loop {
             tokio::select! {
-                biased;
                 () = shutdown.requested() => return Ok(()),
-                _ = ticks.tick() => self.tick(),
+                _ = ticks.tick() => self.tick(0.0),
                 Some((outcome, took)) = self.workers.outcomes.recv() => {
                     self.timings.record(outcome.lane, took);
                     self.fleet.handle_outcome(self.clock.now(), outcome);
@@ -86,9 +85,7 @@ impl Pilot {
                 _ = reports.tick() => self.report(),
                 batch = events.recv() => {
                     batch.ok_or("the node no longer receives messages")?.into_iter().for_each(|event| self.handle(event));
-                    // A simulation may run faster than the wall clock.
-                    if matches!(self.clock, Clock::Simulated { .. }) && self.clock.now() - self.last_tick.0 >= period * (1.0 - 1e-6) {
-                        self.tick();
+                    if matches!(self.clock, Clock::Simulated { .. }) && self.catch_up(period) {
                         ticks.reset();
                     }
                 }
@@ -131,8 +128,18 @@ impl Pilot {
         }
     }
 
-    fn tick(&mut self) {
-        let (now, stamp) = (self.clock.now(), self.clock.stamp().unwrap_or_default());
+    /// Simulated time may run faster than the wall clock, or in steps longer than a period.
+    /// Returns whether any tick was due.
+    fn catch_up(&mut self, period: f64) -> bool {
+        let due = ((self.clock.now() - self.last_tick.0) / period + 1e-6).clamp(0.0, 10.0) as u32;
+        (0..due).rev().for_each(|periods| self.tick(f64::from(periods) * period));
+        due > 0
+    }
+
+    /// Ticks as of `ago` seconds before now.
+    fn tick(&mut self, ago: f64) {
+        let now = self.clock.now() - ago;
+        let stamp = self.clock.stamp().unwrap_or_default().saturating_sub(Duration::from_secs_f64(ago));
         self.fleet.tick(now);
         for (outlet, setpoint) in self.outlets.iter().zip(self.fleet.setpoints()) {
             let Some(setpoint) = setpoint else { continue };

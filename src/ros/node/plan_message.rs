@@ -41,6 +41,7 @@ fn message(plan: &FleetPlan, drones: &[String]) -> Plan {
         state: match target.state {
             State::Active => Target::ACTIVE as u8,
             State::Idle => Target::IDLE as u8,
+            State::Stuck => Target::STUCK as u8,
             State::Silent => Target::SILENT as u8,
         },
         assets: target.assets.iter().map(|&asset| plan.snapshot.ids[asset as usize].to_string()).collect(),

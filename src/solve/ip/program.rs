@@ -77,6 +77,9 @@ impl Program {
             let copies = |(column, value): (usize, &f64)| std::iter::repeat_n(column, value.round() as usize);
             on_solution(&values.iter().enumerate().flat_map(copies).collect::<Vec<_>>());
         })?;
+        if verdict.bound.is_infinite() && !self.start.is_empty() {
+            return Err(Error::Solver("an IP with a solution was called infeasible".into()));
+        }
         budget.spend(work_per_node * if verdict.finished { 5 } else { nodes.min(1 << 20) as u64 });
         Ok(Verdict { bound: verdict.bound * unit, ..verdict })
     }

@@ -1,0 +1,48 @@
+//! Places for the drones that have no disk.
+
+use super::assignment::assign;
+use crate::geometry::clearance::Clearance;
+use crate::geometry::{Disk, Point, Rect, distance, distance_squared};
+use crate::problem::{Asset, Problem};
+
+/// A disk for every slot: an empty one gets the smallest, as near to its `home` as the others allow.
+/// `None` if the arena has no room left.
+pub(super) fn park(problem: &Problem, slots: &[Option<Disk>], homes: &[Option<Point>]) -> Option<Vec<Disk>> {
+    let mut taken: Vec<Point> =
+        slots.iter().flatten().map(Disk::centre).chain(problem.keep_out.iter().copied()).collect();
+    let mut place = |home: Option<Point>| {
+        let clearance = Clearance { others: &taken, separation: problem.separation, fence: problem.fence };
+        let centre = clearance.nearest(home.or(taken.first().copied()).unwrap_or_default())?;
+        taken.push(centre);
+        Some(Disk::at(centre, problem.min_radius))
+    };
+    slots.iter().zip(homes).map(|(slot, &home)| slot.or_else(|| place(home))).collect()
+}
+
+/// The last resort in a crowded arena: drones stand on a grid, and cover the assets nearest to them. The parameters
+/// are checked for a grid that holds all drones, so a slot stays empty only where others are in the way.
+pub(super) fn grid(problem: &Problem, footprints: Option<&[Disk]>) -> Vec<Option<Disk>> {
+    let Problem { fence, separation, drones, .. } = *problem;
+    let middle = fence.clamp(Rect::around(problem.assets.iter().map(Asset::position)).centre());
+    let line = |axis: usize| {
+        let count = ((fence.size()[axis] / separation).floor() + 1.0).min(drones as f64);
+        let span = (count - 1.0) * separation;
+        let first = (middle[axis] - span / 2.0).min(fence.max[axis] - span).max(fence.min[axis]);
+        (0..count as usize).map(move |step| first + step as f64 * separation)
+    };
+    let clearance = Clearance { others: &problem.keep_out, separation, fence };
+    let places = line(0).flat_map(|x| line(1).map(move |y| fence.clamp(Point::new(x, y))));
+    let mut disks: Vec<Disk> =
+        places.filter(|&place| clearance.allows(place)).map(|place| Disk::at(place, problem.min_radius)).collect();
+    disks.sort_by_key(|disk| distance_squared(disk.centre(), middle).to_bits());
+    disks.truncate(drones);
+    let mut nearest: Vec<usize> = (0..disks.len()).collect();
+    for asset in &problem.assets {
+        nearest.sort_by_key(|&index| distance_squared(disks[index].centre(), asset.position()).to_bits());
+        for &index in nearest.iter().take(asset.kappa.into()) {
+            let needed = distance(disks[index].centre(), asset.position()) + problem.margin;
+            disks[index].radius = disks[index].radius.max(needed).min(problem.max_radius);
+        }
+    }
+    assign(drones, footprints, &disks, problem.min_radius, 0.0)
+}
