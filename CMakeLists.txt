@@ -8,7 +8,7 @@ find_package(std_msgs REQUIRED)
 
 find_program(CARGO cargo HINTS "$ENV{HOME}/.cargo/bin")
 if(NOT CARGO)
-  message(FATAL_ERROR "multicover needs Rust 1.89 or newer, and cargo was not found: see https://rustup.rs")
+  message(FATAL_ERROR "multicover needs Rust 1.90 or newer, and cargo was not found: see https://rustup.rs")
 endif()
 set(MULTICOVER_TARGET_DIR "${CMAKE_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds")
 

@@ -122,7 +122,7 @@ fn under_a_largest_radius_as_little_demand_as_possible_is_unmet() {
     }
 }
 
-/// Large enough for `best` to branch, which brute force cannot check.
+/// Too large for brute force, so the two check each other.
 #[test]
 fn best_and_the_papers_ip_prove_the_same_optimum() {
     for seed in 0..10 {

@@ -68,7 +68,7 @@ build() {
 prepare() {
   # A script started by another one inherits everything.
   [[ ${MULTICOVER_WORKSPACE:-} == "$private"/* ]] && workspace=$MULTICOVER_WORKSPACE && return
-  need cargo "install Rust 1.89 or newer from https://rustup.rs"
+  need cargo "install Rust 1.90 or newer from https://rustup.rs"
   need python3 "install Python 3.10 or newer"
   need c++ "install a C++ compiler, as with apt install build-essential"
   mkdir -p "$private"

@@ -51,7 +51,7 @@ pub(crate) fn animation(frames: &[Frame], seconds: f64, caption: &str) -> String
         let path: Vec<_> = disks().map(|(frame, disk)| (frame, place(&canvas, disk.centre()))).collect();
         let (style, growth) = (Canvas::footprint_style(), keyed(&radii));
         let circle = format!(r#"<circle r="{}" {style}><animate attributeName="r" {growth}/></circle>"#, radii[0].1);
-        canvas.add(&moving(&path, &(circle + &Canvas::cross(0.0, 0.0, ""))));
+        canvas.add(&moving(&path, &(circle + &Canvas::cross(0.0, 0.0))));
     }
 
     let mut tracks: BTreeMap<&str, Vec<(usize, Asset, bool)>> = BTreeMap::new();

@@ -59,11 +59,8 @@ impl Canvas {
         format!(r#"fill="{}" fill-opacity="0.2" stroke="{}""#, hex(palette::FOOTPRINT), hex(palette::DRONE))
     }
 
-    fn cross(x: f64, y: f64, content: &str) -> String {
-        format!(
-            r#"<path d="M{x:.1} {y:.1}m-5 0h10m-5-5v10" stroke="{}" stroke-width="2">{content}</path>"#,
-            hex(palette::DRONE)
-        )
+    fn cross(x: f64, y: f64) -> String {
+        format!(r#"<path d="M{x:.1} {y:.1}m-8 0h16m-8-8v16" stroke="{}" stroke-width="2"/>"#, hex(palette::DRONE))
     }
 
     fn alarm(x: f64, y: f64, dot: f64) -> String {
@@ -85,7 +82,7 @@ impl Canvas {
             ));
         }
         self.add(
-            &(Self::cross(248.0, y, "")
+            &(Self::cross(246.0, y)
                 + &label(260.0, "drone")
                 + &Self::alarm(326.0, y, 3.0)
                 + &label(338.0, "short of cover")),

@@ -14,6 +14,10 @@ pub(crate) fn still(assets: &[Asset], ids: &[String], plan: &Plan, caption: &str
         let ((x, y), radius) = (canvas.pixel(disk.centre()), disk.radius * canvas.scale);
         canvas.add(&format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.1}" {}/>"#, Canvas::footprint_style()));
     }
+    for disk in &plan.disks {
+        let (x, y) = canvas.pixel(disk.centre());
+        canvas.add(&Canvas::cross(x, y));
+    }
     let dot = Canvas::dot(assets.len());
     for (asset, id) in assets.iter().zip(ids) {
         let ((x, y), colour) = (canvas.pixel(asset.position()), hex(palette::of_kappa(asset.kappa)));
@@ -25,10 +29,6 @@ pub(crate) fn still(assets: &[Asset], ids: &[String], plan: &Plan, caption: &str
     for short in &plan.uncovered {
         let (x, y) = canvas.pixel(assets[short.asset].position());
         canvas.add(&Canvas::alarm(x, y, dot));
-    }
-    for disk in &plan.disks {
-        let (x, y) = canvas.pixel(disk.centre());
-        canvas.add(&Canvas::cross(x, y, ""));
     }
     canvas.finish(caption)
 }

@@ -17,9 +17,8 @@ pub(super) struct Body {
     give: f64,
     /// The step that it would take alone.
     pub wish: Vector,
-    /// The step that it wants among the others, and once it has `moved`, the one that it took.
+    /// The step that it wants among the others.
     pub step: Vector,
-    pub moved: bool,
 }
 
 impl Body {
@@ -43,7 +42,7 @@ impl Body {
         let to_go = if pressing { distance(setpoint.xy(), goal.centre()) } else { 0.0 };
         let give = if mobile { (to_go + 0.05 * config.separation).recip() } else { 0.0 };
         let wish = if pressing { (heading - setpoint.xy()).cap_magnitude(stride) } else { Vector::zeros() };
-        Some(Self { drone: index, setpoint, goal, mobile, give, wish, step: wish, moved: !mobile })
+        Some(Self { drone: index, setpoint, goal, mobile, give, wish, step: wish })
     }
 
     pub fn at(&self) -> Point {
@@ -73,15 +72,4 @@ pub(super) fn make_way(bodies: &mut [Body], config: &Config, stride: f64) {
             }
         }
     }
-}
-
-/// The bodies' indices, those that lead before those that follow, so that a follower can use the room that is left.
-pub(super) fn leaders_first(bodies: &[Body], range: f64) -> Vec<usize> {
-    let ahead = |body: &Body| {
-        let offsets = bodies.iter().map(|other| other.at() - body.at()).filter(|offset| offset.norm() < range);
-        offsets.map(|offset| offset.dot(&body.step)).sum::<f64>()
-    };
-    let mut order: Vec<(f64, usize)> = bodies.iter().map(ahead).zip(0..).collect();
-    order.sort_by(|a, b| a.0.total_cmp(&b.0));
-    order.into_iter().map(|(_, index)| index).collect()
 }

@@ -1,5 +1,6 @@
 //! A drone's buffered Voronoi cell: the steps that are safe whatever the others do in their own cells.
 //!
+//! No step counts on another's, so the separation also holds when a drone misses a tick's message.
 //! The cell is convex and holds the zero step. Drones that are too close, or outside the arena, get a cell in which
 //! that cannot get worse.
 
@@ -21,11 +22,10 @@ impl Cell {
         cell
     }
 
-    /// Claims half of the room between this drone and `other`, or all that is left once the other's `step` is known.
-    pub fn keep_clear(&mut self, other: Point, step: Option<Vector>) {
+    /// Claims `share` of the room that is left between this drone and `other`.
+    pub fn keep_clear(&mut self, other: Point, share: f64) {
         if let Some(normal) = (self.at - other).try_normalize(0.0).filter(|_| self.separation > 0.0) {
-            let room = ((self.at - other).norm() - self.separation * (1.0 + 1e-4)).max(0.0);
-            self.add(normal, step.map_or(room / 2.0, |step| room - normal.dot(&step)));
+            self.add(normal, share * ((self.at - other).norm() - self.separation * (1.0 + 1e-4)));
         }
     }
 

@@ -48,6 +48,8 @@ pub(super) fn duties(drones: &[Drone], plan: Option<&FleetPlan>, config: &Config
     };
     let carriers: Vec<Option<Carrier>> = drones.iter().map(carrier).collect();
 
+    // A drone that follows another closely trails its target by two steps.
+    let slip = config.margin + 2.0 * config.horizontal_speed * config.period();
     let mut planned = vec![0_u8; assets.len()];
     let mut secured = vec![0_u8; assets.len()];
     for target in &plan.targets {
@@ -58,8 +60,8 @@ pub(super) fn duties(drones: &[Drone], plan: Option<&FleetPlan>, config: &Config
             let gap = carrier.gap(asset);
             secured[index] += u8::from(gap <= 0.0 && carrier.has_arrived_over(asset));
             // Near its target it reaches for an asset that has just slipped out; if it cannot get there, for all.
-            let tracking = distance(carrier.commanded.centre(), target.disk.centre()) <= config.margin;
-            if gap <= if tracking { config.margin } else { 0.0 } || drones[target.drone].navigation.is_blocked() {
+            let tracking = distance(carrier.commanded.centre(), target.disk.centre()) <= slip;
+            if gap <= if tracking { slip } else { 0.0 } || drones[target.drone].navigation.is_blocked() {
                 duties[target.drone].assets.push(asset);
             }
         }

@@ -18,7 +18,7 @@ pub(super) use navigation::Navigation;
 use super::config::Config;
 use super::drone::Drone;
 use super::planning::FleetPlan;
-use crate::geometry::{Point, Vector};
+use crate::geometry::Point;
 
 /// Without a plan, drones hold their places and move only as far as the limits require.
 /// Returns whether a drone has become blocked.
@@ -37,8 +37,7 @@ pub(super) fn advance(drones: &mut [Drone], plan: Option<&FleetPlan>, config: &C
 
     let mut newly_blocked = false;
     let mut may_route = true;
-    for index in body::leaders_first(&bodies, config.planned_separation() + 2.0 * stride) {
-        let body = &bodies[index];
+    for body in &bodies {
         let drone = &mut drones[body.drone];
         if drone.is_out() {
             continue;
@@ -46,11 +45,10 @@ pub(super) fn advance(drones: &mut [Drone], plan: Option<&FleetPlan>, config: &C
         let others = || bodies.iter().filter(|other| other.drone != body.drone);
         let obstacles = || stranded.iter().filter(|(index, _)| *index != body.drone).map(|&(_, at)| at);
         let mut cell = Cell::new(body.at(), &config.arena, config.separation, stride);
-        others().for_each(|other| cell.keep_clear(other.at(), other.moved.then_some(other.step)));
-        obstacles().for_each(|at| cell.keep_clear(at, Some(Vector::zeros())));
+        others().for_each(|other| cell.keep_clear(other.at(), if other.mobile { 0.5 } else { 1.0 }));
+        obstacles().for_each(|at| cell.keep_clear(at, 1.0));
         let safe = cell.nearest(body.step);
-        let next = flight::fly(drone, body, safe, &duties[body.drone].assets, config, elapsed);
-        drone.setpoint = Some(next);
+        drone.setpoint = Some(flight::fly(drone, body, safe, &duties[body.drone].assets, config, elapsed));
 
         let hindered = body.wish.dot(&safe) < 0.9 * body.wish.norm_squared();
         match drone.navigation.review(body.at(), body.goal.centre(), hindered, config, elapsed) {
@@ -69,7 +67,6 @@ pub(super) fn advance(drones: &mut [Drone], plan: Option<&FleetPlan>, config: &C
                 drone.navigation.take(found.unwrap_or_default(), body.at());
             }
         }
-        (bodies[index].step, bodies[index].moved) = (next.xy() - body.at(), true);
     }
     newly_blocked
 }

@@ -193,6 +193,7 @@ fn check_limits(before: &[Drone], fleet: &Fleet) {
             |was: Point, is: Point| distance(new.xy(), is) >= config.separation.min(distance(old.xy(), was) - 1e-12);
         for (other, &(their_old, their_new, theirs)) in moves.iter().enumerate().filter(|&(other, _)| other != index) {
             assert!(keeps_clear(their_old.xy(), their_new.xy()), "{index} came too close to {other}");
+            assert!(keeps_clear(their_old.xy(), their_old.xy()), "{index} counted on a step of {other}");
             assert!(theirs.pose.filter(|_| theirs.silent).is_none_or(|seen| keeps_clear(seen.xy(), seen.xy())));
         }
         if let Some(pose) = drone.pose {
