@@ -82,7 +82,7 @@ def measure(pid: int, count: int, seconds: int, visit: int) -> None:
     def publish() -> None:
         begin = time.monotonic()
         for frame in range((WARM_UP + seconds) * RATE):
-            visitor = b"visitor%08d" % (frame // (visit * RATE) if visit else 0)
+            visitor = b"visitor%08d" % (frame // (visit * RATE))
             message = templates[frame % RATE].replace(probe(0), probe(frame)).replace(b"visitor00000000", visitor)
             time.sleep(max(0.0, begin + frame / RATE - time.monotonic()))
             sent.append(time.monotonic())
@@ -115,9 +115,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--assets", type=int, default=300)
     parser.add_argument("--seconds", type=int, default=60)
-    parser.add_argument("--visit", type=int, default=0, help="replace one id every this many seconds")
+    parser.add_argument("--visit", type=int, default=10, help="seconds until one id is replaced, restarting refinement")
     options = parser.parse_args()
-    os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_LOCALHOST_ONLY="1", ROS_DOMAIN_ID="49")
+    os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_STATIC_PEERS="", ROS_DOMAIN_ID="49")
+    if os.environ["ROS_DISTRO"] == "humble":
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"
     processes = [start("multicover_node"), start("multicover_sim", "--robots", "0")]
     try:
         rclpy.init()

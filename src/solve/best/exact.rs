@@ -47,7 +47,10 @@ impl<'a> Exact<'a> {
         let Some(beyond) = self.shortlist.as_ref().map(|shortlist| shortlist.beyond) else { return };
         let cost = search.incumbent.cost();
         if self.tree.is_none() {
-            let program = search.program(self.likely(cost));
+            let program = search.program(self.likely(cost).take_while(|_| !budget.is_cancelled()));
+            if budget.is_cancelled() {
+                return;
+            }
             if program.columns.len() <= FEW_DISKS {
                 let bound = search.solve(&program, budget);
                 search.incumbent.raise_bound(bound.min(beyond));
