@@ -34,7 +34,7 @@ fn parse(text: &str) -> Value {
 #[test]
 fn solve_prints_one_object_and_proves_an_independent_solvers_optimum() {
     let (status, out, errors) = finish(start(
-        "solve ROOT/tests/data/uni_sm_n120a.csv --drones 20 --work-limit 1000000000 --json",
+        "solve ROOT/benches/instances/uni_sm_n120a.csv --drones 20 --work-limit 1000000000 --json",
         ROOT.as_ref(),
         "",
     ));
@@ -87,7 +87,7 @@ fn bad_input_exits_with_2_names_the_cause_and_loses_nothing() {
 #[test]
 fn ctrl_c_prints_the_best_plan_so_far() {
     let child = start(
-        "solve ROOT/tests/data/uni_sm_n120a.csv --drones 20 --separation 20 --time-limit 3600 --json",
+        "solve ROOT/benches/instances/uni_sm_n120a.csv --drones 20 --separation 20 --time-limit 3600 --json",
         ROOT.as_ref(),
         "",
     );
