@@ -1,7 +1,7 @@
 # Every parameter, at its default. Keys may be dotted, as here, or nested.
 /**:
   ros__parameters:
-    # The drones' names. Each has the topics <name>/pose and <name>/setpoint.
+    # The drones' names. Each has the topics <name>/pose and <name>/setpoint; a name like 7 or cf-1 needs others.
     # Allowed: a list of 1 to 128 different names, of letters, digits, _, - and /. Read at start-up only.
     drones: [d1, d2, d3, d4, d5, d6]
 
@@ -73,7 +73,7 @@
     # Allowed: [] or [x, y].
     arena.min: []
 
-    # The greatest x and y of the fence.
+    # The greatest x and y of the fence. Each corner also works alone.
     # Allowed: [] or [x, y].
     arena.max: []
 

@@ -14,31 +14,36 @@ CONFIG = Path(get_package_share_directory("multicover")) / "config"
 
 
 def nodes(context: LaunchContext) -> list[Node]:
-    namespace = LaunchConfiguration("namespace")
-    params_file = Path(LaunchConfiguration("params_file").perform(context)).expanduser()
-    sim_time = {"use_sim_time": IfCondition(LaunchConfiguration("use_sim_time")).evaluate(context)}
+    def text(name: str) -> str:
+        return str(LaunchConfiguration(name).perform(context))
+
+    def flag(name: str) -> bool:
+        return bool(text(name) and IfCondition(text(name)).evaluate(context))
+
     # Among `parameters`, a file that does not exist would be skipped, and the drones would fly on the defaults.
-    arguments = ["--params-file", str(params_file), "-p", f"use_sim_time:={str(sim_time['use_sim_time']).lower()}"]
-    common = {"package": "multicover", "namespace": namespace, "ros_arguments": arguments, "output": "screen"}
-    return [
-        Node(executable="multicover_node", on_exit=Shutdown(), **common),
-        Node(executable="multicover_sim", condition=IfCondition(LaunchConfiguration("sim")), **common),
-        Node(
-            package="rviz2",
-            executable="rviz2",
-            namespace=namespace,
-            arguments=["-d", str(CONFIG / "multicover.rviz")],
-            parameters=[sim_time],
-            condition=IfCondition(LaunchConfiguration("rviz")),
-        ),
-    ]
+    arguments = ["--params-file", str(Path(text("params_file")).expanduser())]
+    if text("use_sim_time"):
+        arguments += ["-p", f"use_sim_time:={str(flag('use_sim_time')).lower()}"]
+    common = {"package": "multicover", "namespace": text("namespace"), "ros_arguments": arguments, "output": "screen"}
+    started = [Node(executable="multicover_node", on_exit=Shutdown(), **common)]
+    if flag("sim"):
+        started.append(Node(executable="multicover_sim", **common))
+    if flag("rviz"):
+        # Raises if RViz is missing. Launch would raise only after starting the others, and leave them running.
+        get_package_share_directory("rviz2")
+        options = {
+            "arguments": ["-d", str(CONFIG / "multicover.rviz")],
+            "parameters": [{"use_sim_time": flag("use_sim_time")}],
+        }
+        started.append(Node(package="rviz2", executable="rviz2", namespace=text("namespace"), **options))
+    return started
 
 
 def generate_launch_description() -> LaunchDescription:
     arguments = [
         ("params_file", str(CONFIG / "multicover.yaml"), "The node's parameter file"),
         ("namespace", "", "The namespace of the node and its topics"),
-        ("use_sim_time", "false", "Follow /clock; overrides the parameter file"),
+        ("use_sim_time", "", "true or false: whether to follow /clock. Empty leaves it to the parameter file"),
         ("rviz", "false", "Open RViz"),
         ("sim", "false", "Simulate the robots and the drones"),
     ]

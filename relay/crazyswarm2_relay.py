@@ -17,23 +17,22 @@ from rclpy.executors import ExternalShutdownException
 from rclpy.publisher import Publisher
 from rclpy.utilities import remove_ros_args
 
-try:
-    from crazyflie_interfaces.msg import Position
-except ImportError:
-    sys.exit("error: crazyflie_interfaces was not found: source the workspace that holds Crazyswarm2")
-
 
 def relay(publisher: Publisher, setpoint: PoseStamped) -> None:
     at, turn = setpoint.pose.position, setpoint.pose.orientation
     # Setpoints are level, and the firmware takes yaw in degrees.
     yaw = math.degrees(2 * math.atan2(turn.z, turn.w))
-    publisher.publish(Position(header=setpoint.header, x=at.x, y=at.y, z=at.z, yaw=yaw))
+    publisher.publish(publisher.msg_type(header=setpoint.header, x=at.x, y=at.y, z=at.z, yaw=yaw))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Passes each <drone>/setpoint on as <drone>/cmd_position.")
     parser.add_argument("drones", nargs="+", metavar="DRONE", help="as in multicover's parameter `drones`")
     drones = parser.parse_args(remove_ros_args()[1:]).drones
+    try:
+        from crazyflie_interfaces.msg import Position
+    except ImportError:
+        sys.exit("error: crazyflie_interfaces was not found: source the workspace that holds Crazyswarm2")
     rclpy.init()
     node = rclpy.create_node("crazyswarm2_relay")
     for drone in drones:

@@ -68,6 +68,7 @@ build() {
 prepare() {
   # A script started by another one inherits everything.
   [[ ${MULTICOVER_WORKSPACE:-} == "$private"/* ]] && workspace=$MULTICOVER_WORKSPACE && return
+  trap "say interrupted: run this again to carry on; exit 130" INT
   need cargo "install Rust 1.90 or newer from https://rustup.rs"
   need python3 "install Python 3.10 or newer"
   need c++ "install a C++ compiler, as with apt install build-essential"

@@ -117,6 +117,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), String> {
     if health.activity.failures > 0 {
         eprintln!("warning: {} planning jobs failed; last {}", health.activity.failures, health.activity.last_failure);
     }
+    if summary.coverage().is_none_or(|share| share < 0.5) && duration > 10.0 {
+        eprintln!(
+            "warning: few samples were covered; check --length-unit, --time-unit, asset_timeout and altitude.max"
+        );
+    }
     print(&report(&summary, &health, duration, arguments.json))?;
     let caption =
         format!("{duration:.0} s, coverage {}, mean area {} m²", coverage(&summary), significant(summary.mean_area()));

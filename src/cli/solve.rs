@@ -32,16 +32,16 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "M", value_parser = clap::value_parser!(u32).range(1..))]
     drones: u32,
     /// The least distance between two centres, in metres
-    #[arg(long, value_name = "L", default_value_t = 0.0)]
+    #[arg(long, value_name = "L", default_value_t = 0.0, value_parser = metres)]
     separation: f64,
     /// How far inside a disk an asset must lie, in metres
-    #[arg(long, value_name = "X", default_value_t = 0.0)]
+    #[arg(long, value_name = "X", default_value_t = 0.0, value_parser = metres)]
     margin: f64,
     /// The smallest radius, in metres
-    #[arg(long, value_name = "R", default_value_t = 0.0)]
+    #[arg(long, value_name = "R", default_value_t = 0.0, value_parser = metres)]
     min_radius: f64,
     /// The largest radius, in metres
-    #[arg(long, value_name = "R", default_value_t = f64::INFINITY)]
+    #[arg(long, value_name = "R", default_value_t = f64::INFINITY, value_parser = metres)]
     max_radius: f64,
     /// best (a bound, and a proof where time allows), fast, paper-heuristic or paper-ip
     #[arg(long, value_name = "NAME", default_value_t = Method::Best)]
@@ -69,6 +69,10 @@ pub(super) struct Arguments {
     svg: Option<PathBuf>,
     #[command(flatten)]
     table: TableOptions,
+}
+
+fn metres(text: &str) -> Result<f64, &'static str> {
+    text.parse().map_err(|_| "must be a number of metres without a unit, such as 0.6")
 }
 
 pub(super) fn default_time_limit(method: Method) -> Duration {
@@ -124,7 +128,7 @@ fn headline(plan: &Plan) -> String {
     let area = format!("area {} m², {}", significant(plan.area), plan.status);
     match plan.lower_bound.filter(|_| plan.status == Status::Feasible) {
         Some(bound) => {
-            format!("{area}, within {:.2}% of the bound {}", 100.0 * gap(plan.area, bound), significant(bound))
+            format!("{area}, gap {:.2}% to the bound {}", 100.0 * gap(plan.area, bound), significant(bound))
         }
         None => area,
     }

@@ -25,7 +25,7 @@ const fn fixed(name: &'static str, kind: Kind, default: &'static str, descriptio
 #[rustfmt::skip]
 pub(super) const DECLARATIONS: &[Declaration] = &[
     fixed("drones", Kind::DroneNames, "[d1, d2, d3, d4, d5, d6]",
-        "The drones' names. Each has the topics <name>/pose and <name>/setpoint."),
+        "The drones' names. Each has the topics <name>/pose and <name>/setpoint; a name like 7 or cf-1 needs others."),
     live("separation", Kind::Double(0.0, 1e4), "0.6",
         "The least horizontal distance between two drones, in metres: the paper's ℓ."),
     live("kappa.default", Kind::Kappa, "1",
@@ -61,7 +61,7 @@ pub(super) const DECLARATIONS: &[Declaration] = &[
     live("arena.min", Kind::Coordinates(2), "[]",
         "The least x and y of a fence. Setpoints stay inside, and assets outside are ignored."),
     live("arena.max", Kind::Coordinates(2), "[]",
-        "The greatest x and y of the fence."),
+        "The greatest x and y of the fence. Each corner also works alone."),
     fixed("asset_topics.<id>", Kind::Topic, "/vrpn_mocap/robot7/pose",
         "A PoseStamped topic with the pose of one asset."),
     fixed("drone.<name>.setpoint_topic", Kind::Topic, "/uav1/mavros/setpoint_position/local",

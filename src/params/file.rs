@@ -94,19 +94,13 @@ impl ParameterFile {
         let mut warnings = Vec::new();
         let mut matching = self.sections.iter().filter(|section| applies(&section.pattern, node)).peekable();
         if matching.peek().is_none() {
-            let found = listed(self.sections.iter().map(|section| &section.pattern));
-            let nearest = self
-                .sections
-                .iter()
-                .map(|section| &section.pattern)
-                .min_by_key(|pattern| strsim::levenshtein(pattern, node));
-            warnings.push(match nearest {
-                Some(nearest) => format!(
-                    "no section matches the node {node}; of {found}, write {} as {node} or /**",
-                    quoted(nearest)
-                ),
-                None => format!("no section matches the node {node}; begin with `/**:` and `ros__parameters:`"),
-            });
+            let sections = self.sections.iter().map(|section| &section.pattern);
+            let nearest = sections.min_by_key(|pattern| strsim::levenshtein(pattern, node));
+            let advice = match nearest {
+                Some(nearest) => format!("the nearest is {}; rename it to {node} or /**", quoted(nearest)),
+                None => "begin it with `/**:` and `ros__parameters:`".into(),
+            };
+            warnings.push(format!("no section matches the node {node}, so the file sets nothing: {advice}"));
         }
         if !self.strays.is_empty() {
             warnings.push(format!("ignored what is not below ros__parameters: {}", listed(&self.strays)));

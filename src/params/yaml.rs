@@ -40,7 +40,13 @@ pub(crate) fn parse(text: &str) -> Result<Node, String> {
             .and_then(|at| text.lines().nth(at.line().saturating_sub(1)))
             .is_some_and(|line| line.contains('\t'));
         let message: String = error.to_string().chars().filter(|c| !c.is_control()).take(400).collect();
-        if tabbed { format!("{message}; YAML allows no tab there, so use spaces") } else { message }
+        match message {
+            _ if tabbed => format!("{message}; YAML allows no tab there, so use spaces"),
+            _ if message.starts_with("mapping values") => {
+                format!("{message}; check the indent, and for a space after each colon up to there")
+            }
+            _ => message,
+        }
     })
 }
 

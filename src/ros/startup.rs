@@ -65,6 +65,10 @@ impl CommandLine {
         Ok(Self { own, sources })
     }
 
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        self.sources.iter().filter(|(flag, _)| flag == "--params-file").map(|(_, path)| path.as_str())
+    }
+
     /// For the node with this full name. Later arguments win. Warnings are part of the settings.
     pub fn parameters(&self, node: &str) -> Fallible<(Parameters, Settings)> {
         let (mut parameters, mut warnings) = (Parameters::default(), Vec::new());

@@ -1,5 +1,6 @@
 """The simulator, and the `ros2` command where there is one."""
 
+import os
 import shutil
 import signal
 import subprocess
@@ -37,6 +38,15 @@ def test_ros2_launch_with_the_simulator(rig, sim_time):
 def test_ros2_launch_ends_on_a_missing_parameter_file(rig):
     rig.spawn("ros2", "launch", "multicover", "multicover.launch.py", "params_file:=missing.yaml").wait(60)
     assert "error: missing.yaml" in rig.log
+
+
+@needs_ros2
+@pytest.mark.skipif(bool(shutil.which("rviz2")), reason="RViz is installed")
+def test_ros2_launch_starts_nothing_if_rviz_is_missing(rig):
+    launch = rig.spawn("ros2", "launch", "multicover", "multicover.launch.py", "sim:=true", "rviz:=true")
+    assert launch.wait(60) != 0 and "rviz2" in rig.log
+    with pytest.raises(ProcessLookupError):
+        os.killpg(launch.pid, 0)
 
 
 @needs_ros2

@@ -1,5 +1,7 @@
 //! The two kinds of table: assets for `solve`, and tracks for `replay`.
 
+use std::collections::HashSet;
+
 use super::table::{self, Layout, Role, Row};
 use crate::geometry::Point;
 use crate::problem::{Asset, MAX_LENGTH};
@@ -42,10 +44,21 @@ fn bounded(row: &Row, role: Role) -> Result<f64, String> {
 }
 
 pub(crate) fn read_assets(bytes: &[u8], layout: &Layout) -> Result<Assets, String> {
-    let table = table::read(bytes, layout, &[Role::X, Role::Y], &[Role::Id, Role::Kappa])?;
+    let mut table = table::read(bytes, layout, &[Role::X, Role::Y], &[Role::Id, Role::Kappa])?;
+    let mut seen = HashSet::new();
+    if let Some(row) =
+        table.rows.iter().find(|row| row.id.as_ref().is_some_and(|id| !id.is_empty() && !seen.insert(id)))
+    {
+        table
+            .warnings
+            .push(format!("line {}: an id repeats, and each row counts as an asset; for tracks, use replay", row.line));
+    }
+    if let Some(row) = table.rows.iter().find(|row| row.number(Role::Kappa).is_some_and(f64::is_nan)) {
+        table.warnings.push(format!("line {}: kappa is empty, here and perhaps below, and counts as 1", row.line));
+    }
     let asset = |row: &Row| {
         let (x, y) = (bounded(row, Role::X)?, bounded(row, Role::Y)?);
-        match row.number(Role::Kappa).unwrap_or(1.0) {
+        match row.number(Role::Kappa).filter(|kappa| !kappa.is_nan()).unwrap_or(1.0) {
             kappa if f64::from(kappa as u8) == kappa => Ok(Asset::new(x, y, kappa as u8)),
             kappa => Err(out_of_range(row, Role::Kappa, kappa, "a whole number from 0 to 255")),
         }

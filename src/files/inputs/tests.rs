@@ -102,6 +102,13 @@ fn a_broken_first_row_is_not_taken_for_a_title() {
 }
 
 #[test]
+fn an_empty_kappa_and_a_repeated_id_are_read_with_a_warning() {
+    let table = read_assets(b"id,x,y,kappa\na,1,2,\na,3,4,2\n", &Layout::default()).unwrap();
+    assert_eq!(table.assets, [Asset::new(1.0, 2.0, 1), Asset::new(3.0, 4.0, 2)]);
+    assert!(table.warnings[0].starts_with("line 3: an id") && table.warnings[1].starts_with("line 2: kappa"));
+}
+
+#[test]
 fn frames_need_a_rate() {
     assert!(read_tracks(b"frame,id,x,y\n0,a,1,2\n", &Layout::default()).unwrap_err().contains("--fps"));
 }

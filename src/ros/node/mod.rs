@@ -40,6 +40,9 @@ pub(super) async fn run() -> Fallible<()> {
     let shutdown = Shutdown::new()?;
     let mut node = create_node(NODE_NAME)?;
     let (parameters, settings) = command_line.parameters(&node.fully_qualified_name()?)?;
+    for file in command_line.files() {
+        r2r::log_info!(node.logger(), "read parameters from {file}");
+    }
     for warning in &settings.warnings {
         r2r::log_warn!(node.logger(), "{warning}");
     }

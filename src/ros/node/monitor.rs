@@ -99,7 +99,7 @@ impl Log {
         }
         for (subject, (_, said)) in &mut self.said {
             if !concerns.iter().any(|concern| concern.subject == *subject) && said.take().is_some() {
-                r2r::log_info!(&self.logger, "over: {}", subject.replace('_', " "));
+                r2r::log_info!(&self.logger, "resolved: {}", subject.replace('_', " "));
             }
         }
     }

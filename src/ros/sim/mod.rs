@@ -33,9 +33,9 @@ struct Arguments {
     /// How many robots wander; the first three need two drones each
     #[arg(long, value_name = "N", default_value_t = 25, value_parser = clap::value_parser!(u16).range(..=10_000))]
     robots: u16,
-    /// Their speed, in centimetres a second
-    #[arg(long, value_name = "CM_S", default_value_t = 2)]
-    speed: u16,
+    /// Their speed, in metres a second
+    #[arg(long, value_name = "M_S", default_value_t = 0.02, value_parser = speed)]
+    speed: f64,
     /// Seeds their paths
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -50,6 +50,10 @@ struct Arguments {
     svg: Option<PathBuf>,
 }
 
+fn speed(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|speed| (0.0..=100.0).contains(speed)).ok_or("must be a number from 0 to 100")
+}
+
 fn id(robot: usize) -> String {
     format!("kilobot{robot}")
 }
@@ -61,7 +65,7 @@ pub(super) async fn run() -> Fallible<()> {
     let mut node = create_node("multicover_sim")?;
     let (_, settings) = command_line.parameters(&format!("{}/{NODE_NAME}", node.namespace()?.trim_end_matches('/')))?;
     let robots = usize::from(arguments.robots);
-    let mut world = World::new(settings.fleet.clone(), robots, f64::from(arguments.speed) / 100.0, arguments.seed);
+    let mut world = World::new(settings.fleet.clone(), robots, arguments.speed, arguments.seed);
 
     let assets = node.create_publisher::<AssetArray>("assets", reliable(1))?;
     let clock = settings.use_sim_time.then(|| node.create_publisher::<Clock>("/clock", reliable(1))).transpose()?;

@@ -71,7 +71,10 @@ fn tournament<'a>(start: Cover<'a>, heat: f64, run: f64, budget: &Budget, rng: &
         field.truncate(keep);
     };
     while !heats.is_over() && !field[0].score().is_perfect() {
-        let fresh = construct(instance, field.len() == 1 || rng.bool(), rng);
+        // There may be time for only one start with a giant, so that one is the best of a few.
+        let (first, giant) = (field.len() == 1, field.len() == 1 || rng.bool());
+        let starts = (0..if first { 6 } else { 1 }).map(|_| construct(instance, giant, rng));
+        let Some(fresh) = starts.min_by(|a, b| a.score().order(b.score())) else { break };
         field.push(anneal(fresh, HOT, &heats.at_most(run), rng));
         rank(&mut field, 4);
     }
