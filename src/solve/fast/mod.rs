@@ -18,6 +18,8 @@ use crate::geometry::{Disk, Rect, Vector};
 /// the largest disks.
 pub(super) const HOT: f64 = 0.13;
 pub(super) const WARM: f64 = 0.09;
+/// The share of a tournament that goes to fresh starts.
+const HEATS: f64 = 0.35;
 
 /// `warm_start` is in the problem's terms.
 pub(super) fn solve<'a>(instance: &'a Instance<'a>, warm_start: &[Disk], budget: &Budget, rng: &mut Rng) -> Cover<'a> {
@@ -31,14 +33,16 @@ pub(super) fn solve<'a>(instance: &'a Instance<'a>, warm_start: &[Disk], budget:
     let search = budget.share(if instance.is_separated() { 0.96 } else { 0.99 });
     // The first moves show how many more there is time for.
     let probe = search.share(0.03).at_most(200.0);
-    let start = anneal(start, heat, &probe, rng);
+    let start = anneal(start, 0.0, &probe, rng);
     let moves = search.work_left().min(probe.pace() * search.seconds_left());
-    // A longer budget is best spent on both more and longer runs.
-    let run = (moves * instance.len() as f64).sqrt().max(60.0 * instance.drones.min(instance.len()) as f64);
-    let mut best = if moves < 6.0 * run {
-        anneal(start, heat, &search.share(1.0), rng)
-    } else {
+    let (points, disks) = (instance.len() as f64, instance.drones.min(instance.len()) as f64);
+    // A longer budget is best spent on both more and longer runs. The heats have room for at least two.
+    let run = (moves * points).sqrt().max(60.0 * disks).min(moves * HEATS / 2.0);
+    let mut best = if run >= (2.5 * points).max(30.0 * disks) {
         tournament(start, heat, run, &search, rng)
+    } else {
+        // Too few moves could not undo what heat does.
+        anneal(start, heat * (moves / (30.0 * disks)).min(1.0), &search.share(1.0), rng)
     };
     polish(&mut best, 8, &budget.time_only(), rng);
     best
@@ -64,7 +68,7 @@ pub(super) fn adjust<'a>(
 /// `run` moves from fresh starts, then to ever longer ones from the best of them.
 fn tournament<'a>(start: Cover<'a>, heat: f64, run: f64, budget: &Budget, rng: &mut Rng) -> Cover<'a> {
     let instance = start.instance;
-    let heats = budget.share(0.35);
+    let heats = budget.share(HEATS);
     let mut field = vec![anneal(start, heat, &heats.at_most(run), rng)];
     let rank = |field: &mut Vec<Cover>, keep: usize| {
         field.sort_by(|a, b| a.score().order(b.score()));
