@@ -108,7 +108,8 @@ def measure(pid: int, count: int, seconds: int, visit: int) -> None:
     print(f"pose to plan: median {delays[len(delays) // 2]:.1f} ms, p99 {delays[len(delays) * 99 // 100]:.1f} ms")
     print(f"longest gap between setpoints: {gap / SETPOINT_PERIOD:.2f} periods")
     fifth = len(memory) // 5
-    print("peak memory in each fifth, MB:", *(f"{max(memory[k * fifth : (k + 1) * fifth]):.0f}" for k in range(5)))
+    fifths = [sorted(memory[k * fifth : (k + 1) * fifth]) for k in range(5)]
+    print("memory in each fifth, median/peak MB:", *(f"{part[fifth // 2]:.0f}/{part[-1]:.0f}" for part in fifths))
 
 
 def main() -> None:

@@ -37,6 +37,7 @@ struct Arguments {}
 pub(super) async fn run() -> Fallible<()> {
     let command_line = CommandLine::read()?;
     Arguments::parse_from(&command_line.own);
+    crate::process::return_freed_memory();
     let shutdown = Shutdown::new()?;
     let mut node = create_node(NODE_NAME)?;
     let (parameters, settings) = command_line.parameters(&node.fully_qualified_name()?)?;

@@ -1,7 +1,7 @@
 //! The ways in which the annealer disturbs a cover. Each leaves points short, or other disks with room to shrink.
 //!
-//! The odds and sizes come from a stochastic search over generated instances. The optimum is flat: halving or
-//! doubling any one of them costs about 0.1% of area.
+//! The odds and sizes come from a stochastic search over generated instances. The optimum is flat, so that none
+//! of them is critical.
 
 use fastrand::Rng;
 
