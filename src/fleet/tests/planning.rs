@@ -10,7 +10,7 @@ fn scattered(count: usize) -> Vec<[f64; 2]> {
 }
 
 fn refining() -> Lab {
-    Lab::flying(Config { refine: true, min_gain: 0.0, replan_time_limit: 0.0001, ..config(8) }, &scattered(40))
+    Lab::flying(Config { refine: true, min_gain: 0.0, replan_time_limit: 0.0001, ..config(8) }, &scattered(90))
 }
 
 #[test]
@@ -21,7 +21,8 @@ fn refinement_brings_a_bound_and_then_rests() {
     assert_eq!((first.method, first.plan.lower_bound), (Method::Fast, None));
     lab.settle();
     let refined = lab.plan();
-    assert!(refined.method == Method::Best && refined.plan.area < first.plan.area);
+    assert_eq!(refined.method, Method::Best);
+    assert!(refined.plan.area < first.plan.area, "{} after {}", refined.plan.area, first.plan.area);
     assert!(refined.plan.lower_bound.is_some_and(|bound| bound > 0.95 * refined.plan.area));
     for _ in 0..100 {
         lab.step();
