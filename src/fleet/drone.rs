@@ -77,6 +77,10 @@ impl Drone {
         self.lag(config) > LAGGING || self.delay > config.max_lag
     }
 
+    pub fn is_following(&self, config: &Config) -> bool {
+        self.airborne && !self.silent && !self.is_lagging(config)
+    }
+
     /// Where it is, if others must keep clear of that as well as of its setpoint.
     pub fn stranded_at(&self, config: &Config) -> Option<Point> {
         self.pose.filter(|_| self.is_out() || self.is_lagging(config)).map(|pose| pose.xy())
@@ -102,8 +106,10 @@ impl Drone {
         }
     }
 
-    /// Whether it has made no headway for a while.
-    pub fn is_overdue(&self, config: &Config) -> bool {
-        self.delay > 3.0 * config.max_lag
+    /// Returns whether it has just become stuck, or come free.
+    pub fn review_stuck(&mut self, config: &Config, any_follows: bool) -> bool {
+        // While no drone follows, as before arming, there is none to take over, and the plan shows what would be flown.
+        let stuck = self.delay > 3.0 * config.max_lag && (self.stuck || any_follows);
+        std::mem::replace(&mut self.stuck, stuck) != stuck
     }
 }

@@ -185,12 +185,9 @@ impl Fleet {
             return;
         }
         self.drones.iter_mut().for_each(|drone| drone.update(&self.config, elapsed));
-        // While no drone follows, as before arming, there is none to take over, and the plan shows what would be flown.
-        let any_follows =
-            self.drones.iter().any(|drone| drone.airborne && !drone.silent && !drone.is_lagging(&self.config));
+        let any_follows = self.drones.iter().any(|drone| drone.is_following(&self.config));
         for drone in &mut self.drones {
-            let stuck = drone.is_overdue(&self.config) && (drone.stuck || any_follows);
-            if std::mem::replace(&mut drone.stuck, stuck) != stuck {
+            if drone.review_stuck(&self.config, any_follows) {
                 self.planning.note(Change::Limits);
             }
         }

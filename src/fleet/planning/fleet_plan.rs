@@ -38,7 +38,7 @@ pub(crate) struct FleetPlan {
     /// One for each drone that has joined, in the drones' order.
     pub targets: Vec<Target>,
     pub plan: Plan,
-    /// What chose the arrangement. Following the assets does not change it.
+    /// What chose the arrangement. It outlasts motion, but not a change of demand or limits.
     pub method: Method,
 }
 

@@ -46,7 +46,8 @@ impl Follow {
         // A refit takes any spare slot for a new disk, but it should be the nearest drone's.
         let woken = slots.iter().zip(&present).any(|(now, before)| now.is_some() && before.is_none());
         let mut placement = self.place(if woken || self.reassign { self.deal(&plan.disks) } else { slots });
-        let mut method = self.previous.as_ref().map_or(Method::Fast, |previous| previous.method);
+        let only_moved = self.previous.as_ref().filter(|previous| previous.snapshot.version == self.snapshot.version);
+        let mut method = only_moved.map_or(Method::Fast, |previous| previous.method);
         let mut rearranged = false;
         for proposal in &self.proposals {
             let (_, refitted) = refit(problem, &proposal.disks.iter().copied().map(Some).collect::<Vec<_>>())?;

@@ -50,6 +50,24 @@ fn a_bound_survives_small_motion_stays_true_and_is_dropped_when_the_problem_chan
 }
 
 #[test]
+fn a_refined_plan_counts_as_fast_once_it_is_refitted_to_other_demand_or_limits() {
+    let changes: [fn(&mut Lab); 2] =
+        [|lab| lab.fleet().set_priority("r0", Some(3)), |lab| lab.reconfigure(|config| config.margin += 0.1)];
+    for change in changes {
+        let mut lab = refining();
+        lab.settle();
+        // No search may take the credit.
+        lab.fleet().config.min_gain = 1.0;
+        lab.robots.values_mut().for_each(|at| at.x += 0.01);
+        lab.run(0.2);
+        assert_eq!(lab.plan().method, Method::Best);
+        change(&mut lab);
+        lab.run(0.2);
+        assert_eq!(lab.plan().method, Method::Fast);
+    }
+}
+
+#[test]
 fn refinement_is_cancelled_by_a_real_change_only() {
     for (shift, kappa, cancelled) in [(0.01, 1, false), (5.0, 1, true), (0.0, 2, true)] {
         let mut lab = Lab::flying(config(8), &scattered(40));
