@@ -18,15 +18,20 @@ type Request = Box<dyn FnOnce(&mut ParameterServer) + Send>;
 
 fn service<T: WrappedServiceTypeSupport + 'static>(
     node: &mut Node,
-    name: &str,
+    name: &'static str,
     answer: fn(&mut ParameterServer, &T::Request) -> T::Response,
 ) -> Fallible<BoxStream<'static, Request>> {
     let requests = node.create_service::<T>(name, QosProfile::services_default())?;
+    let logger = node.logger().to_owned();
     let serve = move |request: ServiceRequest<T>| -> Request {
+        let logger = logger.clone();
         Box::new(move |server| {
             let response = answer(server, &request.message);
-            // The caller may have left.
-            let _ = request.respond(response);
+            // Fast DDS waits 100 ms for a caller that it has not yet matched. No second try is made, since r2r
+            // receives no poses during that wait.
+            if let Err(error) = request.respond(response) {
+                r2r::log_warn!(&logger, "a call to {name} was handled, but its reply was lost: {error}");
+            }
         })
     };
     Ok(requests.map(serve).boxed())
