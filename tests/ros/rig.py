@@ -47,6 +47,10 @@ def xyz(point):
     return point.x, point.y, point.z
 
 
+def stamp(message):
+    return message.header.stamp.sec, message.header.stamp.nanosec
+
+
 def assets(places):
     return AssetArray(assets=[Asset(id=name, pose=pose(*place)) for name, place in places.items()])
 
@@ -62,7 +66,7 @@ class Rig:
         self.node = rclpy.create_node("rig", namespace=self.namespace)
         self.executor = SingleThreadedExecutor()
         self.executor.add_node(self.node)
-        self.processes, self.senders = [], []
+        self.processes, self.senders, self.clients = [], [], {}
         self.robots, self.poses, self.silent = {}, {}, set()
         self.setpoints = defaultdict(list)
         self.plans = self.record(Plan, "plan", QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL))
@@ -170,7 +174,7 @@ class Rig:
                 assert math.dist(before[:2], after[:2]) <= 8.0 / 20 and abs(before[2] - after[2]) <= 6.0 / 20
                 assert min(0.5, before[2]) <= after[2] <= 12.0
             for message, place in zip(messages, places, strict=True):
-                ticks[message.header.stamp.sec, message.header.stamp.nanosec].append((message, place[:2]))
+                ticks[stamp(message)].append((message, place[:2]))
         pairs = [pair for tick in ticks.values() for pair in itertools.combinations(tick, 2)]
         assert pairs and all(math.dist(a[1], b[1]) >= separation for a, b in pairs)
 
@@ -187,11 +191,20 @@ class Rig:
         return (self.folder / "output.txt").read_text()
 
     def call(self, kind, service, **fields):
-        client = self.node.create_client(kind, f"multicover/{service}")
+        """Calls again only if the node says that DDS lost its reply."""
+        if service not in self.clients:
+            self.clients[service] = self.node.create_client(kind, f"multicover/{service}")
+        client, futures = self.clients[service], []
         self.wait(client.service_is_ready)
-        future = client.call_async(kind.Request(**fields))
-        self.wait(future.done)
-        return future.result()
+        lost_before = self.log.count("its reply was lost")
+
+        def answered():
+            if self.log.count("its reply was lost") - lost_before == len(futures):
+                futures.append(client.call_async(kind.Request(**fields)))
+            return futures[-1].done()
+
+        self.wait(answered)
+        return futures[-1].result()
 
     def close(self):
         for process in self.processes:

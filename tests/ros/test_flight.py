@@ -8,8 +8,7 @@ from itertools import pairwise
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from multicover.msg import Plan, PriorityArray, Target
-from rclpy.time import Time
-from rig import DRONES, LATCHED, ROBOTS, priorities, xyz
+from rig import DRONES, LATCHED, ROBOTS, priorities, stamp, xyz
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import SetBool, Trigger
 from visualization_msgs.msg import Marker, MarkerArray
@@ -31,17 +30,20 @@ def test_setpoints_cover_within_the_limits_before_and_after_a_priority_change(ri
 def test_a_fast_plan_then_a_refined_one_with_a_bound_while_setpoints_flow(rig):
     rng = random.Random(1)
     rig.add_drones()
-    rig.track({f"r{index}": (12 * rng.random(), 12 * rng.random()) for index in range(150)})
+    rig.track({})
     drones = [*DRONES, *"defghijk"]
     rig.start(drones=drones, use_drone_poses=False, replan={"time_limit": 0.0001, "min_gain": 0.0}, refine={})
-    rig.wait(lambda: rig.plans and rig.plans[-1].method == "best" and rig.plans[-1].lower_bound > 0)
-    first, refined = rig.plans[0], rig.plans[-1]
+    # Connecting can take longer than a fast plan lasts, so the robots come only once the node is heard.
+    rig.wait(lambda: rig.plans and all(rig.setpoints[name] for name in DRONES))
+    rig.robots = {f"r{index}": (12 * rng.random(), 12 * rng.random()) for index in range(150)}
+    rig.wait(lambda: rig.planned() and rig.plans[-1].method == "best" and rig.plans[-1].lower_bound > 0)
+    plans = [plan for plan in rig.plans if any(target.assets for target in plan.targets)]
+    first, refined = plans[0], plans[-1]
     assert (first.method, first.lower_bound) == ("fast", 0.0)
-    assert refined.lower_bound <= refined.area < first.area
+    assert refined.lower_bound <= refined.area < min(plan.area for plan in plans if plan.method == "fast")
     rig.wait(lambda: rig.health["gap_percent"])
-    rig.wait_ticks(5)
-    sent = [Time.from_msg(message.header.stamp) for message in rig.setpoints["a"]]
-    assert sent[0] < Time.from_msg(rig.plans[-1].header.stamp) and Time.from_msg(refined.header.stamp) < sent[-1]
+    rig.wait(lambda: stamp(rig.setpoints["a"][-1]) > stamp(refined))
+    assert any(stamp(first) < stamp(message) < stamp(refined) for message in rig.setpoints["a"])
     rig.check_stream()
 
 
@@ -79,7 +81,8 @@ def test_a_restarted_node_resumes_without_a_jump(rig):
     process.wait()
     places = dict(rig.poses)
     rig.plans.clear()
-    rig.start()
+    # It waits this long for the last drone to connect.
+    rig.start(drone_timeout=30.0)
     rig.settle()
     rig.wait_ticks(10)
     rig.check_stream()
@@ -112,6 +115,7 @@ def test_simulated_time_with_a_pause_and_a_jump_back(rig):
     rig.repeat(Clock, "/clock", advance)
     rig.fly(use_sim_time=True, asset_timeout=1.0)
     assert 100 <= rig.setpoints["a"][-1].header.stamp.sec < 200
+    rig.wait(lambda: rig.health)
 
     clock["running"] = False
     rig.wait_ticks(5)

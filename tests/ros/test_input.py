@@ -5,6 +5,7 @@ import math
 import pytest
 from geometry_msgs.msg import PoseArray, PoseStamped, Quaternion
 from multicover.msg import Asset, AssetArray, PriorityArray
+from rclpy.serialization import serialize_message
 from rig import BEST_EFFORT, LATCHED, assets, pose, priorities, xyz
 
 
@@ -47,14 +48,19 @@ def test_300_robots_in_messages_of_their_own_end_at_their_newest_poses(rig):
     rig.start(use_drone_poses=False, asset_timeout=600.0, altitude={"min": 0.5, "max": 99.0})
     publisher = rig.node.create_publisher(AssetArray, "assets", 3000)
     rig.wait(lambda: publisher.publish(assets({"r0": (0, 0)})) or rig.plans)
-    rig.senders.clear()
-    frames = [[assets({f"r{index}": (frame, index / 100)}) for index in range(300)] for frame in range(30)]
-    frames.append([assets({f"r{index}": (100, 7)}) for index in range(300)])
+
+    # Serialised beforehand, so that a frame arrives faster than a shallow queue is emptied.
+    def frame(x, spread):
+        return [serialize_message(assets({f"r{index}": (x, spread * index)})) for index in range(300)]
+
+    # Best effort may lose a packet, so there are several bursts. Each ends at a place of its own, sent only once.
+    scattered, pause = [frame(x, 0.01) for x in range(15)], [[]] * 30
+    frames = [each for x in range(100, 150, 5) for each in [*scattered, frame(x, 0), *pause]]
     rig.node.create_timer(1 / 30, lambda: frames and [publisher.publish(message) for message in frames.pop(0)])
 
     def gathered():
         holding = [target for target in rig.plans[-1].targets if len(target.assets) == 300]
-        return holding and holding[0].radius == pytest.approx(0.5) and holding[0].position.x == pytest.approx(100, 0.01)
+        return holding and holding[0].radius == pytest.approx(0.5) and holding[0].position.x > 99
 
     rig.wait(gathered)
 

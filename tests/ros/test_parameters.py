@@ -48,13 +48,19 @@ def test_list_get_and_describe(rig):
 
 def test_changes_in_flight_replan_safely_and_are_announced(rig):
     events = rig.record(ParameterEvent, "/parameter_events")
+
+    def announced(name):
+        return [event for event in events if any(parameter.name == name for parameter in event.changed_parameters)]
+
     rig.fly()
+    # Events are not latched, so the link is proved first.
+    rig.wait(lambda: set_each(rig, {"replan.min_gain": 0.1}) and announced("replan.min_gain"))
     rig.robots["new"] = (6.5, 0.5)
     assert all(result.successful for result in set_each(rig, {"separation": 3, "margin": 0.4, "kappa.assets.new": 3}))
     rig.settle(margin=0.4, new=3)
     rig.check_stream()
     assert all(math.dist(a[:2], b[:2]) >= 3 for a, b in itertools.combinations(rig.poses.values(), 2))
-    event = rig.wait(lambda: [event for event in events if event.changed_parameters])[0]
+    event = rig.wait(lambda: announced("margin"))[0]
     assert event.node == f"{rig.namespace}/multicover"
     assert [parameter.name for parameter in event.changed_parameters] == ["margin", "separation"]
     assert [parameter.name for parameter in event.new_parameters] == ["kappa.assets.new"]
@@ -62,10 +68,12 @@ def test_changes_in_flight_replan_safely_and_are_announced(rig):
 
 def test_the_latest_of_topic_and_parameter_wins(rig):
     rig.fly(kappa={"assets": {"r1": 1}})
-    rig.repeat(PriorityArray, "priorities", lambda: priorities(r1=0))
+    message = priorities(r1=0)
+    rig.repeat(PriorityArray, "priorities", lambda: message)
     rig.wait(lambda: "r1" not in rig.planned())
-    rig.senders.pop()
-    rig.wait_ticks(5)
+    # Once this has taken effect, no message about r1 is still on its way.
+    message = priorities(r2=0)
+    rig.wait(lambda: "r2" not in rig.planned())
     assert set_each(rig, {"kappa.assets.r1": 1})[0].successful
     rig.wait(lambda: "r1" in rig.planned())
 

@@ -18,7 +18,7 @@ def test_the_simulator_is_covered_and_draws_its_last_moment(rig):
     ros = ["--ros-args", "-r", f"__ns:={rig.namespace}", "--params-file", rig.folder / "parameters.yaml"]
     simulator = rig.spawn(PROGRAMS / "multicover_sim", "--report-every", "1", "--svg", picture, *ros)
     rig.wait(lambda: "coverage 25 of 25 robots" in rig.log)
-    assert sum("kilobot0" in target.assets for target in rig.plans[-1].targets) >= 2
+    rig.wait(lambda: rig.plans and sum("kilobot0" in target.assets for target in rig.plans[-1].targets) >= 2)
     simulator.send_signal(signal.SIGINT)
     assert simulator.wait(30) == 0 and "kilobot24" in picture.read_text()
 
