@@ -45,6 +45,27 @@ pub(crate) fn enclose(points: &[Point]) -> Enclosure {
     }
 }
 
+/// Widens the circle of `support` to take in `new`, and then each point that `outlier` finds outside, until it finds
+/// none. That is the smallest circle around all of them. `None` if a pass fails to widen it.
+#[inline(always)]
+pub(crate) fn widen(
+    points: &[Point],
+    mut support: [usize; 3],
+    mut new: usize,
+    mut outlier: impl FnMut(Disk) -> Option<usize>,
+) -> Option<Enclosure> {
+    let mut before = 0.0;
+    loop {
+        let (centre, squared, corners) = take_in(points, support, new);
+        if squared <= before {
+            return None;
+        }
+        let disk = Disk::at(centre, squared.sqrt());
+        let Some(next) = outlier(disk) else { return Some(Enclosure { disk, support: corners }) };
+        (before, support, new) = (squared, corners, next);
+    }
+}
+
 /// The smallest circle around `support` and the point `new`, which lies outside the circle of `support`.
 /// It is the largest of the smallest circles around `new` and any two of the others.
 #[inline(always)]

@@ -4,6 +4,7 @@
 
 mod growth;
 mod repair;
+mod stretch;
 mod tally;
 
 use super::blocks::{BLOCK, ones};
@@ -85,9 +86,10 @@ pub(crate) struct Cover<'a> {
     tally: Tally,
     /// A running total, for giving up on a repair.
     cost: f64,
-    /// What changed since the last commit, oldest first: the slots' former values, and their former members.
+    /// The slots that changed since the last commit, each once, with their values and their members at that time.
     journal: Vec<(usize, Slot)>,
     journal_members: Vec<u64>,
+    in_journal: Vec<bool>,
     /// The points that the next fit must hold, and their indices.
     held: Vec<Point>,
     held_indices: Vec<u32>,
@@ -114,6 +116,7 @@ impl<'a> Cover<'a> {
             cost: 0.0,
             journal: Vec::new(),
             journal_members: Vec::new(),
+            in_journal: vec![false; drones],
             held: Vec::new(),
             held_indices: Vec::new(),
             scratch: vec![0; words],
@@ -188,7 +191,7 @@ impl<'a> Cover<'a> {
     /// Makes the changes so far final.
     #[inline]
     pub fn commit(&mut self) {
-        self.journal.clear();
+        self.journal.drain(..).for_each(|(slot, _)| self.in_journal[slot] = false);
         self.journal_members.clear();
     }
 
@@ -198,6 +201,7 @@ impl<'a> Cover<'a> {
             let from = self.journal_members.len() - self.words;
             self.scratch.copy_from_slice(&self.journal_members[from..]);
             self.journal_members.truncate(from);
+            self.in_journal[slot] = false;
             self.write(slot, former);
         }
     }
@@ -308,17 +312,25 @@ impl<'a> Cover<'a> {
     #[inline]
     fn place(&mut self, slot: usize, disk: Disk, rest: Slot) {
         let disk = self.instance.at_least_smallest(disk);
+        self.instance.members(&disk, &mut self.scratch);
+        self.record(slot, disk, rest);
+    }
+
+    /// Gives `slot` a disk whose members are in `scratch`, and works out its cost.
+    #[inline]
+    fn record(&mut self, slot: usize, disk: Disk, rest: Slot) {
         let anchor = self.anchors.get(slot).copied().flatten();
         let drag = anchor.map_or(0.0, |anchor| self.inertia * anchor.rim_distance(&disk).powi(2));
-        self.instance.members(&disk, &mut self.scratch);
         self.change(slot, Slot { disk: Some(disk), cost: self.instance.cost(disk.radius) + drag, ..rest });
     }
 
     /// Gives `slot` a new value, with the members in `scratch`, in a way that can be rolled back.
     #[inline]
     fn change(&mut self, slot: usize, new: Slot) {
-        self.journal.push((slot, self.slots[slot]));
-        self.journal_members.extend_from_slice(&self.members[slot * self.words..][..self.words]);
+        if !std::mem::replace(&mut self.in_journal[slot], true) {
+            self.journal.push((slot, self.slots[slot]));
+            self.journal_members.extend_from_slice(&self.members[slot * self.words..][..self.words]);
+        }
         self.write(slot, new);
     }
 

@@ -103,6 +103,9 @@ impl Cover<'_> {
         let instance = self.instance;
         let mut cheapest = self.growth.rank(instance, instance.points[point], self.cost_of_a_spare(), shunned);
         while let Some(slot) = cheapest {
+            if self.stretch(slot, point) {
+                return;
+            }
             self.hold_needed(slot, |_| true);
             self.hold(point);
             if self.fit(slot, f64::INFINITY) {
