@@ -17,6 +17,7 @@ use crate::verify::covers;
 /// Disks that a solver found for some earlier snapshot.
 #[derive(Clone)]
 pub(crate) struct Proposal {
+    pub snapshot: Arc<Snapshot>,
     pub disks: Vec<Disk>,
     pub method: Method,
     /// Whether it need not save `min_gain`.
@@ -46,17 +47,18 @@ impl Follow {
         // A refit takes any spare slot for a new disk, but it should be the nearest drone's.
         let woken = slots.iter().zip(&present).any(|(now, before)| now.is_some() && before.is_none());
         let mut placement = self.place(if woken || self.reassign { self.deal(&plan.disks) } else { slots });
-        let only_moved = self.previous.as_ref().filter(|previous| previous.snapshot.version == self.snapshot.version);
-        let mut method = only_moved.map_or(Method::Fast, |previous| previous.method);
+        let mut method =
+            self.previous.as_ref().map_or(Method::Fast, |previous| self.credit(previous.method, &previous.snapshot));
         let mut rearranged = false;
         for proposal in &self.proposals {
             let (_, refitted) = refit(problem, &proposal.disks.iter().copied().map(Some).collect::<Vec<_>>())?;
+            let credit = self.credit(proposal.method, &proposal.snapshot);
             let any_gain = proposal.any_gain || rearranged || self.footprints().is_none();
             if self.is_better(&refitted, &plan, if any_gain { 0.0 } else { self.config.min_gain }) {
                 if let Some(found) = self.place(self.deal(&refitted.disks)) {
-                    (plan, placement, method, rearranged) = (refitted, Some(found), proposal.method, true);
+                    (plan, placement, method, rearranged) = (refitted, Some(found), credit, true);
                 }
-            } else if proposal.method == Method::Best
+            } else if credit == Method::Best
                 && !self.is_better(&plan, &refitted, 0.0)
                 && !self.is_better(&refitted, &plan, 0.0)
             {
@@ -74,6 +76,11 @@ impl Follow {
             FleetPlan { snapshot: self.snapshot.clone(), targets, plan, method },
             rearranged && self.previous.is_some(),
         ))
+    }
+
+    /// Disks that were chosen for other demand or limits owe their present form to the refit, whatever chose them.
+    fn credit(&self, method: Method, chosen_for: &Snapshot) -> Method {
+        if chosen_for.version == self.snapshot.version { method } else { Method::Fast }
     }
 
     fn deal(&self, disks: &[Disk]) -> Vec<Option<Disk>> {

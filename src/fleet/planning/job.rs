@@ -42,7 +42,7 @@ pub(crate) struct Outcome {
 
 pub(super) enum Finding {
     Plan { plan: FleetPlan, rearranged: bool },
-    Proposal { snapshot: Arc<Snapshot>, proposal: Proposal, lower_bound: Option<f64> },
+    Proposal { proposal: Proposal, lower_bound: Option<f64> },
 }
 
 impl Job {
@@ -65,8 +65,12 @@ impl Job {
             Task::Follow(follow) => follow.run().map(|(plan, rearranged)| Finding::Plan { plan, rearranged }),
             Task::Solve { snapshot, options, any_gain } => {
                 let finding = |plan: &Plan| Finding::Proposal {
-                    snapshot: snapshot.clone(),
-                    proposal: Proposal { disks: plan.disks.clone(), method: options.method, any_gain: *any_gain },
+                    proposal: Proposal {
+                        snapshot: snapshot.clone(),
+                        disks: plan.disks.clone(),
+                        method: options.method,
+                        any_gain: *any_gain,
+                    },
                     lower_bound: plan.lower_bound,
                 };
                 let on_the_way =

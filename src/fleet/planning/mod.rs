@@ -222,12 +222,12 @@ impl Planning {
         }
         match outcome.result {
             Ok(Finding::Plan { plan, rearranged }) => self.adopt(now, plan, rearranged),
-            Ok(Finding::Proposal { snapshot, proposal, lower_bound }) => {
-                if snapshot.version.limits != self.version.limits && self.plan.is_some() {
+            Ok(Finding::Proposal { proposal, lower_bound }) => {
+                if proposal.snapshot.version.limits != self.version.limits && self.plan.is_some() {
                     return;
                 }
                 if let Some(bound) = lower_bound.filter(|_| outcome.lane == Lane::Refine) {
-                    self.bound = Some((snapshot, bound));
+                    self.bound = Some((proposal.snapshot.clone(), bound));
                 }
                 self.proposals.retain(|waiting| waiting.method != proposal.method);
                 self.proposals.push(proposal);

@@ -68,6 +68,21 @@ fn a_refined_plan_counts_as_fast_once_it_is_refitted_to_other_demand_or_limits()
 }
 
 #[test]
+fn a_refinement_for_former_demand_does_not_make_the_plan_a_refined_one() {
+    let mut lab = Lab::flying(config(3), &scattered(3));
+    lab.settle();
+    lab.fleet().config.refine = true;
+    lab.now += 0.3;
+    let now = lab.now;
+    let job = lab.fleet().poll_job(now).filter(|job| job.lane == Lane::Refine).unwrap();
+    let late = job.run(&mut |_| {});
+    lab.fleet().set_priority("r0", Some(0));
+    lab.fleet().handle_outcome(now, late);
+    lab.run(0.2);
+    assert_eq!(lab.plan().method, Method::Fast);
+}
+
+#[test]
 fn refinement_is_cancelled_by_a_real_change_only() {
     for (shift, kappa, cancelled) in [(0.01, 1, false), (5.0, 1, true), (0.0, 2, true)] {
         let mut lab = Lab::flying(config(8), &scattered(40));
