@@ -54,13 +54,14 @@ def test_300_robots_in_messages_of_their_own_end_at_their_newest_poses(rig):
         return [serialize_message(assets({f"r{index}": (x, spread * index)})) for index in range(300)]
 
     # Best effort may lose a packet, so there are several bursts. Each ends at a place of its own, sent only once.
-    scattered, pause = [frame(x, 0.01) for x in range(15)], [[]] * 30
-    frames = [each for x in range(100, 150, 5) for each in [*scattered, frame(x, 0), *pause]]
+    scattered, ends, pause = [frame(x, 0.01) for x in range(15)], range(100, 150, 5), [[]] * 30
+    frames = [each for x in ends for each in [*scattered, frame(x, 0), *pause]]
     rig.node.create_timer(1 / 30, lambda: frames and [publisher.publish(message) for message in frames.pop(0)])
 
     def gathered():
         holding = [target for target in rig.plans[-1].targets if len(target.assets) == 300]
-        return holding and holding[0].radius == pytest.approx(0.5) and holding[0].position.x > 99
+        at_an_end = holding and any(holding[0].position.x == pytest.approx(x, abs=1) for x in ends)
+        return at_an_end and holding[0].radius == pytest.approx(0.5)
 
     rig.wait(gathered)
 
