@@ -6,6 +6,7 @@ use crate::geometry::{Disk, distance_squared};
 
 /// For each drone, the disk that its footprint should become, by the least sum of squared distances. A change of
 /// radius counts `radius_weight` times its length. A drone without a disk shrinks to `idle_radius` where it is.
+/// Before there are footprints, the disks go to the drones in order.
 pub(super) fn assign(
     drones: usize,
     footprints: Option<&[Disk]>,

@@ -42,14 +42,14 @@ impl Snapshot {
         let on_hand = |&index: &usize| !config.use_drone_poses || drones[index].is_on_hand();
         let on_hand: Vec<usize> = (0..drones.len()).filter(on_hand).collect();
         // A drone that is out may be where it was last seen, or may have flown on to its setpoint.
-        let silent = drones.iter().filter(|drone| drone.is_out()).flat_map(|drone| [drone.pose, drone.setpoint]);
+        let out = drones.iter().filter(|drone| drone.is_out()).flat_map(|drone| [drone.pose, drone.setpoint]);
         let problem = Problem {
             separation: config.planned_separation(),
             margin: config.margin,
             min_radius: config.min_radius(),
             max_radius: config.max_radius(),
             fence: config.arena,
-            keep_out: silent.flatten().map(|position| position.xy()).collect(),
+            keep_out: out.flatten().map(|position| position.xy()).collect(),
             idle_drones_hover: true,
             ..Problem::new(assets, on_hand.len())
         };

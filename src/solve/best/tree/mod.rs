@@ -1,7 +1,7 @@
 //! Branch and bound for the GMC IP on HiGHS's simplex, for more columns than its own IP solver handles in time.
 //!
-//! On these dense rows that solver spends most of its time on cuts that barely move the bound. This tree has none. It branches
-//! on families of disks, drops columns by their reduced costs at every node, and can pause and resume.
+//! On these dense rows that solver spends most of its time on cuts that barely move the bound. This tree has none.
+//! It branches on families of disks, drops columns by their reduced costs at every node, and can pause and resume.
 
 mod branching;
 mod node;
