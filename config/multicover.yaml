@@ -1,7 +1,7 @@
 # Every parameter, at its default. Keys may be dotted, as here, or nested.
 /**:
   ros__parameters:
-    # The drones' names. Each has the topics <name>/pose and <name>/setpoint; a name like 7 or cf-1 needs others.
+    # The drones' names. Each has its topics under <name>/; a name like 7 or cf-1 needs other ones.
     # Allowed: a list of 1 to 128 different names, of letters, digits, _, - and /. Read at start-up only.
     drones: [d1, d2, d3, d4, d5, d6]
 
@@ -45,6 +45,18 @@
     # Allowed: a number from 0.001 to 100.
     speed.vertical: 0.3
 
+    # How quickly a setpoint's sideways velocity may change, in m/s². Unset: speed.horizontal in one second.
+    # Allowed: a number from 0.001 to 1000.
+    # acceleration.horizontal: 0.5
+
+    # How quickly a setpoint's rate of climb may change, in m/s². Unset: speed.vertical in one second.
+    # Allowed: a number from 0.001 to 1000.
+    # acceleration.vertical: 0.3
+
+    # Seconds by which a drone trails its setpoints; the node looks that much further ahead. 0 suits feed-forward.
+    # Allowed: a number from 0 to 10.
+    controller_lag: 0.0
+
     # A setpoint waits when it is this many seconds of flight, at the speeds above, ahead of its drone.
     # Allowed: a number from 0.05 to 60.
     max_lag: 1.0
@@ -84,6 +96,10 @@
     # Replaces <name>/setpoint.
     # Allowed: a ROS topic name. Read at start-up only.
     # drone.d1.setpoint_topic: /uav1/mavros/setpoint_position/local
+
+    # Replaces <name>/trajectory.
+    # Allowed: a ROS topic name. Read at start-up only.
+    # drone.d1.trajectory_topic: /uav1/command/trajectory
 
     # Replaces <name>/pose.
     # Allowed: a ROS topic name. Read at start-up only.

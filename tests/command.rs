@@ -117,7 +117,7 @@ fn replay_covers_keeps_the_limits_and_repeats_itself() {
     let (summary, trace) = run();
     assert_eq!(summary["coverage"], json!(1.0));
     assert!(summary["closest_approach"].as_f64().unwrap() >= 0.6 && summary["distance_flown"].as_f64().unwrap() > 1.0);
-    assert!(trace.starts_with("t,drone,x,y,z\n0.05,d1,") && trace.lines().count() == 1 + 6 * 20 * 30);
+    assert!(trace.starts_with("t,drone,x,y,z,vx,vy,vz,ax,ay,az\n0.05,d1,") && trace.lines().count() == 1 + 6 * 20 * 30);
     assert!(std::fs::read_to_string(folder.path().join("flight.svg")).unwrap().contains("<animate"));
     assert_eq!(run(), (summary, trace));
 }

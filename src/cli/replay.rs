@@ -12,7 +12,7 @@ use crate::files::inputs::{MAX_TABLE_BYTES, read_tracks};
 use crate::files::svg::{Frame, animation};
 use crate::files::table::{Layout, time_unit};
 use crate::files::{self, in_file};
-use crate::fleet::{Fleet, Health};
+use crate::fleet::{Fleet, Health, Setpoint};
 use crate::params::{NODE_NAME, ParameterFile, Parameters, Settings};
 use crate::replay::{Event, Summary, replay};
 use crate::text::significant;
@@ -42,7 +42,7 @@ pub(super) struct Arguments {
     /// Prints the summary as one JSON object
     #[arg(long)]
     json: bool,
-    /// Writes t,drone,x,y,z for every setpoint
+    /// Writes t,drone,x,y,z,vx,vy,vz,ax,ay,az for every setpoint
     #[arg(long, value_name = "OUT.csv")]
     trace: Option<PathBuf>,
     /// Draws the flight as an animation
@@ -100,7 +100,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), String> {
         let (Event::Tick(time), Some(_)) = (event, fleet.plan()) else { return Ok(()) };
         if ticks % ticks_per_frame == 0 {
             status.show(&format!("replayed {:.0} of {duration:.0} s", time - start));
-            frames.extend(arguments.svg.as_ref().map(|_| frame(fleet)));
+            frames.extend(arguments.svg.as_ref().map(|_| frame(fleet, time - start)));
         }
         ticks += 1;
         trace.as_mut().map_or(Ok(()), |trace| trace.add(time, fleet))
@@ -128,8 +128,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), String> {
     arguments.svg.iter().try_for_each(|path| write(path, &animation(&frames, duration.clamp(1.0, 30.0), &caption)))
 }
 
-fn frame(fleet: &Fleet) -> Frame {
-    let assets = fleet.assets().map(|(id, asset)| (id.into(), asset, !is_covered(&asset, fleet.footprints())));
+fn frame(fleet: &Fleet, now: f64) -> Frame {
+    let assets = fleet.assets(now).map(|(id, asset)| (id.into(), asset, !is_covered(&asset, fleet.footprints())));
     Frame { footprints: fleet.footprints().collect(), assets: assets.collect() }
 }
 
@@ -169,16 +169,19 @@ struct Trace<'a> {
 impl<'a> Trace<'a> {
     fn create(path: &'a Path) -> Result<Self, String> {
         let mut writer = csv::Writer::from_path(path).map_err(in_file(path))?;
-        writer.write_record(["t", "drone", "x", "y", "z"]).map_err(in_file(path))?;
+        writer
+            .write_record(["t", "drone", "x", "y", "z", "vx", "vy", "vz", "ax", "ay", "az"])
+            .map_err(in_file(path))?;
         Ok(Self { path, writer })
     }
 
     fn add(&mut self, time: f64, fleet: &Fleet) -> Result<(), String> {
-        let mut setpoints =
-            fleet.config().drones.iter().zip(fleet.setpoints()).filter_map(|(name, at)| Some((name, at?)));
-        setpoints
-            .try_for_each(|(name, at)| self.writer.serialize((time, name, at.x, at.y, at.z)))
-            .map_err(in_file(self.path))
+        for (name, setpoint) in fleet.config().drones.iter().zip(fleet.setpoints()) {
+            let Some(Setpoint { position, velocity, acceleration }) = setpoint else { continue };
+            let vectors: [[f64; 3]; 3] = [position.into(), velocity.into(), acceleration.into()];
+            self.writer.serialize((time, name, vectors)).map_err(in_file(self.path))?;
+        }
+        Ok(())
     }
 
     fn finish(mut self) -> Result<(), String> {

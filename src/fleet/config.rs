@@ -3,6 +3,14 @@
 use crate::geometry::{Disk, Rect};
 
 pub(crate) const MAX_DRONES: usize = 128;
+/// In seconds: the least and the most that plans are made ahead of the setpoints.
+const LOOK_AHEAD: (f64, f64) = (0.5, 1.4);
+/// In multiples of √(margin / acceleration).
+const LOOK_AHEAD_FOR_MARGIN: f64 = 2.2;
+/// The share of the controller's lag that a quicker answer makes up for.
+const LAG_MADE_UP: f64 = 0.6;
+/// In periods. Guidance is well damped with no less.
+pub(super) const SHORTEST_LOOK_AHEAD: f64 = 6.0;
 
 /// A place in the air, in metres.
 pub(crate) type Position = nalgebra::Point3<f64>;
@@ -22,6 +30,9 @@ pub(crate) struct Config {
     pub arena: Rect,
     pub horizontal_speed: f64,
     pub vertical_speed: f64,
+    pub horizontal_acceleration: f64,
+    pub vertical_acceleration: f64,
+    pub controller_lag: f64,
     pub max_lag: f64,
     pub setpoint_rate: f64,
     pub asset_timeout: f64,
@@ -38,6 +49,32 @@ impl Config {
         self.setpoint_rate.recip()
     }
 
+    /// How far ahead of the setpoints plans are made, and so about how long a drone takes to answer one. A wider
+    /// margin allows a gentler answer, and a lagging controller smooths a quick one.
+    pub fn look_ahead(&self) -> f64 {
+        let gentle = LOOK_AHEAD_FOR_MARGIN * (self.margin / self.horizontal_acceleration).sqrt();
+        let seconds = (gentle - LAG_MADE_UP * self.controller_lag).clamp(LOOK_AHEAD.0, LOOK_AHEAD.1);
+        seconds.max(SHORTEST_LOOK_AHEAD * self.period())
+    }
+
+    /// How far a setpoint may be from its drone, sideways.
+    pub fn horizontal_lead(&self) -> f64 {
+        self.horizontal_speed * self.max_lag
+    }
+
+    pub fn vertical_lead(&self) -> f64 {
+        self.vertical_speed * self.max_lag
+    }
+
+    /// The least z in flight.
+    pub fn floor(&self) -> f64 {
+        self.ground_z + self.min_altitude
+    }
+
+    pub fn ceiling(&self) -> f64 {
+        self.ground_z + self.max_altitude
+    }
+
     pub fn min_radius(&self) -> f64 {
         self.min_altitude * self.slope
     }
@@ -46,7 +83,12 @@ impl Config {
         self.max_altitude * self.slope
     }
 
-    /// Plans leave a little more than the separation, so that drones reach their targets in finite time.
+    /// Setpoints keep a little more than the separation, so that rounding cannot break it.
+    pub fn guarded_separation(&self) -> f64 {
+        self.separation * 1.0001
+    }
+
+    /// Plans leave more still, so that drones reach their targets in finite time.
     pub fn planned_separation(&self) -> f64 {
         self.separation * 1.001
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::planning::{Activity, FleetPlan};
 use super::rejections::Rejections;
+use crate::problem::Asset;
 
 #[derive(Clone)]
 pub(crate) struct Health {
@@ -11,7 +12,8 @@ pub(crate) struct Health {
     pub has_input: bool,
     pub tracker_silent: bool,
     pub held: bool,
-    pub assets: usize,
+    /// Where they are believed to be.
+    pub assets: Vec<Asset>,
     /// They have not joined yet.
     pub absent_drones: Vec<String>,
     pub silent_drones: Vec<String>,

@@ -1,62 +1,76 @@
 //! The fleet as a state machine: events and the time go in; setpoints, plans and jobs for the solvers come out.
 //!
+//! Each tick runs down a line of stages: tracking, roster, planning, guidance and safety. A stage uses only the types
+//! of those before it.
+//!
 //! It has no clock and no threads, and never solves. Times are seconds on any clock that does not run backwards.
 
-mod assets;
 mod config;
-mod drone;
+mod guidance;
 mod health;
-mod motion;
 mod planning;
 mod rejections;
+mod roster;
+mod safety;
+mod setpoint;
 #[cfg(test)]
 mod tests;
+mod tracking;
 
 use std::sync::Arc;
 
-use assets::Assets;
-pub(crate) use assets::{MAX_ID_BYTES, MAX_PRIORITIES};
 pub(crate) use config::{Config, MAX_DRONES, Position};
-use drone::Drone;
+use guidance::{Guidance, Wish};
 pub(crate) use health::Health;
-use planning::{Change, Planning, Situation};
 pub(crate) use planning::{FleetPlan, Job, Lane, Outcome, State, Target};
-pub(crate) use rejections::Cause;
-use rejections::{Rejections, implausible};
+use planning::{Planning, Situation};
+pub(crate) use rejections::{Cause, MAX_ID_BYTES, MAX_PRIORITIES};
+use roster::{Drone, Phase, Roster};
+use safety::Safety;
+pub(crate) use setpoint::{Setpoint, Vector3};
+use tracking::Tracking;
 
 use crate::geometry::Disk;
 use crate::problem::Asset;
 use crate::text::quoted;
 
+/// A tick is late when it comes this many seconds after its time.
+const LATE: f64 = 0.2;
+
 pub(crate) struct Fleet {
     config: Config,
-    assets: Assets,
-    drones: Vec<Drone>,
+    tracking: Tracking,
+    roster: Roster,
     planning: Planning,
-    rejections: Rejections,
+    guidance: Guidance,
+    safety: Safety,
     held: bool,
     last_tick: Option<f64>,
-    /// When a drone last reported while all others were silent or absent.
-    first_report: Option<f64>,
+    /// After a late tick, the drones have stopped on their last setpoints. Those brake for as long as the gap lasted.
+    braking_until: f64,
 }
 
 impl Fleet {
     pub fn new(config: Config, seed: u64) -> Self {
+        let drones = config.drones.len();
         Self {
-            drones: vec![Drone::default(); config.drones.len()],
             config,
-            assets: Assets::default(),
+            tracking: Tracking::new(drones),
+            roster: Roster::new(drones),
             planning: Planning::new(seed),
-            rejections: Rejections::default(),
+            guidance: Guidance::new(drones),
+            safety: Safety::new(drones),
             held: false,
             last_tick: None,
-            first_report: None,
+            braking_until: f64::NEG_INFINITY,
         }
     }
 
     pub fn with_priorities(config: Config, priorities: &[(String, u8)], seed: u64) -> Self {
         let mut fleet = Self::new(config, seed);
-        priorities.iter().for_each(|(id, kappa)| fleet.set_priority(id, Some(*kappa)));
+        for (id, kappa) in priorities {
+            fleet.set_priority(id, Some(*kappa));
+        }
         fleet
     }
 
@@ -64,77 +78,53 @@ impl Fleet {
         &self.config
     }
 
-    /// The drones and `use_drone_poses` must stay as they are.
+    /// The drones, `use_drone_poses` and the rate must stay as they are.
     pub fn reconfigure(&mut self, config: Config) {
         if config != self.config {
             self.config = config;
-            self.assets.drop_outside(&self.config.arena);
-            self.planning.note(Change::Limits);
+            self.tracking.assets.fit_arena(self.last_tick.unwrap_or_default(), &self.config);
+            self.planning.note_limits();
         }
     }
 
     /// One message from the tracker. Even an empty one shows that the tracker is alive.
     pub fn handle_assets<'a>(&mut self, now: f64, sightings: impl IntoIterator<Item = (&'a str, Position)>) {
-        if self.assets.hear_tracker(now, self.config.asset_timeout) {
-            self.planning.note(Change::Motion);
-        }
-        for (id, position) in sightings {
-            let refusal = implausible(position).or_else(|| self.is_own_drone(id, position).then_some(Cause::OwnDrone));
-            let (change, refusal) = match refusal {
-                None => self.assets.sight(now, id, position.xy(), &self.config.arena),
-                refusal => (None, refusal),
-            };
-            change.into_iter().for_each(|change| self.planning.note(change));
-            if let Some(cause) = refusal {
-                self.reject(cause, format!("{} at ({:.4?}, {:.4?})", quoted(id), position.x, position.y));
-            }
-        }
-    }
-
-    /// Trackers list drones among the robots, by name or only by their place in the air.
-    fn is_own_drone(&self, id: &str, position: Position) -> bool {
-        let is_at = |drone: &Drone| {
-            let near = |at: Position| (at - position).norm() < ((at.z - self.config.ground_z) / 2.0).min(0.25);
-            drone.location().is_some_and(near)
-        };
-        // A name such as 1 could be any robot's index.
-        let named = self.config.drones.iter().any(|name| name == id) && id.parse::<u64>().is_err();
-        named || position.z != 0.0 && self.drones.iter().any(is_at)
+        let locate =
+            |(track, drone): (&tracking::DroneTrack, &Drone)| track.fix().map(|fix| fix.position).or(drone.location());
+        let drones: Vec<Position> = self.tracking.drones.iter().zip(self.roster.drones()).filter_map(locate).collect();
+        self.tracking.handle_assets(now, sightings, &drones, &self.config);
+        self.pass_on_change();
     }
 
     /// `None` returns the asset to the default.
     pub fn set_priority(&mut self, id: &str, kappa: Option<u8>) {
-        match self.assets.set_priority(id, kappa, self.config.default_kappa) {
-            Ok(true) => self.planning.note(Change::Demand),
-            Ok(false) => {}
-            Err(cause) => self.reject(cause, quoted(id)),
+        if let Err(cause) = self.tracking.assets.set_priority(id, kappa, self.config.default_kappa) {
+            self.reject(cause, quoted(id));
+        }
+        self.pass_on_change();
+    }
+
+    fn pass_on_change(&mut self) {
+        if let Some(change) = self.tracking.assets.take_change() {
+            self.planning.note(change);
         }
     }
 
     /// Whether priorities can be set for all of these ids.
     pub fn has_room_for<'a>(&self, ids: impl Iterator<Item = &'a str>) -> bool {
-        self.assets.has_room_for(ids)
+        self.tracking.assets.has_room_for(ids)
     }
 
     pub fn handle_drone_pose(&mut self, now: f64, drone: usize, position: Position) {
-        if let Some(cause) = implausible(position) {
-            self.reject(cause, format!("the drone {}", quoted(&self.config.drones[drone])));
-        } else if self.config.use_drone_poses {
-            if self.drones.iter().all(|drone| drone.setpoint.is_none() || drone.silent) {
-                self.first_report = Some(now);
-            }
-            if self.drones[drone].report(now, position, &self.config, self.held) {
-                self.planning.note(Change::Limits);
-            }
-        }
+        self.tracking.handle_drone_pose(now, drone, position, &self.config);
     }
 
     /// Counts input that was refused.
     pub fn reject(&mut self, cause: Cause, detail: String) {
-        self.rejections.add(cause, detail);
+        self.tracking.rejections.add(cause, detail);
     }
 
-    /// Freezes or releases the setpoints. Planning goes on.
+    /// Stops or releases the setpoints. Planning goes on.
     pub fn set_hold(&mut self, held: bool) {
         self.held = held;
     }
@@ -147,95 +137,113 @@ impl Fleet {
 
     /// The next job to run, with at most one under way in each lane. Every job must be answered.
     pub fn poll_job(&mut self, now: f64) -> Option<Job> {
-        // After a start or a dropout, the drones report one by one. The first must not be sent to cover everything.
-        let gathered = !self.config.use_drone_poses
-            || self.drones.iter().all(|drone| drone.setpoint.is_some() && !drone.silent)
-            || self.first_report.is_some_and(|first| now - first > self.config.drone_timeout);
-        if !(gathered && self.assets.has_heard_tracker()) {
+        if !(self.roster.has_gathered(now, &self.config) && self.tracking.assets.has_heard_tracker()) {
             return None;
         }
-        self.planning.poll_job(now, &Situation { config: &self.config, assets: &self.assets, drones: &self.drones })
+        let (assets, drones) = (&self.tracking.assets, self.roster.drones());
+        self.planning.poll_job(&Situation { now, config: &self.config, assets, drones })
     }
 
     pub fn handle_outcome(&mut self, now: f64, outcome: Outcome) {
         self.planning.handle_outcome(now, outcome);
-        if let Some(plan) = self.planning.plan().filter(|_| !self.config.use_drone_poses) {
-            for target in &plan.targets {
-                self.drones[target.drone].start_at(self.config.position_over(&target.disk));
-            }
+        let Some(plan) = self.planning.plan().filter(|_| !self.config.use_drone_poses) else { return };
+        // Drones that report no poses start on their first targets.
+        for target in plan.targets.iter().filter(|target| self.roster.drones()[target.drone].setpoint.is_none()) {
+            self.safety.start(target.drone, self.config.position_over(&target.disk), &self.config);
         }
+        self.roster.note_setpoints(self.safety.setpoints());
     }
 
     pub fn plan(&self) -> Option<&Arc<FleetPlan>> {
         self.planning.plan()
     }
 
-    /// Moves the setpoints by at most one period's worth, however late the call is.
+    /// Runs the stages, and moves the setpoints on by exactly one period, however late the call is.
     pub fn tick(&mut self, now: f64) {
-        let elapsed = (now - self.last_tick.replace(now).unwrap_or(now)).clamp(0.0, self.config.period());
-        if self.assets.expire(now, self.config.asset_timeout) {
-            self.planning.note(Change::Demand);
+        self.note_lateness(now);
+        self.tracking.tick(now, &self.config);
+        self.pass_on_change();
+
+        let review = self.roster.review(now, &self.tracking.drones, self.held, &self.config);
+        for &(drone, position) in &review.starts {
+            self.safety.start(drone, position, &self.config);
         }
-        for drone in &mut self.drones {
-            if drone.falls_silent(now, self.config.drone_timeout) {
-                self.planning.note(Change::Limits);
-            }
+        self.roster.note_setpoints(self.safety.setpoints());
+        if review.affects_plan {
+            self.planning.note_limits();
         }
-        if self.held || elapsed == 0.0 {
-            return;
+        self.planning.note_keep_out(self.roster.drones());
+
+        let mut wishes = self.guide(now);
+        // A drone's first setpoint is its pose.
+        for &(drone, _) in &review.starts {
+            wishes[drone] = Wish::default();
         }
-        self.drones.iter_mut().for_each(|drone| drone.update(&self.config, elapsed));
-        let any_follows = self.drones.iter().any(|drone| drone.is_following(&self.config));
-        for drone in &mut self.drones {
-            if drone.review_stuck(&self.config, any_follows) {
-                self.planning.note(Change::Limits);
-            }
-        }
-        let plan = self.planning.plan().filter(|_| !self.assets.tracker_is_silent(now, self.config.asset_timeout));
-        if motion::advance(&mut self.drones, plan.map(Arc::as_ref), &self.config, elapsed) {
-            self.planning.reassign();
+        self.safety.step(self.roster.drones(), &wishes, &self.config);
+        self.roster.note_setpoints(self.safety.setpoints());
+    }
+
+    fn note_lateness(&mut self, now: f64) {
+        let lateness = self.last_tick.replace(now).map_or(0.0, |last| now - last - self.config.period());
+        if lateness > LATE {
+            self.braking_until = now + lateness;
+        } else if self.setpoints().flatten().all(|setpoint| setpoint.is_at_rest()) {
+            self.braking_until = f64::NEG_INFINITY;
         }
     }
 
+    fn guide(&mut self, now: f64) -> Vec<Wish> {
+        let drones = self.roster.drones();
+        if self.held || now < self.braking_until {
+            return vec![Wish::default(); drones.len()];
+        }
+        let is_blind = self.tracking.assets.tracker_is_silent(now, self.config.asset_timeout);
+        let plan = self.planning.plan().filter(|_| !is_blind);
+        let guided = self.guidance.wishes(now, drones, plan.map(Arc::as_ref), &self.config);
+        if guided.reassign {
+            self.planning.reassign();
+        }
+        guided.wishes
+    }
+
     /// For each drone, where it should be now. `None` until it has joined.
-    pub fn setpoints(&self) -> impl Iterator<Item = Option<Position>> {
-        self.drones.iter().map(|drone| drone.setpoint)
+    pub fn setpoints(&self) -> impl Iterator<Item = Option<Setpoint>> {
+        self.safety.setpoints()
     }
 
     /// Under the setpoints of the drones on hand.
     pub fn footprints(&self) -> impl Iterator<Item = Disk> {
-        self.drones
-            .iter()
-            .filter(|drone| !drone.is_out())
-            .filter_map(|drone| Some(self.config.footprint(drone.setpoint?)))
+        let drones = self.roster.drones().iter().filter(|drone| !drone.phase.is_out());
+        drones.filter_map(|drone| Some(self.config.footprint(drone.setpoint?.position)))
     }
 
-    pub fn assets(&self) -> impl Iterator<Item = (&str, Asset)> {
-        self.assets.iter(self.config.default_kappa).map(|(id, asset)| (&**id, asset))
+    /// Where they are believed to be.
+    pub fn assets(&self, now: f64) -> impl Iterator<Item = (&str, Asset)> {
+        self.tracking.assets.iter(now, self.config.default_kappa).map(|asset| {
+            let position = asset.estimate.position;
+            (&**asset.id, Asset::new(position.x, position.y, asset.kappa))
+        })
     }
 
     pub fn kappa(&self, id: &str) -> u8 {
-        self.assets.priority(id).unwrap_or(self.config.default_kappa)
+        self.tracking.assets.priority(id).unwrap_or(self.config.default_kappa)
     }
 
     pub fn health(&self, now: f64) -> Health {
-        let names = |test: &dyn Fn(&Drone) -> bool| {
-            self.drones
-                .iter()
-                .zip(&self.config.drones)
-                .filter(|(drone, _)| test(drone))
-                .map(|(_, name)| name.clone())
-                .collect()
+        let names = |test: fn(&Drone) -> bool| {
+            let named = self.roster.drones().iter().zip(&self.config.drones);
+            named.filter(|(drone, _)| test(drone)).map(|(_, name)| name.clone()).collect()
         };
+        let assets = &self.tracking.assets;
         Health {
-            has_input: self.assets.has_heard_tracker(),
-            tracker_silent: self.assets.tracker_is_silent(now, self.config.asset_timeout),
+            has_input: assets.has_heard_tracker(),
+            tracker_silent: assets.tracker_is_silent(now, self.config.asset_timeout),
             held: self.held,
-            assets: self.assets.len(),
-            absent_drones: names(&|drone| drone.setpoint.is_none()),
-            silent_drones: names(&|drone| drone.silent),
-            lagging_drones: names(&|drone| !drone.silent && drone.is_lagging(&self.config)),
-            rejections: self.rejections.clone(),
+            assets: self.assets(now).map(|(_, asset)| asset).collect(),
+            absent_drones: names(|drone| drone.setpoint.is_none()),
+            silent_drones: names(|drone| drone.phase == Phase::Silent),
+            lagging_drones: names(|drone| drone.is_lagging),
+            rejections: self.tracking.rejections.clone(),
             plan: self.planning.plan().cloned(),
             activity: self.planning.activity().clone(),
         }

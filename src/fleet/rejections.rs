@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::assets::{MAX_ASSETS, MAX_ID_BYTES, MAX_PRIORITIES};
 use super::config::Position;
 
+pub(super) const MAX_ASSETS: usize = 10_000;
+pub(crate) const MAX_PRIORITIES: usize = 100_000;
+pub(crate) const MAX_ID_BYTES: usize = 128;
 /// In metres. No place on Earth is farther from any origin.
 const MAX_COORDINATE: f64 = 1e8;
 
@@ -40,6 +42,10 @@ impl Cause {
             }
         }
     }
+}
+
+pub(super) fn check_id(id: &str) -> Result<(), Cause> {
+    if (1..=MAX_ID_BYTES).contains(&id.len()) && !id.contains('\0') { Ok(()) } else { Err(Cause::BadId) }
 }
 
 pub(super) fn implausible(position: Position) -> Option<Cause> {

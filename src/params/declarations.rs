@@ -8,24 +8,29 @@ pub(crate) struct Declaration {
     /// `<id>` and `<name>` stand for any asset or drone.
     pub name: &'static str,
     pub kind: Kind,
-    /// As YAML. For a pattern, an example.
+    /// As YAML. For an optional parameter, an example.
     pub default: &'static str,
+    may_be_unset: bool,
     pub read_only: bool,
     pub description: &'static str,
 }
 
 const fn live(name: &'static str, kind: Kind, default: &'static str, description: &'static str) -> Declaration {
-    Declaration { name, kind, default, read_only: false, description }
+    Declaration { name, kind, default, may_be_unset: false, read_only: false, description }
 }
 
 const fn fixed(name: &'static str, kind: Kind, default: &'static str, description: &'static str) -> Declaration {
-    Declaration { name, kind, default, read_only: true, description }
+    Declaration { name, kind, default, may_be_unset: false, read_only: true, description }
+}
+
+const fn optional(name: &'static str, kind: Kind, example: &'static str, description: &'static str) -> Declaration {
+    Declaration { may_be_unset: true, ..live(name, kind, example, description) }
 }
 
 #[rustfmt::skip]
 pub(super) const DECLARATIONS: &[Declaration] = &[
     fixed("drones", Kind::DroneNames, "[d1, d2, d3, d4, d5, d6]",
-        "The drones' names. Each has the topics <name>/pose and <name>/setpoint; a name like 7 or cf-1 needs others."),
+        "The drones' names. Each has its topics under <name>/; a name like 7 or cf-1 needs other ones."),
     live("separation", Kind::Double(0.0, 1e4), "0.6",
         "The least horizontal distance between two drones, in metres: the paper's ℓ."),
     live("kappa.default", Kind::Kappa, "1",
@@ -46,6 +51,12 @@ pub(super) const DECLARATIONS: &[Declaration] = &[
         "How fast a setpoint may move sideways, in metres a second."),
     live("speed.vertical", Kind::Double(0.001, 100.0), "0.3",
         "How fast a setpoint may climb or sink, in metres a second."),
+    optional("acceleration.horizontal", Kind::Double(0.001, 1000.0), "0.5",
+        "How quickly a setpoint's sideways velocity may change, in m/s². Unset: speed.horizontal in one second."),
+    optional("acceleration.vertical", Kind::Double(0.001, 1000.0), "0.3",
+        "How quickly a setpoint's rate of climb may change, in m/s². Unset: speed.vertical in one second."),
+    live("controller_lag", Kind::Double(0.0, 10.0), "0.0",
+        "Seconds by which a drone trails its setpoints; the node looks that much further ahead. 0 suits feed-forward."),
     live("max_lag", Kind::Double(0.05, 60.0), "1.0",
         "A setpoint waits when it is this many seconds of flight, at the speeds above, ahead of its drone."),
     fixed("setpoint_rate", Kind::Double(1.0, 200.0), "20.0",
@@ -66,6 +77,8 @@ pub(super) const DECLARATIONS: &[Declaration] = &[
         "A PoseStamped topic with the pose of one asset."),
     fixed("drone.<name>.setpoint_topic", Kind::Topic, "/uav1/mavros/setpoint_position/local",
         "Replaces <name>/setpoint."),
+    fixed("drone.<name>.trajectory_topic", Kind::Topic, "/uav1/command/trajectory",
+        "Replaces <name>/trajectory."),
     fixed("drone.<name>.pose_topic", Kind::Topic, "/uav1/mavros/local_position/pose",
         "Replaces <name>/pose."),
     fixed("drone.<name>.frame_id", Kind::Frame, "odom",
@@ -87,8 +100,9 @@ pub(super) const DECLARATIONS: &[Declaration] = &[
 ];
 
 impl Declaration {
-    pub fn is_pattern(&self) -> bool {
-        self.name.contains('<')
+    /// Whether it has no value until one is given. That goes for every pattern.
+    pub fn is_optional(&self) -> bool {
+        self.may_be_unset || self.name.contains('<')
     }
 
     pub fn default_value(&self) -> Value {

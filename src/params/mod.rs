@@ -23,13 +23,13 @@ use crate::text::quoted;
 
 pub(crate) const NODE_NAME: &str = "multicover";
 
-/// A value for every declared name, and for those of the patterns that were given. Each is of its kind and in range.
+/// A value for every declared name, but for optional ones that were not given. Each is of its kind and in range.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Parameters(BTreeMap<String, Value>);
 
 impl Default for Parameters {
     fn default() -> Self {
-        let fixed = DECLARATIONS.iter().filter(|declaration| !declaration.is_pattern());
+        let fixed = DECLARATIONS.iter().filter(|declaration| !declaration.is_optional());
         Self(fixed.map(|declaration| (declaration.name.into(), declaration.default_value())).collect())
     }
 }
@@ -80,7 +80,7 @@ impl Parameters {
         }
         match value {
             Some(value) => return self.set(name, value),
-            None if declaration.is_pattern() => self.0.remove(name),
+            None if declaration.is_optional() => self.0.remove(name),
             None => return Err(format!("{name} cannot be deleted: it must be {}", declaration.kind.allowed())),
         };
         Ok(())

@@ -9,9 +9,9 @@ const TABLE_START: &str = "| Parameter | Default | Allowed | In flight | Meaning
 
 fn yaml() -> String {
     let entry = |declaration: &Declaration| {
-        let Declaration { name, kind, default, read_only, description } = declaration;
+        let Declaration { name, kind, default, read_only, description, .. } = declaration;
         let restart = if *read_only { " Read at start-up only." } else { "" };
-        let line = match declaration.is_pattern() {
+        let line = match declaration.is_optional() {
             true => format!("# {}: {default}", name.replace("<id>", "robot7").replace("<name>", "d1")),
             false => format!("{name}: {default}"),
         };
@@ -26,7 +26,7 @@ fn yaml() -> String {
 
 fn table() -> String {
     let row = |declaration: &Declaration| {
-        let default = if declaration.is_pattern() { "none".into() } else { format!("`{}`", declaration.default) };
+        let default = if declaration.is_optional() { "none".into() } else { format!("`{}`", declaration.default) };
         let in_flight = if declaration.read_only { "no" } else { "yes" };
         let meaning = declaration.description.replace('<', "\\<");
         format!("| `{}` | {default} | {} | {in_flight} | {meaning} |\n", declaration.name, declaration.kind.allowed())

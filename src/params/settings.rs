@@ -13,6 +13,8 @@ use crate::text::quoted;
 pub(crate) struct Wiring {
     pub setpoint_topic: String,
     pub pose_topic: String,
+    /// `None` if it is not given, and the default cannot be used.
+    pub trajectory_topic: Option<String>,
     pub frame_id: String,
     /// Of its frame, in the common one.
     pub origin: Vector3<f64>,
@@ -33,10 +35,14 @@ pub(crate) struct Settings {
 /// A value that is not there, or of another kind, reads as empty. Declared names always have theirs.
 impl Parameters {
     fn number(&self, name: &str) -> f64 {
+        self.number_or(name, 0.0)
+    }
+
+    fn number_or(&self, name: &str, unset: f64) -> f64 {
         match self.get(name) {
             Some(&Value::Double(value)) => value,
             Some(&Value::Integer(value)) => value as f64,
-            _ => 0.0,
+            _ => unset,
         }
     }
 
@@ -58,6 +64,17 @@ impl Parameters {
         Some((id.into(), self.get(name).map(|_| self.number(name) as u8)))
     }
 
+    /// A topic that a drone can fly without. Its default is left out where the drone's name does not allow it, or
+    /// where the file has put it to another use.
+    fn extra_topic(&self, drone: &str, leaf: &str) -> Option<String> {
+        let default = format!("{drone}/{leaf}");
+        let is_default = |topic: String| format!("/{topic}").ends_with(&format!("/{default}"));
+        let mut given =
+            self.subjects("drone.").chain(self.subjects("asset_topics.")).filter_map(|(name, _)| self.text(name));
+        let is_free = is_topic(&default) && !given.any(is_default);
+        self.text(&format!("drone.{drone}.{leaf}_topic")).or(is_free.then_some(default))
+    }
+
     /// The names that fit a pattern beginning with `prefix`, each with the asset or drone in it.
     fn subjects(&self, prefix: &str) -> impl Iterator<Item = (&str, &str)> {
         let names = self.iter().map(|(name, _)| name).filter(move |name| name.starts_with(prefix));
@@ -76,6 +93,7 @@ impl Settings {
             Wiring {
                 setpoint_topic: parameters.text(&key("setpoint_topic")).unwrap_or(format!("{drone}/setpoint")),
                 pose_topic: parameters.text(&key("pose_topic")).unwrap_or(format!("{drone}/pose")),
+                trajectory_topic: parameters.extra_topic(drone, "trajectory"),
                 frame_id: parameters.text(&key("frame_id")).unwrap_or(frame_id.clone()),
                 origin: Vector3::from_fn(|axis, _| origin.get(axis).copied().unwrap_or(0.0)),
             }
@@ -115,8 +133,13 @@ impl Settings {
         let namespace = node.rsplit_once('/').map_or("", |(namespace, _)| namespace);
         let mut taken = Vec::new();
         for (drone, wiring) in self.fleet.drones.iter().zip(&self.wiring) {
-            let topics = [("setpoint_topic", &wiring.setpoint_topic), ("pose_topic", &wiring.pose_topic)];
-            for (field, topic) in &topics[..if self.fleet.use_drone_poses { 2 } else { 1 }] {
+            let topics = [
+                ("setpoint_topic", Some(&wiring.setpoint_topic)),
+                ("pose_topic", Some(&wiring.pose_topic).filter(|_| self.fleet.use_drone_poses)),
+                ("trajectory_topic", wiring.trajectory_topic.as_ref()),
+            ];
+            for (field, topic) in topics {
+                let Some(topic) = topic else { continue };
                 if !is_topic(topic) {
                     return Err(format!(
                         "drones lists {drone}, which ROS does not allow in a topic name: \
@@ -156,6 +179,9 @@ fn fleet_config(parameters: &Parameters) -> Config {
         arena: Rect { min: corner("arena.min", Rect::PLANE.min), max: corner("arena.max", Rect::PLANE.max) },
         horizontal_speed: parameters.number("speed.horizontal"),
         vertical_speed: parameters.number("speed.vertical"),
+        horizontal_acceleration: parameters.number_or("acceleration.horizontal", parameters.number("speed.horizontal")),
+        vertical_acceleration: parameters.number_or("acceleration.vertical", parameters.number("speed.vertical")),
+        controller_lag: parameters.number("controller_lag"),
         max_lag: parameters.number("max_lag"),
         setpoint_rate: parameters.number("setpoint_rate"),
         asset_timeout: parameters.number("asset_timeout"),

@@ -51,7 +51,7 @@ impl Summary {
     }
 
     fn measure(&mut self, fleet: &Fleet) {
-        let setpoints: Vec<Position> = fleet.setpoints().flatten().collect();
+        let setpoints: Vec<Position> = fleet.setpoints().flatten().map(|setpoint| setpoint.position).collect();
         self.ticks += u64::from(!setpoints.is_empty());
         self.area += fleet.footprints().map(|disk| disk.area()).sum::<f64>();
         self.distance_flown +=

@@ -6,6 +6,7 @@ mod budget;
 mod cover;
 mod fast;
 mod incumbent;
+mod inertia;
 mod instance;
 mod ip;
 mod kmeans;
@@ -25,6 +26,7 @@ use budget::Budget;
 pub use budget::Cancel;
 pub(crate) use budget::WORK_PER_SECOND;
 use incumbent::Incumbent;
+pub(crate) use inertia::{Inertia, flight_cost};
 use instance::Instance;
 pub(crate) use options::DEFAULT_ALPHA;
 pub use options::{Method, Options};
@@ -63,10 +65,12 @@ fn run(problem: &Problem, options: &Options, on_progress: Option<&mut dyn FnMut(
         match options.method {
             Method::PaperHeuristic => incumbent.offer_disks(&paper_heuristic::solve(&instance, &budget, rng)),
             Method::PaperIp => paper_ip::solve(&mut incumbent, options, &budget, rng)?,
-            Method::Fast if options.inertia > 0.0 && !options.warm_start.is_empty() => {
-                incumbent.offer(&fast::adjust(&instance, &options.warm_start, options.inertia, &budget, rng));
-            }
-            Method::Fast => incumbent.offer(&fast::solve(&instance, &options.warm_start, &budget, rng)),
+            Method::Fast => incumbent.offer(&match &options.inertia {
+                Some(inertia) if !options.warm_start.is_empty() => {
+                    fast::adjust(&instance, &options.warm_start, inertia, &budget, rng)
+                }
+                _ => fast::solve(&instance, &options.warm_start, &budget, rng),
+            }),
             Method::Best => best::solve(&mut incumbent, options, &budget, rng),
         }
     } else {

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use super::budget::Cancel;
+use super::inertia::Inertia;
 use crate::error::Error;
 use crate::geometry::Disk;
 
@@ -72,8 +73,7 @@ pub struct Options {
     pub alpha: f64,
     /// Whether the DGMC IP adds clique constraints to its pair constraints. Default: true.
     pub cliques: bool,
-    /// How much [`Method::Fast`] prefers disks to stay near the warm start's.
-    pub(crate) inertia: f64,
+    pub(crate) inertia: Option<Inertia>,
 }
 
 pub(crate) const DEFAULT_ALPHA: f64 = 1.2;
@@ -89,7 +89,7 @@ impl Default for Options {
             cancel: Cancel::default(),
             alpha: DEFAULT_ALPHA,
             cliques: true,
-            inertia: 0.0,
+            inertia: None,
         }
     }
 }

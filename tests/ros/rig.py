@@ -152,6 +152,10 @@ class Rig:
             return all(math.dist(self.poses[target.drone], xyz(target.position)) < 1e-4 for target in targets)
 
         self.wait(lambda: self.plans and len(self.plans[-1].targets) == 3 and on_plan() and self.covers(**kappas))
+        self.wait(self.stand_still)
+
+    def stand_still(self):
+        return all(len({xyz(message.pose.position) for message in sent[-3:]}) <= 1 for sent in self.setpoints.values())
 
     def covers(self, margin=0.1, **kappas):
         flying = [place for name, place in self.poses.items() if name not in self.silent]
@@ -170,6 +174,9 @@ class Rig:
         ticks = defaultdict(list)
         for messages in self.setpoints.values():
             places = [xyz(message.pose.position) for message in messages]
+            steps = [[b - a for a, b in zip(*pair, strict=True)] for pair in itertools.pairwise(places)]
+            for before, after in itertools.pairwise(steps):
+                assert math.dist(before[:2], after[:2]) <= 8.001 / 20**2 and abs(before[2] - after[2]) <= 6.001 / 20**2
             for before, after in itertools.pairwise(places):
                 assert math.dist(before[:2], after[:2]) <= 8.0 / 20 and abs(before[2] - after[2]) <= 6.0 / 20
                 assert min(0.5, before[2]) <= after[2] <= 12.0

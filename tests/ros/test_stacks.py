@@ -36,7 +36,7 @@ def test_mavros_vehicles_with_origins_of_their_own(rig):
     rig.wait(
         lambda: all(math.dist(at[:2], robot) < 0.01 for at, robot in zip(in_map(), rig.robots.values(), strict=True))
     )
-    assert [at[2] for at in in_map()] == pytest.approx([4.0] * 3)
+    rig.wait(lambda: [at[2] for at in in_map()] == pytest.approx([4.0] * 3))
     assert all(xyz(rig.setpoints[name][0].pose.position)[:2] == (0, 0) for name in origins)
 
 

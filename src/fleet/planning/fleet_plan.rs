@@ -47,13 +47,27 @@ impl FleetPlan {
         self.targets.binary_search_by_key(&drone, |target| target.drone).ok().map(|index| &self.targets[index])
     }
 
+    /// For each asset, how much of its demand the targets meet.
+    pub(in crate::fleet) fn covers(&self) -> Vec<u8> {
+        let assets = &self.snapshot.problem.assets;
+        let mut covers = vec![0_u8; assets.len()];
+        for &asset in self.targets.iter().flat_map(|target| &target.assets) {
+            let asset = asset as usize;
+            covers[asset] = assets[asset].kappa.min(covers[asset] + 1);
+        }
+        covers
+    }
+
     /// The radius of a footprint of mean area.
     pub(super) fn typical_radius(&self) -> f64 {
         (self.plan.area / std::f64::consts::PI / self.snapshot.drones.len().max(1) as f64).sqrt()
     }
 
-    /// The ids of the assets short of cover, with how many drones each lacks.
+    /// The ids of the assets short of cover, in order, with how many drones each lacks.
     pub fn unmet(&self) -> impl Iterator<Item = (&str, u8)> {
-        self.plan.uncovered.iter().map(|short| (&*self.snapshot.ids[short.asset], short.missing))
+        let mut unmet: Vec<_> =
+            self.plan.uncovered.iter().map(|short| (&*self.snapshot.ids[short.asset], short.missing)).collect();
+        unmet.sort_unstable();
+        unmet.into_iter()
     }
 }

@@ -4,15 +4,18 @@ use std::sync::Arc;
 
 use super::assignment::assign;
 use super::fleet_plan::{FleetPlan, State, Target};
-use super::parking;
 use super::snapshot::Snapshot;
+use super::{flight, parking};
 use crate::error::Error;
 use crate::fleet::config::Config;
-use crate::fleet::drone::Drone;
+use crate::fleet::roster::{Drone, Phase};
 use crate::geometry::Disk;
 use crate::plan::{Plan, shortfall_penalty};
 use crate::solve::{Method, refit};
 use crate::verify::covers;
+
+/// The share of its flight that a proposal must pay for at once. The rest is repaid as the present plan ages.
+const BURDEN_OF_PROOF: f64 = 0.7;
 
 /// Disks that a solver found for some earlier snapshot.
 #[derive(Clone)]
@@ -27,10 +30,10 @@ pub(crate) struct Proposal {
 pub(crate) struct Follow {
     pub snapshot: Arc<Snapshot>,
     pub config: Config,
-    pub(in crate::fleet) drones: Vec<Drone>,
+    pub drones: Vec<Drone>,
     pub previous: Option<Arc<FleetPlan>>,
     pub proposals: Vec<Proposal>,
-    /// Whether to deal out the disks anew, because a drone is blocked.
+    /// Whether to assign the disks anew, because a drone is blocked.
     pub reassign: bool,
     pub lower_bound: Option<f64>,
 }
@@ -46,7 +49,7 @@ impl Follow {
         let (slots, mut plan) = refit(problem, &present)?;
         // A refit takes any spare slot for a new disk, but it should be the nearest drone's.
         let woken = slots.iter().zip(&present).any(|(now, before)| now.is_some() && before.is_none());
-        let mut placement = self.place(if woken || self.reassign { self.deal(&plan.disks) } else { slots });
+        let mut placement = self.place(if woken || self.reassign { self.assign(&plan.disks) } else { slots });
         let mut method =
             self.previous.as_ref().map_or(Method::Fast, |previous| self.credit(previous.method, &previous.snapshot));
         let mut rearranged = false;
@@ -54,8 +57,9 @@ impl Follow {
             let (_, refitted) = refit(problem, &proposal.disks.iter().copied().map(Some).collect::<Vec<_>>())?;
             let credit = self.credit(proposal.method, &proposal.snapshot);
             let any_gain = proposal.any_gain || rearranged || self.footprints().is_none();
-            if self.is_better(&refitted, &plan, if any_gain { 0.0 } else { self.config.min_gain }) {
-                if let Some(found) = self.place(self.deal(&refitted.disks)) {
+            let min_gain = if any_gain { 0.0 } else { self.config.min_gain };
+            if self.is_better(&refitted, &plan, min_gain) && (proposal.any_gain || self.pays(&refitted, &plan)) {
+                if let Some(found) = self.place(self.assign(&refitted.disks)) {
                     (plan, placement, method, rearranged) = (refitted, Some(found), credit, true);
                 }
             } else if credit == Method::Best
@@ -83,7 +87,7 @@ impl Follow {
         if chosen_for.version == self.snapshot.version { method } else { Method::Fast }
     }
 
-    fn deal(&self, disks: &[Disk]) -> Vec<Option<Disk>> {
+    fn assign(&self, disks: &[Disk]) -> Vec<Option<Disk>> {
         let Config { horizontal_speed, vertical_speed, slope, .. } = self.config;
         // Time is what counts, except for a blocked drone: it needs the order that avoids crossing paths.
         let weight = if self.reassign { 0.0 } else { (horizontal_speed / (vertical_speed * slope)).min(1.0) };
@@ -94,19 +98,23 @@ impl Follow {
     fn place(&self, slots: Vec<Option<Disk>>) -> Option<Placement> {
         let home = |&drone: &usize| {
             let parked = self.previous_target(drone).filter(|target| target.state == State::Idle);
-            parked.map(|target| target.disk.centre()).or(self.drones[drone].setpoint.map(|at| at.xy()))
+            parked.map(|target| target.disk.centre()).or(self.footprint(drone).map(|disk| disk.centre()))
         };
         let disks =
             parking::park(&self.snapshot.problem, &slots, &self.snapshot.drones.iter().map(home).collect::<Vec<_>>())?;
         // A blocked drone may be on its way to a parking place that another should take.
-        let disks = if self.reassign { self.deal(&disks) } else { disks.into_iter().map(Some).collect() };
+        let disks = if self.reassign { self.assign(&disks) } else { disks.into_iter().map(Some).collect() };
         let state = |disk: Disk| if slots.contains(&Some(disk)) { State::Active } else { State::Idle };
         Some(disks.into_iter().map(|disk| disk.map(|disk| (state(disk), disk))).collect())
     }
 
     /// Under the setpoints of the drones on hand. `None` if they have none yet.
     fn footprints(&self) -> Option<Vec<Disk>> {
-        self.snapshot.drones.iter().map(|&drone| Some(self.config.footprint(self.drones[drone].setpoint?))).collect()
+        self.snapshot.drones.iter().map(|&drone| self.footprint(drone)).collect()
+    }
+
+    fn footprint(&self, drone: usize) -> Option<Disk> {
+        flight::footprint(&self.drones[drone], &self.config)
     }
 
     fn previous_target(&self, drone: usize) -> Option<&Target> {
@@ -117,17 +125,26 @@ impl Follow {
     fn present_disks(&self) -> Vec<Option<Disk>> {
         let disk = |&drone: &usize| match self.previous_target(drone) {
             Some(target) => (target.state == State::Active).then_some(target.disk),
-            None => self.drones[drone].setpoint.map(|at| self.config.footprint(at)),
+            None => self.footprint(drone),
         };
         self.snapshot.drones.iter().map(disk).collect()
     }
 
+    fn penalty(&self, plan: &Plan) -> u64 {
+        let kappa = |asset: usize| self.snapshot.problem.assets[asset].kappa;
+        plan.uncovered.iter().map(|short| shortfall_penalty(kappa(short.asset), short.missing)).sum()
+    }
+
     fn is_better(&self, new: &Plan, old: &Plan, min_gain: f64) -> bool {
-        let penalty = |plan: &Plan| {
-            let kappa = |asset: usize| self.snapshot.problem.assets[asset].kappa;
-            plan.uncovered.iter().map(|short| shortfall_penalty(kappa(short.asset), short.missing)).sum::<u64>()
-        };
-        (penalty(new), new.area) < (penalty(old), old.area * (1.0 - min_gain.max(1e-6)))
+        (self.penalty(new), new.area) < (self.penalty(old), old.area * (1.0 - min_gain.max(1e-6)))
+    }
+
+    /// Whether `new` is still the better one with the flights to both counted.
+    fn pays(&self, new: &Plan, old: &Plan) -> bool {
+        let Some((previous, footprints)) = self.previous.as_ref().zip(self.footprints()) else { return true };
+        let weight = BURDEN_OF_PROOF * flight::weight(previous, &self.config);
+        let flown = |plan: &Plan| plan.area + weight * flight::cost(&footprints, &self.assign(&plan.disks));
+        weight == 0.0 || (self.penalty(new), flown(new)) < (self.penalty(old), flown(old))
     }
 
     fn targets(&self, placement: &Placement) -> Vec<Target> {
@@ -135,7 +152,7 @@ impl Follow {
         let target = |(drone, known): (usize, &Drone)| {
             let placed = self.snapshot.drones.binary_search(&drone).ok().and_then(|slot| placement[slot]);
             let Some((state, disk)) = placed else {
-                let state = if known.silent { State::Silent } else { State::Stuck };
+                let state = if known.phase == Phase::Silent { State::Silent } else { State::Stuck };
                 return known.pose.map(|at| Target {
                     drone,
                     state,

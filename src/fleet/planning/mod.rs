@@ -1,10 +1,11 @@
-//! When to follow, search and refine, and what to do with the results.
+//! Stage 3: which disk should each drone have? This file says when to follow, search and refine, and what to do with the results.
 //!
 //! Only following makes plans. Searching and refining make proposals, which the next follow job refits to the
 //! assets' present positions, verifies, and adopts if they are worth it.
 
 mod assignment;
 mod fleet_plan;
+mod flight;
 mod follow;
 mod job;
 mod parking;
@@ -20,26 +21,22 @@ pub(crate) use job::{Job, Lane, Outcome};
 pub(super) use snapshot::Situation;
 use snapshot::{Snapshot, Version};
 
-use crate::solve::{Cancel, Method, Options};
+use super::roster::Drone;
+use super::tracking::Change;
+use crate::solve::{Cancel, Inertia, Method, Options};
 
 /// The least time between two searches, and before a failed lane is tried again.
 const PAUSE: f64 = 0.2;
 /// How long the demand must stand before it is worth refining for.
 const SETTLING_TIME: f64 = 0.3;
+/// In seconds. A search looks this much farther ahead than a plan, since its arrangement must be flown to, and last.
+const SEARCH_AHEAD: f64 = 0.5;
+/// A scene whose flight weight has fallen to this share is searched again, even if nothing has drifted.
+const CALMER: f64 = 0.25;
 // Drifts, as shares of the typical radius.
 const DRIFT_TO_SEARCH: f64 = 0.02;
 const DRIFT_TO_REFINE: f64 = 0.05;
 const DRIFT_TO_CANCEL: f64 = 0.3;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Change {
-    /// An asset moved.
-    Motion,
-    /// An asset came or went, or its κ changed.
-    Demand,
-    /// The settings or the drones on hand changed.
-    Limits,
-}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Activity {
@@ -75,7 +72,7 @@ pub(super) struct Planning {
     bound: Option<(Arc<Snapshot>, f64)>,
     lanes: [LaneState; 3],
     /// Of the last search.
-    inertia: f64,
+    flight_weight: f64,
     seed: u64,
     activity: Activity,
 }
@@ -96,16 +93,33 @@ impl Planning {
     }
 
     pub fn note(&mut self, change: Change) {
-        (self.snapshot, self.outdated) = (None, true);
-        self.version.demand += u64::from(change == Change::Demand);
-        self.version.limits += u64::from(change == Change::Limits);
-        if change != Change::Motion {
+        self.snapshot = None;
+        self.outdated = true;
+        if change == Change::Demand {
+            self.version.demand += 1;
             self.lanes[Lane::Refine as usize].cancel.cancel();
         }
     }
 
+    /// A drone that is out may still move.
+    pub fn note_keep_out(&mut self, drones: &[Drone]) {
+        let planned = self.snapshot.as_ref().map(|snapshot| &snapshot.problem.keep_out);
+        if planned.is_some_and(|planned| !planned.iter().copied().eq(drones.iter().flat_map(Drone::keep_out))) {
+            self.note(Change::Motion);
+        }
+    }
+
+    /// The settings or the drones on hand have changed.
+    pub fn note_limits(&mut self) {
+        self.snapshot = None;
+        self.outdated = true;
+        self.version.limits += 1;
+        self.lanes[Lane::Refine as usize].cancel.cancel();
+    }
+
     pub fn reassign(&mut self) {
-        (self.reassign, self.outdated) = (true, true);
+        self.reassign = true;
+        self.outdated = true;
     }
 
     pub fn start_afresh(&mut self) {
@@ -115,7 +129,8 @@ impl Planning {
         }
     }
 
-    pub fn poll_job(&mut self, now: f64, situation: &Situation) -> Option<Job> {
+    pub fn poll_job(&mut self, situation: &Situation) -> Option<Job> {
+        let now = situation.now;
         [Lane::Follow, Lane::Search, Lane::Refine].into_iter().find_map(|lane| {
             let state = &self.lanes[lane as usize];
             if state.busy || now < state.not_before {
@@ -161,26 +176,24 @@ impl Planning {
 
     fn search(&mut self, now: f64, situation: &Situation) -> Option<Task> {
         let state = &self.lanes[Lane::Search as usize];
-        // The faster the assets outdate an arrangement, and the slower the drones, the less a long flight pays.
-        let inertia = (0.5 * situation.assets.mean_speed() / situation.config.horizontal_speed).min(0.2);
-        let inertia = if inertia < 0.005 { 0.0 } else { inertia };
-        let calmer = inertia < self.inertia / 4.0;
+        let config = situation.config;
+        let weight = self.plan.as_ref().map_or(0.0, |plan| flight::weight(plan, config));
+        let calmer = weight < CALMER * self.flight_weight;
         let snapshot = match &self.plan {
             Some(plan) if state.afresh || calmer || self.drift_since(Lane::Search) > DRIFT_TO_SEARCH => {
-                Some(plan.snapshot.clone())
+                Some(Arc::new(plan.snapshot.later(SEARCH_AHEAD)))
             }
             None if state.snapshot.is_none() => Some(self.snapshot(situation)),
             _ => None,
         };
         self.lanes[Lane::Search as usize].not_before = now + if snapshot.is_some() { PAUSE } else { PAUSE / 10.0 };
-        let (snapshot, seconds) = (snapshot?, situation.config.replan_time_limit);
-        self.inertia = inertia;
-        Some(self.solve(
-            Lane::Search,
-            snapshot,
-            Options { method: Method::Fast, inertia, ..Options::default() },
-            seconds,
-        ))
+        let snapshot = snapshot?;
+        self.flight_weight = weight;
+        let placed = self.plan.iter().flat_map(|plan| &plan.targets).filter(|target| target.state.is_flying());
+        let footprints = placed.filter_map(|target| flight::footprint(&situation.drones[target.drone], config));
+        let inertia = (weight > 0.0).then(|| Inertia { footprints: footprints.collect(), weight });
+        let options = Options { method: Method::Fast, inertia, ..Options::default() };
+        Some(self.solve(Lane::Search, snapshot, options, config.replan_time_limit))
     }
 
     fn refine(&mut self, now: f64, situation: &Situation) -> Option<Task> {

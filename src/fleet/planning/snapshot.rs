@@ -3,14 +3,15 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use crate::fleet::assets::Assets;
 use crate::fleet::config::Config;
-use crate::fleet::drone::Drone;
+use crate::fleet::roster::Drone;
+use crate::fleet::tracking::{Assets, Estimate};
 use crate::geometry::{Disk, distance};
-use crate::problem::Problem;
+use crate::problem::{Asset, Problem};
 
 /// What planning may look at.
 pub(in crate::fleet) struct Situation<'a> {
+    pub now: f64,
     pub config: &'a Config,
     pub assets: &'a Assets,
     pub drones: &'a [Drone],
@@ -27,8 +28,11 @@ pub(super) struct Version {
 
 #[derive(Clone)]
 pub(crate) struct Snapshot {
+    /// Its assets are where they will be when the drones get there.
     pub problem: Problem,
-    /// Of the problem's assets.
+    pub time: f64,
+    /// Of the problem's assets, at that time.
+    pub estimates: Vec<Estimate>,
     pub ids: Vec<Arc<str>>,
     /// The drones that the problem counts.
     pub(super) drones: Vec<usize>,
@@ -37,23 +41,43 @@ pub(crate) struct Snapshot {
 
 impl Snapshot {
     pub(super) fn new(situation: &Situation, version: Version) -> Self {
-        let Situation { config, assets, drones } = *situation;
-        let (ids, assets) = assets.iter(config.default_kappa).map(|(id, asset)| (id.clone(), asset)).unzip();
-        let on_hand = |&index: &usize| !config.use_drone_poses || drones[index].is_on_hand();
+        let Situation { now, config, assets: tracked, drones } = *situation;
+        // A plan is flown from the next tick on.
+        let lead = config.period() + config.look_ahead() + config.controller_lag;
+        let (mut ids, mut estimates, mut assets) = (Vec::new(), Vec::new(), Vec::new());
+        for asset in tracked.iter(now, config.default_kappa) {
+            let ahead = config.arena.clamp(asset.estimate.after(lead));
+            ids.push(asset.id.clone());
+            estimates.push(asset.estimate);
+            assets.push(Asset::new(ahead.x, ahead.y, asset.kappa));
+        }
+        let on_hand = |&index: &usize| !config.use_drone_poses || drones[index].phase.is_on_hand();
         let on_hand: Vec<usize> = (0..drones.len()).filter(on_hand).collect();
-        // A drone that is out may be where it was last seen, or may have flown on to its setpoint.
-        let out = drones.iter().filter(|drone| drone.is_out()).flat_map(|drone| [drone.pose, drone.setpoint]);
         let problem = Problem {
             separation: config.planned_separation(),
             margin: config.margin,
             min_radius: config.min_radius(),
             max_radius: config.max_radius(),
             fence: config.arena,
-            keep_out: out.flatten().map(|position| position.xy()).collect(),
+            keep_out: drones.iter().flat_map(Drone::keep_out).collect(),
             idle_drones_hover: true,
             ..Problem::new(assets, on_hand.len())
         };
-        Self { problem, ids, drones: on_hand, version }
+        Self { problem, time: now, estimates, ids, drones: on_hand, version }
+    }
+
+    /// The same with the assets farther along their ways.
+    pub(super) fn later(&self, seconds: f64) -> Self {
+        let mut later = self.clone();
+        for (asset, estimate) in later.problem.assets.iter_mut().zip(&self.estimates) {
+            let ahead = self.problem.fence.clamp(asset.position() + estimate.velocity * seconds);
+            *asset = Asset::new(ahead.x, ahead.y, asset.kappa);
+        }
+        later
+    }
+
+    pub fn mean_speed(&self) -> f64 {
+        self.estimates.iter().map(|estimate| estimate.velocity.norm()).sum::<f64>() / self.estimates.len().max(1) as f64
     }
 
     /// The same with a tenth more on the largest radius, unless `disks` come near it. A bound for that survives drift.

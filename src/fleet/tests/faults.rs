@@ -38,7 +38,7 @@ fn a_silent_tracker_holds_the_drones_and_an_empty_arena_idles_them() {
     let places = lab.setpoints.clone();
     lab.tracking = false;
     lab.run(10.0);
-    assert!(lab.health().tracker_silent && lab.health().assets == 4 && lab.setpoints == places);
+    assert!(lab.health().tracker_silent && lab.health().assets.len() == 4 && lab.setpoints == places);
     lab.robots.clear();
     lab.tracking = true;
     lab.settle();
@@ -57,7 +57,7 @@ fn a_tracker_that_stops_and_resumes_within_a_frame_loses_no_asset() {
         if id == "b" {
             fleet.tick(now + 0.49);
         }
-        assert_eq!(fleet.health(now).assets, if now == 0.0 { 1 } else { 2 });
+        assert_eq!(fleet.health(now).assets.len(), if now == 0.0 { 1 } else { 2 });
     }
 }
 
@@ -152,5 +152,5 @@ fn a_tracker_slower_than_the_timeout_still_loses_the_assets_that_left() {
         fleet.handle_assets(second.into(), [(second.to_string().as_str(), Position::origin())]);
         fleet.tick(second.into());
     }
-    assert_eq!(fleet.health(8.0).assets, 2);
+    assert_eq!(fleet.health(8.0).assets.len(), 2);
 }

@@ -24,8 +24,10 @@ fn without_input_drones_only_get_within_the_limits() {
     let arena = Rect { min: [0.0, 0.0].into(), max: [9.0, 9.0].into() };
     let mut lab = Lab::new(Config { arena, ..config(2) }, &[[-1.0, 3.0, 0.0], [5.0, 5.0, 4.0]], &[]);
     lab.tracking = false;
-    lab.run(5.0);
-    assert_eq!(lab.setpoints, [Some([0.0, 3.0, 0.5].into()), Some([5.0, 5.0, 4.0].into())]);
+    lab.run(10.0);
+    let inside = lab.setpoint(0).position;
+    assert!((0.0..1e-5).contains(&inside.x) && inside.y == 3.0 && (0.5..0.6).contains(&inside.z));
+    assert!(lab.setpoint(0).is_at_rest() && lab.setpoints[1] == Some([5.0, 5.0, 4.0].into()));
     assert!(!lab.health().has_input);
 }
 
@@ -109,22 +111,91 @@ fn two_drones_that_touch_keep_up_with_one_quick_robot() {
     let mut lab = Lab::flying(config(2), &[[0.0, 0.0]]);
     lab.fleet().set_priority("r0", Some(2));
     lab.settle();
+    let mut angle = 0.0_f64;
     for step in 0..400 {
-        let angle = f64::from(step) * 0.01;
+        // It takes four seconds to reach 0.8 m/s.
+        angle += 0.01 * (f64::from(step) / 80.0).min(1.0);
         lab.robots.insert("r0".into(), [4.0 * angle.sin(), 4.0 - 4.0 * angle.cos()].into());
         lab.step();
-        assert!(lab.is_covered());
+        assert!(lab.is_covered(), "step {step}");
     }
 }
 
 #[test]
-fn a_late_tick_makes_no_longer_step() {
-    let mut lab = Lab::flying(Config { asset_timeout: 99.0, drone_timeout: 99.0, ..config(1) }, &[[30.0, 0.0]]);
-    lab.run(1.0);
-    let before = lab.setpoints[0].unwrap();
+fn a_late_tick_makes_no_longer_step_and_brakes_before_it_flies_on() {
+    let mut lab = at_full_speed();
+    let before = lab.setpoint(0).position;
     lab.now += 10.0;
     lab.step();
-    assert!((0.09..=0.1).contains(&distance(before.xy(), lab.setpoints[0].unwrap().xy())));
+    assert!((0.09..=0.1).contains(&distance(before.xy(), lab.setpoint(0).position.xy())));
+    lab.run(0.95);
+    assert!(lab.setpoint(0).is_at_rest());
+    lab.settle();
+    assert!(lab.is_covered());
+}
+
+/// One drone, far from its robot.
+fn at_full_speed() -> Lab {
+    let mut lab = Lab::flying(Config { drone_timeout: 99.0, ..config(1) }, &[[60.0, 0.0]]);
+    lab.run(4.0);
+    assert!(lab.setpoint(0).velocity.x > 1.99);
+    lab
+}
+
+#[test]
+fn hold_a_silent_tracker_and_a_silent_drone_brake_as_hard_as_is_allowed() {
+    let causes: [fn(&mut Lab); 3] = [
+        |lab| lab.fleet().set_hold(true),
+        |lab| {
+            lab.tracking = false;
+            lab.run(0.55);
+        },
+        |lab| {
+            lab.reconfigure(|config| config.drone_timeout = 0.01);
+            lab.aircraft[0].reports = false;
+        },
+    ];
+    for cause in causes {
+        let mut lab = at_full_speed();
+        cause(&mut lab);
+        lab.step();
+        assert!((lab.setpoint(0).acceleration.x + 2.0).abs() < 1e-9);
+        lab.run(1.0);
+        assert!(lab.setpoint(0).is_at_rest());
+    }
+}
+
+#[test]
+fn a_lowered_acceleration_limit_holds_at_once_unless_the_fence_is_too_near_for_it() {
+    for (fence, hardest) in [(1e3, 0.1), (61.0, 2.0)] {
+        let mut lab = at_full_speed();
+        lab.reconfigure(|config| config.arena.max.x = fence);
+        while lab.setpoint(0).position.x < 55.0 {
+            lab.step();
+        }
+        lab.reconfigure(|config| config.horizontal_acceleration = 0.1);
+        lab.step();
+        assert!((lab.setpoint(0).acceleration.norm() - hardest).abs() < 1e-3, "{:?}", lab.setpoint(0));
+        lab.settle();
+    }
+}
+
+#[test]
+fn a_walker_seen_now_and_then_is_followed_smoothly_and_ahead_of_the_controller_s_lag() {
+    for lag in [0.0, 0.6] {
+        let mut lab = Lab::flying(Config { controller_lag: lag, margin: 0.3, ..config(1) }, &[]);
+        for tick in 1..400 {
+            let x = f64::from(tick) * 0.05;
+            lab.robots.insert("walker".into(), [x, 0.0].into());
+            lab.tracking = tick % 8 == 0;
+            lab.step();
+            if tick > 200 {
+                let Setpoint { position, velocity, acceleration } = lab.setpoint(0);
+                assert!((0.0..0.06).contains(&(position.x - x - lag)), "{position} for {x}");
+                assert!((velocity.x - 1.0).abs() < 0.01 && acceleration.norm() < 0.02);
+            }
+        }
+    }
 }
 
 #[test]
@@ -135,7 +206,7 @@ fn a_drone_that_hovers_low_or_flies_slowly_still_gets_there() {
         let (at, goal) = (lab.aircraft[0].pose, lab.setpoints[0].unwrap_or_default());
         lab.aircraft[0].pose += (Position::new(goal.x, goal.y, (goal.z - 0.1).max(0.0)) - at).cap_magnitude(0.03);
         lab.step();
-        assert!(!lab.world.fleet.drones[0].stuck);
+        assert_ne!(lab.phase(0), Phase::Stuck);
     }
     assert!(lab.is_covered() && lab.is_on_plan());
 }

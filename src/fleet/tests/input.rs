@@ -1,4 +1,4 @@
-use super::assets::MAX_ASSETS;
+use super::rejections::MAX_ASSETS;
 use super::*;
 
 fn rejections(fleet: &Fleet) -> Vec<(Cause, u64)> {
@@ -25,7 +25,7 @@ fn each_bad_sighting_is_counted_by_cause_and_the_rest_is_kept() {
     ];
     fleet.handle_assets(0.0, sightings.map(|(id, at)| (id, at.into())));
     assert_eq!(
-        fleet.assets().collect::<Vec<_>>(),
+        fleet.assets(0.0).collect::<Vec<_>>(),
         [("a", Asset::new(2.0, 2.0, 1)), ("below", Asset::new(3.0, 3.0, 1))]
     );
     use Cause::*;
@@ -39,6 +39,7 @@ fn each_bad_sighting_is_counted_by_cause_and_the_rest_is_kept() {
 fn a_bad_drone_pose_is_no_report() {
     let mut fleet = Fleet::new(config(1), 0);
     fleet.handle_drone_pose(0.0, 0, [0.0, f64::INFINITY, 0.0].into());
+    fleet.tick(0.0);
     assert_eq!((fleet.setpoints().next(), rejections(&fleet)), (Some(None), vec![(Cause::NotFinite, 1)]));
 }
 
@@ -50,7 +51,7 @@ fn assets_and_priorities_beyond_the_limits_are_refused() {
     ids.iter().for_each(|id| fleet.set_priority(id, Some(2)));
     fleet.set_priority("0", Some(3));
     assert_eq!(rejections(&fleet), [(Cause::TooManyAssets, 2), (Cause::TooManyPriorities, 1)]);
-    assert_eq!((fleet.health(0.0).assets, fleet.kappa("0")), (MAX_ASSETS, 3));
+    assert_eq!((fleet.health(0.0).assets.len(), fleet.kappa("0")), (MAX_ASSETS, 3));
 }
 
 #[test]
@@ -62,7 +63,7 @@ fn ids_that_went_leave_nothing_behind() {
         lab.robots = [(format!("visitor{step}"), Point::origin())].into();
         lab.step();
     }
-    assert!(lab.health().assets <= 12 && id.upgrade().is_none());
+    assert!(lab.health().assets.len() <= 12 && id.upgrade().is_none());
 }
 
 #[test]
@@ -72,9 +73,10 @@ fn a_priority_waits_for_its_asset_and_outlasts_its_absence() {
     for _ in 0..2 {
         lab.robots.insert("late".into(), [5.0, 5.0].into());
         lab.settle();
-        assert_eq!(lab.plan().targets.iter().filter(|target| target.assets.contains(&0)).count(), 2);
+        let late = lab.plan().snapshot.ids.iter().position(|id| &**id == "late").unwrap() as u32;
+        assert_eq!(lab.plan().targets.iter().filter(|target| target.assets.contains(&late)).count(), 2);
         lab.robots.remove("late");
         lab.run(1.0);
-        assert_eq!(lab.health().assets, 1);
+        assert_eq!(lab.health().assets.len(), 1);
     }
 }

@@ -3,10 +3,14 @@
 mod faults;
 mod flight;
 mod input;
+mod limits;
 mod planning;
 mod random;
+mod tracking;
 
 use std::collections::BTreeMap;
+
+use limits::Judge;
 
 use super::*;
 use crate::geometry::{Point, Rect, distance};
@@ -27,6 +31,9 @@ fn config(drones: usize) -> Config {
         arena: Rect::PLANE,
         horizontal_speed: 2.0,
         vertical_speed: 1.0,
+        horizontal_acceleration: 2.0,
+        vertical_acceleration: 1.0,
+        controller_lag: 0.0,
         max_lag: 1.0,
         setpoint_rate: 20.0,
         asset_timeout: 0.5,
@@ -55,12 +62,14 @@ struct Lab {
     tracking: bool,
     expected_failures: u64,
     setpoints: Vec<Option<Position>>,
+    judge: Judge,
 }
 
 impl Lab {
     fn new(config: Config, poses: &[[f64; 3]], robots: &[[f64; 2]]) -> Self {
         Self {
             setpoints: vec![None; config.drones.len()],
+            judge: Judge::new(config.drones.len()),
             world: VirtualFleet::new(Fleet::new(config, 1)),
             now: 0.0,
             aircraft: poses.iter().map(|&pose| Aircraft { pose: pose.into(), reports: true, response: 1.0 }).collect(),
@@ -84,6 +93,14 @@ impl Lab {
         self.world.fleet.plan().unwrap().clone()
     }
 
+    fn setpoint(&self, drone: usize) -> Setpoint {
+        self.world.fleet.setpoints().nth(drone).unwrap().unwrap()
+    }
+
+    fn phase(&self, drone: usize) -> Phase {
+        self.world.fleet.roster.drones()[drone].phase
+    }
+
     fn health(&self) -> Health {
         self.world.fleet.health(self.now)
     }
@@ -100,11 +117,7 @@ impl Lab {
             fleet.handle_assets(now, self.robots.iter().map(|(id, at)| (id.as_str(), Position::new(at.x, at.y, 0.0))));
         }
         for (drone, aircraft) in self.aircraft.iter().enumerate().filter(|(_, aircraft)| aircraft.reports) {
-            let (former, was_silent) = (fleet.drones[drone].setpoint, fleet.drones[drone].silent);
             fleet.handle_drone_pose(now, drone, aircraft.pose);
-            // Only joining moves a setpoint between ticks, and only onto the drone.
-            let setpoint = fleet.drones[drone].setpoint;
-            assert!(setpoint == former || (former.is_none() || was_silent) && setpoint == Some(aircraft.pose));
         }
     }
 
@@ -119,10 +132,9 @@ impl Lab {
     }
 
     fn tick(&mut self) {
-        let before = self.world.fleet.drones.clone();
         self.world.fleet.tick(self.now);
-        self.setpoints = self.world.fleet.setpoints().collect();
-        check_limits(&before, &self.world.fleet);
+        self.setpoints = self.world.fleet.setpoints().map(|setpoint| Some(setpoint?.position)).collect();
+        self.judge.check(&self.world.fleet);
         for (aircraft, setpoint) in self.aircraft.iter_mut().zip(&self.setpoints) {
             aircraft.pose += (setpoint.unwrap_or(aircraft.pose) - aircraft.pose) * aircraft.response;
         }
@@ -171,43 +183,5 @@ impl Lab {
 
     fn settle(&mut self) {
         self.settle_with(|_| {});
-    }
-}
-
-/// Each limit holds, or it was broken before the tick and is no worse for it.
-fn check_limits(before: &[Drone], fleet: &Fleet) {
-    let config = &fleet.config;
-    let moves: Vec<_> =
-        before.iter().zip(&fleet.drones).filter_map(|(old, new)| Some((old.setpoint?, new.setpoint?, new))).collect();
-    for (index, &(old, new, drone)) in moves.iter().enumerate() {
-        assert!(new.iter().all(|coordinate| coordinate.is_finite()));
-        assert!(distance(old.xy(), new.xy()) <= config.horizontal_speed * config.period());
-        assert!((old.z - new.z).abs() <= config.vertical_speed * config.period());
-        let off_limits = |at: Position| {
-            (at.z - config.ground_z - config.max_altitude).max(config.ground_z + config.min_altitude - at.z)
-        };
-        assert!(off_limits(new) <= off_limits(old).max(1e-12));
-        let outside = |at: Position| distance(at.xy(), config.arena.clamp(at.xy()));
-        assert!(outside(new) <= outside(old) * (1.0 + 1e-9));
-        let keeps_clear =
-            |was: Point, is: Point| distance(new.xy(), is) >= config.separation.min(distance(old.xy(), was) - 1e-12);
-        for (other, &(their_old, their_new, theirs)) in moves.iter().enumerate().filter(|&(other, _)| other != index) {
-            assert!(keeps_clear(their_old.xy(), their_new.xy()), "{index} came too close to {other}");
-            assert!(keeps_clear(their_old.xy(), their_old.xy()), "{index} counted on a step of {other}");
-            assert!(theirs.pose.filter(|_| theirs.silent).is_none_or(|seen| keeps_clear(seen.xy(), seen.xy())));
-        }
-        if let Some(pose) = drone.pose {
-            let lead = |at: Position| {
-                (distance(at.xy(), pose.xy()) / config.horizontal_speed, (at.z - pose.z).abs() / config.vertical_speed)
-            };
-            assert!(
-                lead(new).0 <= lead(old).0.max(config.max_lag) + 1e-9
-                    && lead(new).1 <= lead(old).1.max(config.max_lag) + 1e-9
-            );
-            assert!(
-                pose.z - config.ground_z >= config.min_altitude / 2.0 || old.xy() == new.xy(),
-                "it slid over the ground"
-            );
-        }
     }
 }

@@ -118,14 +118,14 @@ fn a_burst_of_changes_makes_one_more_job() {
     let fleet = lab.fleet();
     let mut jobs = Vec::new();
     for step in 0..50 {
-        fleet.handle_assets(now, [("r0", Position::new(f64::from(step), 0.0, 0.0))]);
+        fleet.handle_assets(now, [(format!("new{step}").as_str(), Position::new(f64::from(step), 0.0, 0.0))]);
         jobs.extend(fleet.poll_job(now));
     }
     assert_eq!(jobs.len(), 1);
     fleet.handle_outcome(now, jobs[0].run(&mut |_| {}));
     let job = fleet.poll_job(now).unwrap();
     fleet.handle_outcome(now, job.run(&mut |_| {}));
-    assert_eq!(fleet.plan().unwrap().snapshot.problem.assets[0].x, 49.0);
+    assert_eq!(fleet.plan().unwrap().snapshot.problem.assets.last().unwrap().x, 49.0);
 }
 
 #[test]

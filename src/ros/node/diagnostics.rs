@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use r2r::diagnostic_msgs::msg::{DiagnosticStatus, KeyValue};
 
-use super::monitor::Report;
+use super::report::Report;
 use crate::fleet::Cause;
 use crate::plan::gap;
 use crate::text::listed;
@@ -55,7 +55,7 @@ impl Watch {
         );
         add(!health.has_input, "waiting_for_input", Level::Waiting, "no input yet: waiting for asset poses".into());
         add(health.tracker_silent, "tracker_silent", Level::Error, "the tracker is silent: the drones hold".into());
-        add(health.held, "hold", Level::Warning, "on hold: the setpoints are frozen".into());
+        add(health.held, "hold", Level::Warning, "on hold: the setpoints stop".into());
         let absent = &health.absent_drones;
         let text = format!("waiting for the first pose of {}", listed(absent));
         add(!absent.is_empty() && report.config.use_drone_poses, "waiting_for_drones", Level::Waiting, text);
@@ -101,7 +101,7 @@ pub(super) fn status(node: &str, report: &Report, concerns: &[Concern]) -> Diagn
         ("input_received", health.has_input.to_string()),
         ("tracker_silent", health.tracker_silent.to_string()),
         ("hold", health.held.to_string()),
-        ("assets", health.assets.to_string()),
+        ("assets", health.assets.len().to_string()),
         (
             "unmet_demand",
             plan.iter().flat_map(|plan| plan.unmet()).map(|(_, missing)| u32::from(missing)).sum::<u32>().to_string(),

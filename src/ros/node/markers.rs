@@ -5,7 +5,7 @@ use r2r::geometry_msgs::msg::Vector3;
 use r2r::std_msgs::msg::{ColorRGBA, Header};
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
-use super::monitor::Report;
+use super::report::Report;
 use crate::fleet::{Position, State};
 use crate::geometry::candidates::direction;
 use crate::geometry::{Disk, Point, Rect};
@@ -108,7 +108,7 @@ pub(super) fn markers(report: &Report, header: &Header) -> MarkerArray {
         );
     }
 
-    let assets = health.plan.as_ref().map_or(&[][..], |plan| &plan.snapshot.problem.assets);
+    let assets = &health.assets;
     let dots = points(
         Marker::SPHERE_LIST as i32,
         assets.iter().map(|asset| ground(asset.position())),

@@ -8,10 +8,12 @@ mod diagnostics;
 mod inputs;
 mod markers;
 mod monitor;
+mod outlet;
 mod parameter_server;
 mod parameter_values;
 mod pilot;
 mod plan_message;
+mod report;
 mod services;
 mod workers;
 

@@ -11,7 +11,7 @@ use tokio::sync::watch;
 
 use super::diagnostics::{Concern, Level, Watch};
 use super::markers::markers;
-use crate::fleet::{Config, Health, Lane, Position};
+use super::report::Report;
 use crate::params::Settings;
 use crate::ros::Fallible;
 use crate::ros::common::{header, reliable};
@@ -19,29 +19,6 @@ use crate::ros::common::{header, reliable};
 /// The least time between two log lines on one subject.
 const THROTTLE: Duration = Duration::from_secs(5);
 const DIAGNOSTICS_PERIOD: Duration = Duration::from_millis(950);
-
-#[derive(Clone, Default)]
-pub(super) struct Timings {
-    /// Of the last job in each lane.
-    pub lanes: [Duration; 3],
-    pub longest_setpoint_gap: Duration,
-    pub unsent_setpoints: u64,
-}
-
-impl Timings {
-    pub fn record(&mut self, lane: Lane, took: Duration) {
-        self.lanes[lane as usize] = took;
-    }
-}
-
-pub(super) struct Report {
-    /// `None` while simulated time has not begun.
-    pub stamp: Option<Duration>,
-    pub config: Config,
-    pub health: Health,
-    pub setpoints: Vec<Option<Position>>,
-    pub timings: Timings,
-}
 
 /// Shows the newest report that is sent to the channel.
 pub(super) fn spawn(node: &mut Node, settings: &Settings) -> Fallible<watch::Sender<Option<Arc<Report>>>> {

@@ -3,33 +3,31 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use r2r::geometry_msgs::msg::PoseStamped;
-use r2r::{Node, Publisher};
+use r2r::Node;
 use tokio::sync::mpsc::Receiver;
 use tokio::sync::watch;
 use tokio::time::{Instant, MissedTickBehavior, interval, sleep_until};
 
 use super::clock::Clock;
 use super::inputs::Event;
-use super::monitor::{self, Report, Timings};
+use super::monitor;
+use super::outlet::Outlet;
 use super::plan_message::{self, Stamped};
+use super::report::{Report, Timings};
 use super::workers::Workers;
 use crate::fleet::{Cause, Fleet, Lane};
-use crate::params::{Settings, Wiring};
+use crate::params::Settings;
 use crate::ros::Fallible;
-use crate::ros::common::{Shutdown, header, pose, reliable};
+use crate::ros::common::Shutdown;
 use crate::text::quoted;
 
 /// The changes within this time after a follow job began are merged into the next.
 const BURST: Duration = Duration::from_millis(3);
 const REPORT_PERIOD: Duration = Duration::from_millis(100);
-
-struct Outlet {
-    publisher: Publisher<PoseStamped>,
-    wiring: Wiring,
-    /// The heading that the drone joined with, and keeps.
-    yaw: Option<f64>,
-}
+/// How many ticks one step of simulated time may stand for. The rest of a longer step is a late tick.
+const MOST_TICKS_AT_ONCE: f64 = 10.0;
+/// In periods: what rounding may take from a step of simulated time.
+const ROUNDING: f64 = 1e-6;
 
 pub(super) struct Pilot {
     fleet: Fleet,
@@ -39,20 +37,17 @@ pub(super) struct Pilot {
     plans: watch::Sender<Option<Stamped>>,
     reports: watch::Sender<Option<Arc<Report>>>,
     timings: Timings,
-    /// On the fleet's clock and on the wall.
-    last_tick: (f64, Instant),
+    /// The stamp of the present setpoints, and when they were last sent.
+    stamp: Duration,
+    sent: Instant,
+    /// The number of periods of simulated time that have been ticked.
+    simulated_ticks: f64,
 }
 
 impl Pilot {
     pub fn new(node: &mut Node, settings: Settings) -> Fallible<Self> {
-        let outlet = |wiring: &Wiring| -> Fallible<Outlet> {
-            let topic = &wiring.setpoint_topic;
-            let publisher = node
-                .create_publisher(topic, reliable(1))
-                .map_err(|error| format!("cannot publish {topic}: {error}"))?;
-            Ok(Outlet { publisher, wiring: wiring.clone(), yaw: None })
-        };
-        let outlets = settings.wiring.iter().map(outlet).collect::<Fallible<_>>()?;
+        let wired = settings.fleet.drones.iter().zip(&settings.wiring);
+        let outlets = wired.map(|(drone, wiring)| Outlet::new(node, drone, wiring)).collect::<Fallible<_>>()?;
         Ok(Self {
             outlets,
             clock: Clock::new(settings.use_sim_time),
@@ -60,7 +55,9 @@ impl Pilot {
             plans: plan_message::spawn(node, &settings)?,
             reports: monitor::spawn(node, &settings)?,
             timings: Timings::default(),
-            last_tick: (0.0, Instant::now()),
+            stamp: Duration::ZERO,
+            sent: Instant::now(),
+            simulated_ticks: 0.0,
             fleet: Fleet::with_priorities(settings.fleet, &settings.priorities, 0),
         })
     }
@@ -75,7 +72,10 @@ impl Pilot {
         loop {
             tokio::select! {
                 () = shutdown.requested() => return Ok(()),
-                _ = ticks.tick() => self.tick(0.0),
+                due = ticks.tick() => match self.clock {
+                    Clock::Wall(_) => self.tick(due.elapsed().as_secs_f64() % period),
+                    Clock::Simulated { .. } => self.send(),
+                },
                 Some((outcome, took)) = self.workers.outcomes.recv() => {
                     self.timings.record(outcome.lane, took);
                     self.fleet.handle_outcome(self.clock.now(), outcome);
@@ -131,26 +131,29 @@ impl Pilot {
     /// Simulated time may run faster than the wall clock, or in steps longer than a period.
     /// Returns whether any tick was due.
     fn catch_up(&mut self, period: f64) -> bool {
-        let due = ((self.clock.now() - self.last_tick.0) / period + 1e-6).clamp(0.0, 10.0) as u32;
-        (0..due).rev().for_each(|periods| self.tick(f64::from(periods) * period));
+        let periods = self.clock.now() / period;
+        let last = (periods + ROUNDING).floor();
+        let due = (last - self.simulated_ticks).min(MOST_TICKS_AT_ONCE) as u32;
+        for earlier in (0..due).rev() {
+            self.tick((periods - last + f64::from(earlier)).max(0.0) * period);
+        }
+        self.simulated_ticks = last;
         due > 0
     }
 
-    /// Ticks as of `ago` seconds before now.
+    /// Ticks for a moment that was due `ago` seconds before now. Stamps then lie whole periods apart, as steps do.
     fn tick(&mut self, ago: f64) {
-        let now = self.clock.now() - ago;
-        let stamp = self.clock.stamp().unwrap_or_default().saturating_sub(Duration::from_secs_f64(ago));
-        self.fleet.tick(now);
+        self.stamp = self.clock.stamp().unwrap_or_default().saturating_sub(Duration::from_secs_f64(ago));
+        self.fleet.tick(self.clock.now() - ago);
+        self.send();
+    }
+
+    fn send(&mut self) {
         for (outlet, setpoint) in self.outlets.iter().zip(self.fleet.setpoints()) {
             let Some(setpoint) = setpoint else { continue };
-            let Outlet { publisher, wiring, yaw } = outlet;
-            let message = PoseStamped {
-                header: header(stamp, &wiring.frame_id),
-                pose: pose(setpoint - wiring.origin, yaw.unwrap_or(0.0)),
-            };
-            self.timings.unsent_setpoints += u64::from(publisher.publish(&message).is_err());
+            self.timings.unsent_setpoints += u64::from(outlet.send(self.stamp, &setpoint).is_err());
         }
-        let (_, before) = std::mem::replace(&mut self.last_tick, (now, Instant::now()));
+        let before = std::mem::replace(&mut self.sent, Instant::now());
         self.timings.longest_setpoint_gap = self.timings.longest_setpoint_gap.max(before.elapsed());
     }
 
@@ -166,7 +169,7 @@ impl Pilot {
             stamp: self.clock.stamp(),
             config: self.fleet.config().clone(),
             health: self.fleet.health(self.clock.now()),
-            setpoints: self.fleet.setpoints().collect(),
+            setpoints: self.fleet.setpoints().map(|setpoint| Some(setpoint?.position)).collect(),
             timings: self.timings.clone(),
         })));
     }

@@ -33,6 +33,13 @@ pub(super) fn spawn(node: &mut Node, settings: &Settings) -> Fallible<watch::Sen
     Ok(sender)
 }
 
+fn sorted_ids(plan: &FleetPlan, target: &fleet::Target) -> Vec<String> {
+    let mut ids: Vec<String> =
+        target.assets.iter().map(|&asset| plan.snapshot.ids[asset as usize].to_string()).collect();
+    ids.sort_unstable();
+    ids
+}
+
 fn message(plan: &FleetPlan, drones: &[String]) -> Plan {
     let targets = plan.targets.iter().map(|target: &fleet::Target| Target {
         drone: drones[target.drone].clone(),
@@ -44,7 +51,7 @@ fn message(plan: &FleetPlan, drones: &[String]) -> Plan {
             State::Stuck => Target::STUCK as u8,
             State::Silent => Target::SILENT as u8,
         },
-        assets: target.assets.iter().map(|&asset| plan.snapshot.ids[asset as usize].to_string()).collect(),
+        assets: sorted_ids(plan, target),
     });
     Plan {
         targets: targets.collect(),

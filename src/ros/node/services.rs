@@ -44,7 +44,7 @@ pub(super) fn spawn(node: &mut Node, parameters: Parameters, events: Sender<Vec<
             let success = server.fleet.call(move |fleet| fleet.set_hold(data)).is_some();
             SetBool::Response {
                 success,
-                message: if data { "the setpoints are frozen" } else { "the setpoints move again" }.into(),
+                message: if data { "the setpoints stop" } else { "the setpoints move again" }.into(),
             }
         })?,
         service::<Trigger::Service>(node, "~/replan", |server, _| {

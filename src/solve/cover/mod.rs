@@ -8,6 +8,7 @@ mod stretch;
 mod tally;
 
 use super::blocks::{BLOCK, ones};
+use super::inertia::{Inertia, flight_cost};
 use super::instance::Instance;
 use super::simd::widest;
 use crate::geometry::clearance::{Clearance, too_close};
@@ -74,7 +75,7 @@ pub(crate) enum WhenBlocked {
 pub(crate) struct Cover<'a> {
     pub instance: &'a Instance<'a>,
     pub when_blocked: WhenBlocked,
-    /// A slot pays `inertia` times its squared distance from its anchor.
+    /// A slot pays `inertia` times the cost of the flight from its anchor.
     anchors: Vec<Option<Disk>>,
     inertia: f64,
     slots: Vec<Slot>,
@@ -140,9 +141,17 @@ impl<'a> Cover<'a> {
         cover
     }
 
-    /// From now on, moving a disk from where it is adds to the cost.
-    pub fn anchor(&mut self, inertia: f64) {
-        (self.anchors, self.inertia) = (self.slots.iter().map(|slot| slot.disk).collect(), inertia);
+    /// From now on, the flight to each disk adds to its cost.
+    pub fn anchor(&mut self, inertia: &Inertia) {
+        self.anchors = inertia.footprints.iter().map(|footprint| self.instance.import(footprint)).collect();
+        self.inertia = inertia.weight;
+        for slot in 0..self.slots.len() {
+            if let Some(disk) = self.slots[slot].disk {
+                self.instance.members(&disk, &mut self.scratch);
+                self.record(slot, disk, self.slots[slot]);
+            }
+        }
+        self.commit();
     }
 
     pub fn slots(&self) -> &[Slot] {
@@ -320,7 +329,8 @@ impl<'a> Cover<'a> {
     #[inline]
     fn record(&mut self, slot: usize, disk: Disk, rest: Slot) {
         let anchor = self.anchors.get(slot).copied().flatten();
-        let drag = anchor.map_or(0.0, |anchor| self.inertia * anchor.rim_distance(&disk).powi(2));
+        let footprint = |disk: Disk| Disk { radius: disk.radius + self.instance.margin, ..disk };
+        let drag = anchor.map_or(0.0, |anchor| self.inertia * flight_cost(&footprint(anchor), &footprint(disk)));
         self.change(slot, Slot { disk: Some(disk), cost: self.instance.cost(disk.radius) + drag, ..rest });
     }
 

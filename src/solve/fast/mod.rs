@@ -8,6 +8,7 @@ use fastrand::Rng;
 
 use super::budget::Budget;
 use super::cover::Cover;
+use super::inertia::Inertia;
 use super::instance::Instance;
 use super::kmeans::spread;
 use super::polish::polish;
@@ -48,12 +49,11 @@ pub(super) fn solve<'a>(instance: &'a Instance<'a>, warm_start: &[Disk], budget:
     best
 }
 
-/// Improves `warm_start` only where the gain is worth the flight: a disk that moves its rim by d is charged
-/// `inertia` × d², like a disk of that radius.
+/// Improves `warm_start` only where the gain is worth the flight.
 pub(super) fn adjust<'a>(
     instance: &'a Instance<'a>,
     warm_start: &[Disk],
-    inertia: f64,
+    inertia: &Inertia,
     budget: &Budget,
     rng: &mut Rng,
 ) -> Cover<'a> {

@@ -2,25 +2,39 @@
 
 use pathfinding::prelude::astar;
 
+use super::traffic::Traveller;
 use crate::fleet::config::Config;
 use crate::geometry::candidates::direction;
-use crate::geometry::{Point, Vector, distance};
+use crate::geometry::{Point, Segment, Vector, distance};
 
 const CORNERS: usize = 12;
 /// Only the nearest count, which bounds the search. A drone that meets others later looks again.
 const OBSTACLES: usize = 16;
 
+/// How many separations a route keeps from an obstacle.
+const BERTH: f64 = 1.02;
+/// In separations, along the tangent.
+const TANGENT_STEPS: [f64; 4] = [-1.0, -0.3, 0.3, 1.0];
+
+/// A route around all others, or else around those that do not make way. Empty if there is none.
+pub(super) fn around(traveller: &Traveller, goal: Point, all: &[Traveller], config: &Config) -> Vec<Point> {
+    let avoiding = |counts: fn(&Traveller) -> bool| {
+        let others = all.iter().filter(|other| other.drone != traveller.drone && counts(other));
+        find(traveller.at, goal, others.map(|other| other.at).collect(), config)
+    };
+    avoiding(|_| true).or_else(|| avoiding(|other| other.give == 0.0)).unwrap_or_default()
+}
+
 /// The shortest path over the corners of polygons around the obstacles, from `goal` back to the first waypoint.
-pub(super) fn find(start: Point, goal: Point, obstacles: &[Point], config: &Config) -> Option<Vec<Point>> {
-    let mut obstacles = obstacles.to_vec();
+fn find(start: Point, goal: Point, mut obstacles: Vec<Point>, config: &Config) -> Option<Vec<Point>> {
     obstacles.sort_by_key(|&obstacle| distance(obstacle, start).to_bits());
     obstacles.dedup();
     obstacles.truncate(OBSTACLES);
-    let radius = 1.02 * config.separation / (std::f64::consts::PI / CORNERS as f64).cos();
+    let radius = BERTH * config.separation / (std::f64::consts::PI / CORNERS as f64).cos();
     let is_clear = |a: Point, b: Point| {
         obstacles.iter().all(|&obstacle| {
-            let along = ((obstacle - a).dot(&(b - a)) / (b - a).norm_squared().max(1e-300)).clamp(0.0, 1.0);
-            distance(obstacle, a + (b - a) * along) >= config.separation.min(distance(obstacle, start)) * (1.0 - 1e-9)
+            let passing = distance(obstacle, Segment { start: a, end: b }.nearest(obstacle));
+            passing >= config.separation.min(distance(obstacle, start)) * (1.0 - 1e-9)
         })
     };
     let polygons = obstacles.iter().flat_map(|&at| (0..CORNERS).map(move |k| at + radius * direction(k, CORNERS)));
@@ -28,7 +42,7 @@ pub(super) fn find(start: Point, goal: Point, obstacles: &[Point], config: &Conf
     let touching = [start, goal].into_iter().flat_map(|end| obstacles.iter().map(move |&at| (end, end - at)));
     let tangents = touching
         .filter(|(_, normal)| normal.norm() < radius)
-        .flat_map(|(end, normal)| [-1.0, -0.3, 0.3, 1.0].map(|length| end + Vector::new(-normal.y, normal.x) * length));
+        .flat_map(|(end, normal)| TANGENT_STEPS.map(|length| end + Vector::new(-normal.y, normal.x) * length));
     let corners = polygons.chain(tangents).map(|corner| config.arena.clamp(corner));
     let nodes: Vec<Point> =
         [start, goal].into_iter().chain(corners.filter(|&corner| is_clear(corner, corner))).collect();

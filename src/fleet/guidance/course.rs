@@ -1,0 +1,142 @@
+//! One drone's way to its goal, and the altitude that keeps its assets covered on that way.
+
+use super::duty::Duty;
+use super::pursuit::{ARRIVED, Pursuit, Steering};
+use crate::fleet::config::Config;
+use crate::fleet::setpoint::Setpoint;
+use crate::geometry::enclosing::{enclose, farthest};
+use crate::geometry::{Disk, Point, Vector};
+
+const HALVINGS: usize = 8;
+/// In metres. Aims lie this far inside the fence and the altitude limits, so that a setpoint from outside ends inside.
+const INSET: f64 = 2.0 * ARRIVED;
+/// The share of the spare margin that a drone wins back in a look-ahead. A plan that asks for more may not last.
+const RESTORING: f64 = 0.4;
+
+pub(super) struct Course<'a> {
+    setpoint: Setpoint,
+    duty: &'a Duty,
+    pub horizontal: Pursuit,
+    vertical: Pursuit,
+    config: &'a Config,
+}
+
+impl<'a> Course<'a> {
+    pub fn new(setpoint: Setpoint, duty: &'a Duty, config: &'a Config) -> Self {
+        Self { setpoint, duty, horizontal: Pursuit::horizontal(config), vertical: Pursuit::vertical(config), config }
+    }
+
+    pub fn at(&self) -> Point {
+        self.setpoint.position.xy()
+    }
+
+    pub fn velocity(&self) -> Vector {
+        self.setpoint.velocity.xy()
+    }
+
+    pub fn z(&self) -> f64 {
+        self.setpoint.position.z
+    }
+
+    /// While it keeps assets for others, it waits over those and its own. That takes far less area than reaching
+    /// back from its target, and lets the drones that wait for it go.
+    pub fn goal(&self, target: &Disk) -> Point {
+        if self.duty.keeps_others {
+            let both = enclose(&[&self.duty.planned[..], &self.duty.kept].concat()).disk;
+            if both.radius + self.config.margin <= self.config.max_radius() {
+                return self.within_fence(both.centre());
+            }
+        }
+        self.within_fence(target.centre())
+    }
+
+    pub fn within_fence(&self, point: Point) -> Point {
+        let arena = self.config.arena;
+        if arena.contains(self.at()) { arena.clamp(point) } else { arena.grown(-INSET).clamp(point) }
+    }
+
+    /// As much of `wanted` as its climb can make up for, over the assets that it keeps.
+    pub fn keeping_cover(&self, wanted: Vector) -> Vector {
+        let fastest_climb = (self.setpoint.velocity.z + self.vertical.authority()).min(self.vertical.speed);
+        let highest = (self.z() + fastest_climb * self.vertical.look_ahead).min(self.config.ceiling());
+        let widest = (highest - self.config.ground_z) * self.config.slope + 3.0 * self.stopping_error();
+        let keeps = |velocity: Vector| self.keeping_radius(velocity) <= widest + self.duty.spare_margin;
+        if self.duty.kept.is_empty() || keeps(wanted) {
+            return wanted;
+        }
+        let middle = self.within_fence(enclose(&self.duty.kept).disk.centre());
+        let mut good = self.horizontal.velocity_for(middle - self.at());
+        let mut bad = wanted;
+        for _ in 0..HALVINGS {
+            let between = (good + bad) / 2.0;
+            if keeps(between) {
+                good = between;
+            } else {
+                bad = between;
+            }
+        }
+        good
+    }
+
+    /// Whether it has less room to climb than a tick could use.
+    pub fn is_at_ceiling(&self) -> bool {
+        self.z() + self.vertical.speed * self.vertical.period >= self.config.ceiling()
+    }
+
+    /// The least radius for the assets that it keeps, when it heads for `velocity`.
+    pub fn keeping_radius(&self, velocity: Vector) -> f64 {
+        self.radius_over(&self.duty.kept, self.aim(velocity)) - self.duty.spare_margin
+    }
+
+    /// The radius for its planned assets from where it is headed, rather than from its goal.
+    pub fn reaching_radius(&self, velocity: Vector) -> f64 {
+        self.radius_over(&self.duty.planned, self.aim(velocity))
+    }
+
+    /// The radius for its planned assets, as far off its goal as others push it. It climbs just in time for that.
+    /// `alone` is the velocity that it wanted, and `granted` what it got among the others.
+    pub fn timely_radius(&self, goal: Point, alone: Vector, granted: Vector) -> f64 {
+        let Duty { planned, spare_margin, keeps_others, .. } = self.duty;
+        let pushed = (granted - alone) * self.horizontal.look_ahead;
+        let least = self.radius_over(planned, goal + pushed) - spare_margin;
+        let restored = self.config.footprint(self.setpoint.position).radius + RESTORING * spare_margin;
+        let radius = if *keeps_others { least } else { self.radius_over(planned, goal).min(restored).max(least) };
+        let seconds_to_go = (goal - self.aim(alone)).norm() / self.horizontal.speed;
+        radius - seconds_to_go * self.vertical.speed * self.config.slope
+    }
+
+    pub fn steer(&self, wanted: Vector) -> Steering {
+        self.horizontal.steer(wanted, self.velocity(), self.setpoint.acceleration.xy())
+    }
+
+    /// The next vertical velocity on the way to `z`, or to the nearest that the altitude limits allow.
+    pub fn climb_to(&self, z: f64) -> f64 {
+        let (floor, ceiling) = (self.config.floor(), self.config.ceiling());
+        let inset = if self.is_within_altitudes() { 0.0 } else { INSET.min((ceiling - floor) / 2.0) };
+        let up = Vector::x();
+        let wanted = self.vertical.velocity_for(up * (z.min(ceiling - inset).max(floor + inset) - self.z()));
+        self.vertical.steer(wanted, up * self.setpoint.velocity.z, up * self.setpoint.acceleration.z).next.x
+    }
+
+    pub fn is_within_altitudes(&self) -> bool {
+        (self.config.floor()..=self.config.ceiling()).contains(&self.z())
+    }
+
+    /// Where it will be after one look-ahead at `velocity`.
+    fn aim(&self, velocity: Vector) -> Point {
+        self.at() + velocity * self.horizontal.look_ahead
+    }
+
+    /// What stopping just short of its aim can take from a footprint's reach.
+    fn stopping_error(&self) -> f64 {
+        ARRIVED * (1.0 + self.config.slope)
+    }
+
+    fn radius_over(&self, assets: &[Point], centre: Point) -> f64 {
+        if assets.is_empty() {
+            0.0
+        } else {
+            farthest(assets, centre).1.sqrt() + self.config.margin + self.stopping_error()
+        }
+    }
+}

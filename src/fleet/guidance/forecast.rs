@@ -1,0 +1,47 @@
+//! Where a drone's footprint will be if it flies straight to its target.
+
+use super::pursuit::Pursuit;
+use crate::fleet::config::Config;
+use crate::fleet::planning::Target;
+use crate::fleet::setpoint::Setpoint;
+use crate::geometry::{Disk, Point, Vector, distance_squared};
+
+pub(super) const MOMENTS: usize = 5;
+/// In look-aheads, between two moments.
+const INTERVAL: f64 = 0.25;
+const STEPS_IN_AN_INTERVAL: u32 = 3;
+
+/// Seconds from now until that moment of a forecast.
+pub(super) fn seconds_until(moment: usize, config: &Config) -> f64 {
+    (moment + 1) as f64 * INTERVAL * config.look_ahead()
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Forecast([Disk; MOMENTS]);
+
+impl Forecast {
+    /// `drift` is the target's velocity.
+    pub fn new(setpoint: Setpoint, target: &Target, drift: Vector, config: &Config) -> Self {
+        let (horizontal, vertical) = (Pursuit::horizontal(config), Pursuit::vertical(config));
+        let step = seconds_until(0, config) / f64::from(STEPS_IN_AN_INTERVAL);
+        let Setpoint { mut position, mut velocity, .. } = setpoint;
+        let mut goal = target.disk.centre();
+        Self(std::array::from_fn(|_| {
+            for _ in 0..STEPS_IN_AN_INTERVAL {
+                let sideways = horizontal.acceleration_for(goal - position.xy(), velocity.xy());
+                let upwards =
+                    vertical.acceleration_for(Vector::x() * (target.z - position.z), Vector::x() * velocity.z);
+                velocity += sideways.push(upwards.x) * step;
+                position += velocity * step;
+                goal += drift * step;
+            }
+            config.footprint(position)
+        }))
+    }
+
+    /// Whether `point` lies at least `depth` inside the footprint at that moment.
+    pub fn holds(&self, moment: usize, point: Point, depth: f64) -> bool {
+        let disk = &self.0[moment];
+        disk.radius >= depth && distance_squared(point, disk.centre()) <= (disk.radius - depth).powi(2)
+    }
+}

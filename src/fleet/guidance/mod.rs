@@ -1,0 +1,196 @@
+//! Stage 4: which acceleration gets each drone to its target, and keeps its assets covered on the way?
+
+mod course;
+mod duty;
+mod forecast;
+mod progress;
+mod pursuit;
+mod route;
+mod traffic;
+
+use course::Course;
+use duty::{Available, Duty};
+use progress::{Progress, Remedy};
+use pursuit::{Pursuit, Steering};
+use traffic::Traveller;
+
+use super::config::Config;
+use super::planning::FleetPlan;
+use super::roster::{Drone, Phase};
+use super::setpoint::Vector3;
+use crate::geometry::{Point, Vector, distance};
+
+/// How long a drone at its ceiling waits for a successor before it leaves an asset behind, in seconds.
+const PATIENCE: f64 = 3.0;
+/// A take-off aims this many times as high as it must get, so that it does not creep up to that.
+const TAKE_OFF_AIM: f64 = 1.2;
+/// As a share of the separation: the distance to go that is added to each drone's when two share a push.
+const LEAST_URGENCY: f64 = 0.05;
+
+/// The velocity that a setpoint should have one tick from now. Zero asks it to brake.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Wish(pub Vector3);
+
+pub(super) struct Wishes {
+    pub wishes: Vec<Wish>,
+    /// Whether a drone is blocked, so that the targets should be assigned anew.
+    pub reassign: bool,
+}
+
+#[derive(Clone, Default)]
+struct Memory {
+    progress: Progress,
+    /// Seconds for which its setpoint has stood still.
+    rested: f64,
+    /// Seconds at the ceiling, waiting for a successor.
+    waited: f64,
+}
+
+/// A drone that is guided, during one tick.
+struct Leg<'a> {
+    drone: usize,
+    course: Course<'a>,
+    /// `None` if it has no target, and holds its place.
+    goal: Option<Point>,
+    /// The velocity that it would head for without the other drones.
+    alone: Vector,
+}
+
+pub(super) struct Guidance {
+    memories: Vec<Memory>,
+}
+
+impl Guidance {
+    pub fn new(drones: usize) -> Self {
+        Self { memories: vec![Memory::default(); drones] }
+    }
+
+    /// Without a plan, drones brake, and move only as far as the limits require.
+    pub fn wishes(&mut self, now: f64, drones: &[Drone], plan: Option<&FleetPlan>, config: &Config) -> Wishes {
+        let duties = self.duties(now, drones, plan, config);
+        let legs: Vec<Leg> = (0..drones.len())
+            .filter_map(|index| self.leg(index, &drones[index], plan, &duties[index], config))
+            .collect();
+        let mut travellers = self.travellers(&legs, drones, config);
+        traffic::make_way(&mut travellers, &Pursuit::horizontal(config), config);
+        let mut wishes = vec![Wish::default(); drones.len()];
+        for (leg, traveller) in legs.iter().zip(&travellers) {
+            wishes[leg.drone] = self.wish(leg, drones[leg.drone].phase, traveller.wanted, config);
+        }
+        Wishes { wishes, reassign: self.review_progress(&legs, &travellers, config) }
+    }
+
+    fn duties(&mut self, now: f64, drones: &[Drone], plan: Option<&FleetPlan>, config: &Config) -> Vec<Duty> {
+        let available = |(drone, memory): (&Drone, &mut Memory)| {
+            let setpoint = drone.setpoint.filter(|_| drone.may_move_sideways())?;
+            memory.rested = if setpoint.is_at_rest() { memory.rested + config.period() } else { 0.0 };
+            // A drone at rest is where it will stay, even if that is a little off.
+            let is_on_its_way = memory.rested < config.max_lag || drone.is_lagging;
+            let actual = drone.pose.filter(|_| is_on_its_way).map(|pose| config.footprint(pose));
+            Some(Available { setpoint, actual })
+        };
+        let available: Vec<_> = drones.iter().zip(&mut self.memories).map(available).collect();
+        match plan {
+            Some(plan) => duty::duties(now, plan, &available, config),
+            None => vec![Duty::default(); drones.len()],
+        }
+    }
+
+    fn leg<'a>(
+        &mut self,
+        index: usize,
+        drone: &Drone,
+        plan: Option<&FleetPlan>,
+        duty: &'a Duty,
+        config: &'a Config,
+    ) -> Option<Leg<'a>> {
+        let setpoint = drone.setpoint.filter(|_| drone.phase.is_on_hand())?;
+        let course = Course::new(setpoint, duty, config);
+        let memory = &mut self.memories[index];
+        if !drone.may_move_sideways() {
+            *memory = Memory::default();
+            return Some(Leg { drone: index, course, goal: None, alone: Vector::zeros() });
+        }
+        let target = plan.and_then(|plan| plan.target(index)).filter(|target| target.state.is_flying());
+        let goal = target.map(|target| course.goal(&target.disk));
+        let heading = match goal {
+            Some(goal) if !memory.progress.is_yielding => memory.progress.heading(course.at(), goal, config),
+            _ => course.within_fence(course.at()),
+        };
+        let direct = course.horizontal.velocity_for(heading - course.at());
+        let covering = course.keeping_cover(direct);
+        memory.waited =
+            if covering != direct && course.is_at_ceiling() { memory.waited + config.period() } else { 0.0 };
+        let alone = if memory.waited > PATIENCE { direct } else { covering };
+        Some(Leg { drone: index, course, goal, alone })
+    }
+
+    /// One for each leg, and then everything that does not make way. The one with less far to go gives way more.
+    fn travellers(&self, legs: &[Leg], drones: &[Drone], config: &Config) -> Vec<Traveller> {
+        let fixed = |drone: usize, at: Point| Traveller {
+            drone,
+            at,
+            velocity: Vector::zeros(),
+            give: 0.0,
+            wanted: Vector::zeros(),
+        };
+        let mut travellers = Vec::new();
+        for &Leg { drone, ref course, goal, alone } in legs {
+            let pressing = goal.filter(|_| !self.memories[drone].progress.is_yielding);
+            let urgency = pressing.map_or(0.0, |goal| distance(course.at(), goal)) + LEAST_URGENCY * config.separation;
+            let give = if drones[drone].may_move_sideways() { urgency.recip() } else { 0.0 };
+            travellers.push(Traveller { drone, at: course.at(), velocity: course.velocity(), give, wanted: alone });
+        }
+        for (index, drone) in drones.iter().enumerate() {
+            if let Some(setpoint) = drone.setpoint.filter(|_| drone.phase.is_out()) {
+                travellers.push(fixed(index, setpoint.position.xy()));
+            }
+            travellers.extend(drone.astray_at().map(|at| fixed(index, at)));
+        }
+        travellers
+    }
+
+    /// `granted` is the horizontal velocity that it heads for.
+    fn wish(&self, leg: &Leg, phase: Phase, granted: Vector, config: &Config) -> Wish {
+        let course = &leg.course;
+        let Some(goal) = leg.goal else {
+            let steering = if granted == Vector::zeros() { Steering::BRAKE } else { course.steer(granted) };
+            let climb = match phase {
+                _ if course.is_within_altitudes() => 0.0,
+                Phase::TakingOff => course.climb_to(config.ground_z + TAKE_OFF_AIM * config.min_altitude),
+                _ => course.climb_to(course.z()),
+            };
+            return Wish(steering.next.push(climb));
+        };
+        let steering = course.steer(granted);
+        // Climbing is the slack: a drone that cannot get to its goal covers its assets from higher up.
+        let for_planned = match self.memories[leg.drone].progress.is_blocked() {
+            true => course.reaching_radius(steering.aimed),
+            false => course.timely_radius(goal, leg.alone, granted),
+        };
+        let radius = for_planned.max(course.keeping_radius(steering.aimed));
+        Wish(steering.next.push(course.climb_to(config.height_for(radius))))
+    }
+
+    /// Sends a drone that makes no progress on a detour. Returns whether other targets might help one.
+    fn review_progress(&mut self, legs: &[Leg], travellers: &[Traveller], config: &Config) -> bool {
+        let mut reassign = false;
+        // One search for a route is enough work for a tick.
+        let mut has_searched = false;
+        for (leg, traveller) in legs.iter().zip(travellers) {
+            let Some(goal) = leg.goal else { continue };
+            let progress = &mut self.memories[leg.drone].progress;
+            match progress.review([traveller.at, goal], [leg.alone, traveller.wanted], &leg.course.horizontal, config) {
+                Some(Remedy::Reassign) => reassign = true,
+                Some(Remedy::Detour) if !has_searched => {
+                    has_searched = true;
+                    let route = route::around(traveller, goal, travellers, config);
+                    reassign |= route.len() <= 1;
+                    progress.take(route);
+                }
+                Some(Remedy::Detour) | None => {}
+            }
+        }
+        reassign
+    }
+}

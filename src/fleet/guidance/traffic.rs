@@ -1,0 +1,87 @@
+//! Who makes way for whom. This only serves progress and smoothness: safety does not rely on it.
+
+use super::pursuit::Pursuit;
+use crate::fleet::config::Config;
+use crate::geometry::candidates::direction;
+use crate::geometry::{Point, Vector};
+
+const PASSES: usize = 4;
+/// A follower may use half of the spare distance in a tick, and a stop takes up to half a tick longer.
+const TRAILING_PERIODS: f64 = 2.5;
+/// As a share of the separation: an overlap that is only rounding.
+const NEGLIGIBLE: f64 = 1e-6;
+
+/// A setpoint, or a place to keep clear of.
+pub(super) struct Traveller {
+    pub drone: usize,
+    pub at: Point,
+    pub velocity: Vector,
+    /// How readily it is pushed aside. 0 for one that cannot be.
+    pub give: f64,
+    /// The velocity that it heads for.
+    pub wanted: Vector,
+}
+
+/// Two travellers whose aims could come too close.
+struct Encounter {
+    pair: [usize; 2],
+    /// From the second to the first.
+    normal: Vector,
+    /// How quickly they may draw nearer.
+    closing: f64,
+}
+
+/// Changes the wanted velocities so that the aims are apart, and inside the arena.
+pub(super) fn make_way(travellers: &mut [Traveller], pursuit: &Pursuit, config: &Config) {
+    let encounters = encounters(travellers, pursuit, config);
+    let negligible = NEGLIGIBLE * config.separation / pursuit.look_ahead;
+    for _ in 0..PASSES {
+        for &Encounter { pair: [first, second], normal, closing } in &encounters {
+            let excess = normal.dot(&(travellers[second].wanted - travellers[first].wanted)) - closing;
+            if excess > negligible {
+                let push = normal * (excess / (travellers[first].give + travellers[second].give));
+                travellers[first].push(push, pursuit, config);
+                travellers[second].push(-push, pursuit, config);
+            }
+        }
+    }
+}
+
+fn encounters(travellers: &[Traveller], pursuit: &Pursuit, config: &Config) -> Vec<Encounter> {
+    let room = (config.guarded_separation() + config.planned_separation()) / 2.0;
+    let mut encounters = Vec::new();
+    for (first, a) in travellers.iter().enumerate().filter(|_| room > 0.0) {
+        for (second, b) in travellers[..first].iter().enumerate() {
+            if a.drone == b.drone || a.give + b.give == 0.0 {
+                continue;
+            }
+            let offset = a.at - b.at;
+            let normal = offset.try_normalize(0.0).unwrap_or_else(|| direction(first, travellers.len()));
+            let closing = (offset.norm() - room - trailing(a, b, normal, pursuit)) / pursuit.look_ahead;
+            if closing < 2.0 * pursuit.speed {
+                encounters.push(Encounter { pair: [first, second], normal, closing });
+            }
+        }
+    }
+    encounters
+}
+
+/// What one needs to stop behind the other, if both fly the same way along `normal`. Safety counts on no step of
+/// the leader, so the follower is held back by that much.
+fn trailing(a: &Traveller, b: &Traveller, normal: Vector, pursuit: &Pursuit) -> f64 {
+    let (along_a, along_b) = (a.velocity.dot(&normal), b.velocity.dot(&normal));
+    if along_a * along_b <= 0.0 {
+        return 0.0;
+    }
+    let speed = a.velocity.norm().min(b.velocity.norm());
+    along_a.abs().min(along_b.abs()) * (speed / (2.0 * pursuit.acceleration) + TRAILING_PERIODS * pursuit.period)
+}
+
+impl Traveller {
+    fn push(&mut self, push: Vector, pursuit: &Pursuit, config: &Config) {
+        if self.give > 0.0 {
+            let aim = self.at + (self.wanted + push * self.give) * pursuit.look_ahead;
+            self.wanted = ((config.arena.clamp(aim) - self.at) / pursuit.look_ahead).cap_magnitude(pursuit.speed);
+        }
+    }
+}

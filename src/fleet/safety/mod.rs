@@ -1,0 +1,185 @@
+//! Stage 5: which part of each wish is safe? Only this stage makes setpoints, and it knows no plan and no asset.
+//!
+//! Each setpoint has a stopping segment: the line along which it would brake to rest. The segments are kept apart,
+//! inside the fence and within the altitude limits. docs/safety.md says why a safe step then always exists.
+
+mod step;
+
+use step::{Dynamics, Room, safe_velocity};
+
+use super::config::{Config, Position};
+use super::guidance::Wish;
+use super::roster::Drone;
+use super::setpoint::{Setpoint, Vector3};
+use crate::geometry::{Point, Segment, Vector, distance};
+
+/// A setpoint in flight.
+#[derive(Clone, Copy)]
+struct Body {
+    setpoint: Setpoint,
+    /// The accelerations that its segments are drawn for, horizontally and vertically. They are the limits, unless
+    /// those have been lowered and it still needs the former ones to stop in time.
+    braking: [f64; 2],
+}
+
+/// What a drone must keep clear of.
+struct Obstacle {
+    drone: usize,
+    segment: Segment,
+    /// How much of the spare distance to it the other drone may use up in one tick.
+    share: f64,
+}
+
+pub(super) struct Safety {
+    bodies: Vec<Option<Body>>,
+}
+
+impl Safety {
+    pub fn new(drones: usize) -> Self {
+        Self { bodies: vec![None; drones] }
+    }
+
+    pub fn setpoints(&self) -> impl Iterator<Item = Option<Setpoint>> {
+        self.bodies.iter().map(|body| body.map(|body| body.setpoint))
+    }
+
+    /// Where each setpoint's stopping segments end.
+    #[cfg(test)]
+    pub fn stops(&self, config: &Config) -> Vec<Option<Position>> {
+        let stop = |body: Body| {
+            let vertical = Dynamics { acceleration: body.braking[1], ..vertical_limits(config) };
+            let rise = vertical.stopping(Vector::x() * body.setpoint.velocity.z).x;
+            body.segment(config).end.coords.push(body.setpoint.position.z + rise).into()
+        };
+        self.bodies.iter().map(|body| body.map(stop)).collect()
+    }
+
+    /// Puts a setpoint at rest where its drone is. Nothing else makes a setpoint jump.
+    pub fn start(&mut self, drone: usize, position: Position, config: &Config) {
+        self.bodies[drone] = Some(Body {
+            setpoint: Setpoint::at_rest(position),
+            braking: [config.horizontal_acceleration, config.vertical_acceleration],
+        });
+    }
+
+    /// Moves every setpoint on by one period. Each step is safe whether the others are taken or not.
+    pub fn step(&mut self, drones: &[Drone], wishes: &[Wish], config: &Config) {
+        let obstacles = self.obstacles(drones, config);
+        for (index, body) in self.bodies.iter_mut().enumerate() {
+            let Some(body) = body else { continue };
+            let (drone, Wish(wanted)) = (&drones[index], wishes[index]);
+            let others = obstacles.iter().filter(|obstacle| obstacle.drone != index);
+            let sideways = if drone.may_move_sideways() { wanted.xy() } else { Vector::zeros() };
+            let horizontal = body.horizontal_velocity(sideways, drone, others, config);
+            let vertical = body.vertical_velocity(wanted.z, drone, config);
+            body.advance(horizontal.push(vertical), config);
+        }
+    }
+
+    fn obstacles(&self, drones: &[Drone], config: &Config) -> Vec<Obstacle> {
+        let mut obstacles = Vec::new();
+        for (drone, body) in self.bodies.iter().enumerate() {
+            if let Some(body) = body {
+                obstacles.push(Obstacle { drone, segment: body.segment(config), share: 0.5 });
+            }
+            if let Some(pose) = drones[drone].astray_at() {
+                obstacles.push(Obstacle { drone, segment: Segment::at(pose), share: 1.0 });
+            }
+        }
+        obstacles
+    }
+}
+
+impl Body {
+    fn segment(&self, config: &Config) -> Segment {
+        let dynamics = Dynamics { acceleration: self.braking[0], ..horizontal_limits(config) };
+        dynamics.segment(self.setpoint.position.xy(), self.setpoint.velocity.xy())
+    }
+
+    fn horizontal_velocity<'a>(
+        &mut self,
+        wanted: Vector,
+        drone: &Drone,
+        obstacles: impl Iterator<Item = &'a Obstacle>,
+        config: &Config,
+    ) -> Vector {
+        let limits = horizontal_limits(config);
+        let segment = self.segment(config);
+        let velocity = self.setpoint.velocity.xy();
+        let mut room = Room::around(limits.stopping(velocity));
+        for (normal, distance) in config.arena.sides(segment.start) {
+            room.add_wall(normal, distance);
+        }
+        let reach = limits.reach(velocity);
+        for obstacle in obstacles {
+            keep_clear(&mut room, &segment, reach, obstacle, config.guarded_separation());
+        }
+        if let Some(pose) = drone.pose {
+            room.add_leash(pose.xy() - segment.start, config.horizontal_lead());
+        }
+        next_velocity(velocity, wanted, &limits, &room, &mut self.braking[0])
+    }
+
+    /// The same as horizontally, along a line.
+    fn vertical_velocity(&mut self, wanted: f64, drone: &Drone, config: &Config) -> f64 {
+        let limits = vertical_limits(config);
+        let up = Vector::x();
+        let z = self.setpoint.position.z;
+        let velocity = up * self.setpoint.velocity.z;
+        let mut room = Room::around(limits.stopping(velocity));
+        room.add_wall(up, z - config.floor());
+        room.add_wall(-up, config.ceiling() - z);
+        if let Some(pose) = drone.pose {
+            room.add_leash(up * (pose.z - z), config.vertical_lead());
+        }
+        next_velocity(velocity, up * wanted, &limits, &room, &mut self.braking[1]).x
+    }
+
+    fn advance(&mut self, velocity: Vector3, config: &Config) {
+        let before = self.setpoint;
+        let mut position = before.position + (before.velocity + velocity) * (config.period() / 2.0);
+        undo_rounding(&mut position.x, before.position.x, config.arena.min.x, config.arena.max.x);
+        undo_rounding(&mut position.y, before.position.y, config.arena.min.y, config.arena.max.y);
+        undo_rounding(&mut position.z, before.position.z, config.floor(), config.ceiling());
+        self.setpoint = Setpoint { position, velocity, acceleration: (velocity - before.velocity) / config.period() };
+    }
+}
+
+fn horizontal_limits(config: &Config) -> Dynamics {
+    Dynamics { speed: config.horizontal_speed, acceleration: config.horizontal_acceleration, period: config.period() }
+}
+
+fn vertical_limits(config: &Config) -> Dynamics {
+    Dynamics { speed: config.vertical_speed, acceleration: config.vertical_acceleration, period: config.period() }
+}
+
+/// A lowered acceleration limit takes effect once its longer segment fits, and the speed is within its own limit.
+fn next_velocity(velocity: Vector, wanted: Vector, limits: &Dynamics, room: &Room, braking: &mut f64) -> Vector {
+    if *braking > limits.acceleration && (room.is_breached || velocity.norm() > limits.speed) {
+        return Dynamics { acceleration: *braking, ..*limits }.braked(velocity);
+    }
+    *braking = limits.acceleration;
+    safe_velocity(velocity, wanted, limits, room)
+}
+
+/// Adds a wall across the shortest way between `segment` and the obstacle, which leaves the obstacle its share.
+fn keep_clear(room: &mut Room, segment: &Segment, reach: f64, obstacle: &Obstacle, separation: f64) {
+    let least = distance(segment.start, obstacle.segment.start) - obstacle.segment.length() - segment.length();
+    if separation == 0.0 || (least - separation) * obstacle.share > reach {
+        return;
+    }
+    let offset = segment.offset_from(&obstacle.segment);
+    // Segments that meet have no side to stay on. The setpoint may then not pass its stopping point.
+    let Some(normal) = offset.try_normalize(0.0).or((segment.start - segment.end).try_normalize(0.0)) else { return };
+    let behind = |point: Point| normal.dot(&(segment.start - point));
+    let spare = (offset.norm() - separation).max(0.0);
+    room.add_wall(normal, behind(segment.end).max(0.0) + obstacle.share * spare);
+}
+
+/// Puts a coordinate that has just left its range by a rounding error back on the bound.
+fn undo_rounding(coordinate: &mut f64, before: f64, least: f64, most: f64) {
+    let bounded = coordinate.clamp(least.min(before), most.max(before));
+    if (bounded - *coordinate).abs() <= 1e-11 + 4.0 * f64::EPSILON * coordinate.abs() {
+        *coordinate = bounded;
+    }
+}

@@ -1,0 +1,24 @@
+//! What a drone is told.
+
+use super::config::Position;
+
+pub(crate) type Vector3 = nalgebra::Vector3<f64>;
+
+/// A point of a trajectory whose acceleration is constant from one tick to the next.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Setpoint {
+    pub position: Position,
+    pub velocity: Vector3,
+    /// Since the tick before.
+    pub acceleration: Vector3,
+}
+
+impl Setpoint {
+    pub fn at_rest(position: Position) -> Self {
+        Self { position, velocity: Vector3::zeros(), acceleration: Vector3::zeros() }
+    }
+
+    pub fn is_at_rest(&self) -> bool {
+        self.velocity == Vector3::zeros()
+    }
+}

@@ -1,0 +1,129 @@
+//! The guarantees of docs/safety.md, checked on one tick. Each holds, or was broken before and is no worse.
+//!
+//! The stopping segments are taken from the fleet. That proves no less: a segment begins at its setpoint, so if the
+//! segments never come too close, the setpoints never do.
+
+use super::*;
+use crate::geometry::Segment;
+
+/// In metres, or in their rates.
+const ROUNDING: f64 = 1e-9;
+
+/// A setpoint and where it would stop.
+#[derive(Clone, Copy)]
+struct Motion {
+    setpoint: Setpoint,
+    stop: Position,
+}
+
+impl Motion {
+    fn segment(&self) -> Segment {
+        Segment { start: self.setpoint.position.xy(), end: self.stop.xy() }
+    }
+
+    /// The greater of `measure` at its two ends.
+    fn worst(&self, measure: impl Fn(Position) -> f64) -> f64 {
+        measure(self.setpoint.position).max(measure(self.stop))
+    }
+}
+
+/// Remembers the last tick.
+pub(super) struct Judge {
+    motions: Vec<Option<Motion>>,
+    phases: Vec<Phase>,
+    /// For each drone, the highest acceleration limits since it was last at rest.
+    former_limits: Vec<[f64; 2]>,
+}
+
+fn motions(fleet: &Fleet) -> Vec<Option<Motion>> {
+    let both = fleet.setpoints().zip(fleet.safety.stops(&fleet.config));
+    both.map(|(setpoint, stop)| Some(Motion { setpoint: setpoint?, stop: stop? })).collect()
+}
+
+impl Judge {
+    pub fn new(drones: usize) -> Self {
+        Self { motions: vec![None; drones], phases: vec![Phase::Absent; drones], former_limits: vec![[0.0; 2]; drones] }
+    }
+
+    pub fn check(&mut self, fleet: &Fleet) {
+        let (config, drones, now) = (&fleet.config, fleet.roster.drones(), motions(fleet));
+        for (index, (drone, new)) in drones.iter().zip(&now).enumerate() {
+            let may_jump = matches!(self.phases[index], Phase::Absent | Phase::Silent);
+            let is_on_pose = |new: Motion| drone.pose == Some(new.setpoint.position) && new.setpoint.is_at_rest();
+            if may_jump && new.is_some_and(is_on_pose) {
+                self.motions[index] = *new;
+            }
+            let has_begun = self.motions[index].is_some() || !config.use_drone_poses;
+            assert!(has_begun || new.is_none(), "the first setpoint of {index} is not its pose");
+        }
+        let moves =
+            || self.motions.iter().zip(&now).enumerate().filter_map(|(i, (old, new))| Some((i, (*old)?, (*new)?)));
+        for (index, old, new) in moves() {
+            check_dynamics(&old.setpoint, &new.setpoint, &mut self.former_limits[index], config);
+            check_bounds(&old, &new, config);
+            check_lead(&old, &new, &drones[index], self.former_limits[index], config);
+            let keeps_clear = |was: Segment, is: Segment| {
+                let before = old.segment().offset_from(&was).norm();
+                new.segment().offset_from(&is).norm() >= config.separation.min(before - ROUNDING)
+            };
+            for (other, their_old, their_new) in moves().filter(|&(other, ..)| other != index) {
+                assert!(keeps_clear(their_old.segment(), their_new.segment()), "{index} came too close to {other}");
+                assert!(keeps_clear(their_old.segment(), their_old.segment()), "{index} counted on a step of {other}");
+                let astray = drones[other].pose.filter(|_| drones[other].phase.is_out() || drones[other].is_lagging);
+                let astray = astray.map(|pose| Segment::at(pose.xy()));
+                assert!(
+                    astray.is_none_or(|pose| keeps_clear(pose, pose)),
+                    "{index} came too close to where {other} is"
+                );
+            }
+        }
+        self.motions = now;
+        self.phases = drones.iter().map(|drone| drone.phase).collect();
+    }
+}
+
+fn check_dynamics(old: &Setpoint, new: &Setpoint, former_limits: &mut [f64; 2], config: &Config) {
+    let period = config.period();
+    assert!((new.position - old.position - (old.velocity + new.velocity) * period / 2.0).norm() < ROUNDING);
+    assert!((new.velocity - old.velocity - new.acceleration * period).norm() < ROUNDING);
+    let axes = [
+        (Vector3::new(1.0, 1.0, 0.0), config.horizontal_speed, config.horizontal_acceleration),
+        (Vector3::z(), config.vertical_speed, config.vertical_acceleration),
+    ];
+    for ((axis, speed, limit), former) in axes.into_iter().zip(former_limits) {
+        let [before, after] = [old, new].map(|setpoint| setpoint.velocity.component_mul(&axis));
+        *former = if before.norm() == 0.0 { limit } else { former.max(limit) };
+        let change = (after - before).norm();
+        let only_brakes = change <= before.norm() - after.norm() + ROUNDING;
+        assert!(change <= period * if only_brakes { *former } else { limit } + ROUNDING, "too hard: {new:?}");
+        assert!(after.norm() <= speed.max(before.norm() - limit * period + ROUNDING), "too fast: {new:?}");
+    }
+}
+
+fn check_bounds(old: &Motion, new: &Motion, config: &Config) {
+    let Rect { min, max } = config.arena;
+    let least = Position::new(min.x, min.y, config.floor());
+    let most = Position::new(max.x, max.y, config.ceiling());
+    for axis in 0..3 {
+        let sides: [&dyn Fn(Position) -> f64; 2] = [&|at| least[axis] - at[axis], &|at| at[axis] - most[axis]];
+        for beyond in sides {
+            assert!(new.worst(beyond) <= old.worst(beyond).max(0.0) + ROUNDING, "out of bounds on axis {axis}");
+            assert!(beyond(new.setpoint.position) <= old.worst(beyond).max(0.0) || old.worst(beyond) > ROUNDING);
+        }
+    }
+}
+
+fn check_lead(old: &Motion, new: &Motion, drone: &Drone, former_limits: [f64; 2], config: &Config) {
+    let Some(pose) = drone.pose else { return };
+    let horizontal = |at: Position| distance(at.xy(), pose.xy()) / config.horizontal_speed;
+    let vertical = |at: Position| (at.z - pose.z).abs() / config.vertical_speed;
+    // A lowered acceleration limit lengthens a segment.
+    if former_limits == [config.horizontal_acceleration, config.vertical_acceleration] {
+        assert!(new.worst(horizontal) <= old.worst(horizontal).max(config.max_lag) + ROUNDING);
+        assert!(new.worst(vertical) <= old.worst(vertical).max(config.max_lag) + ROUNDING);
+    }
+    if pose.z - config.ground_z < config.min_altitude / 2.0 {
+        let braked = old.setpoint.velocity.xy().norm() - config.horizontal_acceleration * config.period();
+        assert!(new.setpoint.velocity.xy().norm() <= braked.max(0.0) + ROUNDING, "it slid over the ground");
+    }
+}

@@ -1,0 +1,271 @@
+//! The assets in view.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::estimator::{Estimate, Estimator};
+use super::priorities::Priorities;
+use super::relabel::{Stray, Vacancy, relabel};
+use crate::fleet::config::Config;
+use crate::fleet::rejections::{Cause, MAX_ASSETS, Rejections, check_id};
+use crate::geometry::{Point, distance};
+use crate::text::quoted;
+
+/// An asset is gone only if the tracker went on without it for this share of the timeout.
+const OUTLIVED: f64 = 1.0 / 3.0;
+
+/// What a plan must answer, the least first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::fleet) enum Change {
+    /// An asset moved.
+    Motion,
+    /// An asset came or went, or its κ changed.
+    Demand,
+}
+
+/// An asset as the later stages see it.
+pub(in crate::fleet) struct Tracked<'a> {
+    pub id: &'a Arc<str>,
+    pub estimate: Estimate,
+    pub kappa: u8,
+}
+
+struct Track {
+    id: Arc<str>,
+    estimator: Estimator,
+    /// That of its id, once it has had the id for two messages.
+    kappa: Option<u8>,
+    just_relabelled: bool,
+    in_arena: bool,
+    seen: f64,
+    /// Whether `seen` is only when the tracker resumed.
+    awaited: bool,
+    /// The number of the message that it was last seen in.
+    message: u64,
+}
+
+#[derive(Default)]
+pub(in crate::fleet) struct Assets {
+    /// In order of arrival.
+    tracks: Vec<Track>,
+    by_id: HashMap<Arc<str>, usize>,
+    priorities: Priorities,
+    /// When the last message came.
+    heard: Option<f64>,
+    messages: u64,
+    was_moving: bool,
+    change: Option<Change>,
+}
+
+pub(super) fn describe(id: &str, pose: Point) -> String {
+    format!("{} at ({:.4?}, {:.4?})", quoted(id), pose.x, pose.y)
+}
+
+impl Assets {
+    /// Those in the arena. The order lasts as long as the demand.
+    pub fn iter(&self, now: f64, default_kappa: u8) -> impl Iterator<Item = Tracked<'_>> {
+        self.tracks.iter().filter(|track| track.in_arena).map(move |track| Tracked {
+            id: &track.id,
+            estimate: track.estimator.estimate(now),
+            kappa: track.kappa.unwrap_or(default_kappa),
+        })
+    }
+
+    pub fn has_heard_tracker(&self) -> bool {
+        self.heard.is_some()
+    }
+
+    pub fn tracker_is_silent(&self, now: f64, timeout: f64) -> bool {
+        self.heard.is_some_and(|heard| now - heard > timeout)
+    }
+
+    /// The greatest change since the last call.
+    pub fn take_change(&mut self) -> Option<Change> {
+        self.change.take()
+    }
+
+    fn note(&mut self, change: Change) {
+        self.change = self.change.max(Some(change));
+    }
+
+    /// One message from the tracker. Even an empty one shows that the tracker is alive.
+    pub(super) fn handle(&mut self, now: f64, poses: &[(&str, Point)], config: &Config, rejections: &mut Rejections) {
+        self.hear_tracker(now, config.asset_timeout);
+        let poses = last_of_each_id(poses, rejections);
+        self.follow_ids(now, &poses, config);
+        for &(id, pose) in &poses {
+            let result = match self.by_id.get(id) {
+                Some(&index) => self.update(index, now, pose, config),
+                None => self.insert(id, now, pose, config),
+            };
+            if let Err(cause) = result {
+                rejections.add(cause, describe(id, pose));
+            }
+        }
+    }
+
+    fn hear_tracker(&mut self, now: f64, timeout: f64) {
+        if self.heard.is_none() || self.tracker_is_silent(now, timeout) {
+            // The others' messages may be just behind this one. Once is enough to show whether they are.
+            for track in self.tracks.iter_mut().filter(|track| !track.awaited) {
+                track.seen = now;
+                track.awaited = true;
+            }
+            self.note(Change::Motion);
+        }
+        self.heard = Some(now);
+        self.messages += 1;
+    }
+
+    /// Gives each id to the track that its pose clearly continues.
+    fn follow_ids(&mut self, now: f64, poses: &[(&str, Point)], config: &Config) {
+        if poses.len() < 2 {
+            return;
+        }
+        let mut strays = Vec::new();
+        let mut continued = vec![false; self.tracks.len()];
+        let mut doubted = Vec::new();
+        for &(id, pose) in poses {
+            match self.by_id.get(id) {
+                Some(&index) if self.tracks[index].estimator.recognises(now, pose) => continued[index] = true,
+                Some(&index) => {
+                    let (expected, _) = self.tracks[index].estimator.expectation(now, config);
+                    strays.push(Stray { id, pose, miss: distance(pose, expected) });
+                    doubted.push(self.tracks[index].message);
+                }
+                None => strays.push(Stray { id, pose, miss: f64::INFINITY }),
+            }
+        }
+        // Ids change hands only among assets that are listed together.
+        doubted.sort_unstable();
+        let mut vacancies = Vec::new();
+        for (index, track) in self.tracks.iter().enumerate() {
+            if !continued[index] && doubted.binary_search(&track.message).is_ok() {
+                let (expected, tolerance) = track.estimator.expectation(now, config);
+                vacancies.push(Vacancy { track: index, expected, tolerance });
+            }
+        }
+        for (id, track) in relabel(&strays, &vacancies) {
+            self.give_id(id, track);
+        }
+    }
+
+    /// The id's former track, if there is one, gets the id that `index` had.
+    fn give_id(&mut self, id: &str, index: usize) {
+        if check_id(id).is_err() || *self.tracks[index].id == *id {
+            return;
+        }
+        let id: Arc<str> = id.into();
+        let freed = std::mem::replace(&mut self.tracks[index].id, id.clone());
+        self.tracks[index].just_relabelled = true;
+        self.by_id.remove(&freed);
+        if let Some(former) = self.by_id.insert(id, index) {
+            self.tracks[former].id = freed.clone();
+            self.by_id.insert(freed, former);
+        }
+        self.note(Change::Motion);
+    }
+
+    fn update(&mut self, index: usize, now: f64, pose: Point, config: &Config) -> Result<(), Cause> {
+        let track = &mut self.tracks[index];
+        let demand_before = (track.in_arena, track.kappa);
+        let before = track.estimator.estimate(now);
+        track.estimator.observe(now, pose, config);
+        let after = track.estimator.estimate(now);
+        track.seen = now;
+        track.awaited = false;
+        track.message = self.messages;
+        track.in_arena = config.arena.contains(after.position);
+        if !std::mem::take(&mut track.just_relabelled) {
+            track.kappa = self.priorities.get(&track.id);
+        }
+        if (track.in_arena, track.kappa) != demand_before {
+            self.note(Change::Demand);
+        } else if after != before {
+            self.note(Change::Motion);
+        }
+        if config.arena.contains(pose) { Ok(()) } else { Err(Cause::OutsideArena) }
+    }
+
+    fn insert(&mut self, id: &str, now: f64, pose: Point, config: &Config) -> Result<(), Cause> {
+        if !config.arena.contains(pose) {
+            return Err(Cause::OutsideArena);
+        }
+        check_id(id)?;
+        if self.tracks.len() >= MAX_ASSETS {
+            return Err(Cause::TooManyAssets);
+        }
+        let id: Arc<str> = id.into();
+        self.by_id.insert(id.clone(), self.tracks.len());
+        self.tracks.push(Track {
+            kappa: self.priorities.get(&id),
+            id,
+            estimator: Estimator::new(now, pose),
+            just_relabelled: false,
+            in_arena: true,
+            seen: now,
+            awaited: false,
+            message: self.messages,
+        });
+        self.note(Change::Demand);
+        Ok(())
+    }
+
+    /// Drops the assets that are gone, and notes whether the rest move. A tracker that stops in the middle of a
+    /// frame loses none.
+    pub(super) fn tick(&mut self, now: f64, timeout: f64) {
+        let heard = self.heard.unwrap_or(now);
+        let count = self.tracks.len();
+        self.tracks.retain(|track| now - track.seen <= timeout || heard - track.seen <= OUTLIVED * timeout);
+        if self.tracks.len() < count {
+            self.by_id = self.tracks.iter().enumerate().map(|(index, track)| (track.id.clone(), index)).collect();
+            self.note(Change::Demand);
+        }
+        let is_moving = self.tracks.iter().any(|track| track.estimator.estimate(now).velocity.norm_squared() > 0.0);
+        if is_moving || self.was_moving {
+            self.note(Change::Motion);
+        }
+        self.was_moving = is_moving;
+    }
+
+    pub fn fit_arena(&mut self, now: f64, config: &Config) {
+        for track in &mut self.tracks {
+            track.in_arena = config.arena.contains(track.estimator.estimate(now).position);
+        }
+    }
+
+    pub fn priority(&self, id: &str) -> Option<u8> {
+        self.priorities.get(id)
+    }
+
+    pub fn set_priority(&mut self, id: &str, kappa: Option<u8>, default: u8) -> Result<(), Cause> {
+        self.priorities.set(id, kappa)?;
+        if let Some(&index) = self.by_id.get(id) {
+            let former = std::mem::replace(&mut self.tracks[index].kappa, kappa);
+            if former.unwrap_or(default) != kappa.unwrap_or(default) {
+                self.note(Change::Demand);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn has_room_for<'a>(&self, ids: impl Iterator<Item = &'a str>) -> bool {
+        self.priorities.has_room_for(ids)
+    }
+}
+
+/// In the order of each id's first pose.
+fn last_of_each_id<'a>(poses: &[(&'a str, Point)], rejections: &mut Rejections) -> Vec<(&'a str, Point)> {
+    let mut places = HashMap::with_capacity(poses.len());
+    let mut unique = Vec::with_capacity(poses.len());
+    for &(id, pose) in poses {
+        let place = *places.entry(id).or_insert(unique.len());
+        if place == unique.len() {
+            unique.push((id, pose));
+        } else {
+            unique[place].1 = pose;
+            rejections.add(Cause::RepeatedId, describe(id, pose));
+        }
+    }
+    unique
+}

@@ -1,0 +1,62 @@
+//! One drone's setpoint and trajectory topics.
+
+use std::time::Duration;
+
+use r2r::geometry_msgs::msg::{PoseStamped, Transform, Twist, Vector3};
+use r2r::trajectory_msgs::msg::{MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint};
+use r2r::{Node, Publisher, WrappedTypesupport};
+
+use crate::fleet::{self, Setpoint};
+use crate::params::Wiring;
+use crate::ros::Fallible;
+use crate::ros::common::{header, pose, reliable};
+
+pub(super) struct Outlet {
+    drone: String,
+    wiring: Wiring,
+    setpoints: Publisher<PoseStamped>,
+    trajectories: Option<Publisher<MultiDOFJointTrajectory>>,
+    /// The heading that the drone joined with, and keeps.
+    pub yaw: Option<f64>,
+}
+
+fn publisher<T: WrappedTypesupport>(node: &mut Node, topic: &str) -> Fallible<Publisher<T>> {
+    Ok(node.create_publisher(topic, reliable(1)).map_err(|error| format!("cannot publish {topic}: {error}"))?)
+}
+
+fn vector(vector: fleet::Vector3) -> Vector3 {
+    Vector3 { x: vector.x, y: vector.y, z: vector.z }
+}
+
+impl Outlet {
+    pub fn new(node: &mut Node, drone: &str, wiring: &Wiring) -> Fallible<Self> {
+        Ok(Self {
+            drone: drone.into(),
+            wiring: wiring.clone(),
+            setpoints: publisher(node, &wiring.setpoint_topic)?,
+            trajectories: wiring.trajectory_topic.as_ref().map(|topic| publisher(node, topic)).transpose()?,
+            yaw: None,
+        })
+    }
+
+    pub fn send(&self, stamp: Duration, setpoint: &Setpoint) -> r2r::Result<()> {
+        let position = setpoint.position - self.wiring.origin;
+        let plain =
+            PoseStamped { header: header(stamp, &self.wiring.frame_id), pose: pose(position, self.yaw.unwrap_or(0.0)) };
+        let sent = self.setpoints.publish(&plain);
+        let Some(trajectories) = &self.trajectories else { return sent };
+        let linear = |linear| vec![Twist { linear: vector(linear), ..Twist::default() }];
+        let point = MultiDOFJointTrajectoryPoint {
+            transforms: vec![Transform { translation: vector(position.coords), rotation: plain.pose.orientation }],
+            velocities: linear(setpoint.velocity),
+            accelerations: linear(setpoint.acceleration),
+            ..MultiDOFJointTrajectoryPoint::default()
+        };
+        let joint_names = vec![self.drone.clone()];
+        sent.and(trajectories.publish(&MultiDOFJointTrajectory {
+            header: plain.header,
+            joint_names,
+            points: vec![point],
+        }))
+    }
+}

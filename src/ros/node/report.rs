@@ -1,0 +1,28 @@
+//! What the pilot tells the monitor.
+
+use std::time::Duration;
+
+use crate::fleet::{Config, Health, Lane, Position};
+
+#[derive(Clone, Default)]
+pub(super) struct Timings {
+    /// Of the last job in each lane.
+    pub lanes: [Duration; 3],
+    pub longest_setpoint_gap: Duration,
+    pub unsent_setpoints: u64,
+}
+
+impl Timings {
+    pub fn record(&mut self, lane: Lane, took: Duration) {
+        self.lanes[lane as usize] = took;
+    }
+}
+
+pub(super) struct Report {
+    /// `None` while simulated time has not begun.
+    pub stamp: Option<Duration>,
+    pub config: Config,
+    pub health: Health,
+    pub setpoints: Vec<Option<Position>>,
+    pub timings: Timings,
+}
