@@ -1,36 +1,174 @@
-//! The layers of docs/architecture.md.
+//! The layers and stages of docs/architecture.md, and that no files import each other in a circle.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use syn::visit::Visit;
+
 /// A module may use only those before it.
-const ORDER: [&str; 16] = [
+const LAYERS: [&str; 16] = [
     "text", "palette", "process", "testing", "error", "geometry", "problem", "verify", "plan", "solve", "fleet",
     "files", "replay", "params", "cli", "ros",
 ];
+const STAGES: [&str; 5] = ["tracking", "roster", "planning", "guidance", "safety"];
 
-fn check(path: &Path, layer: usize) {
-    if path.is_dir() {
-        return path.read_dir().unwrap().for_each(|entry| check(&entry.unwrap().path(), layer));
+/// A path from the crate's root.
+type Name = Vec<String>;
+/// For each file, by its module, the files that it uses.
+type Graph = BTreeMap<Name, BTreeSet<Name>>;
+
+/// The paths that one file mentions outside its tests, as they are written.
+#[derive(Default)]
+struct Mentions {
+    paths: Vec<Name>,
+    /// By the names that `use` gives them.
+    imports: BTreeMap<String, Name>,
+}
+
+impl Mentions {
+    fn add_import(&mut self, prefix: &[String], tree: &syn::UseTree) {
+        let extended = |ident: &syn::Ident| [prefix, &[ident.to_string()]].concat();
+        let (name, path) = match tree {
+            syn::UseTree::Path(path) => return self.add_import(&extended(&path.ident), &path.tree),
+            syn::UseTree::Group(group) => return group.items.iter().for_each(|item| self.add_import(prefix, item)),
+            syn::UseTree::Glob(_) => return self.paths.push(prefix.to_vec()),
+            syn::UseTree::Name(leaf) if leaf.ident == "self" => (prefix[prefix.len() - 1].clone(), prefix.to_vec()),
+            syn::UseTree::Name(leaf) => (leaf.ident.to_string(), extended(&leaf.ident)),
+            syn::UseTree::Rename(leaf) => (leaf.rename.to_string(), extended(&leaf.ident)),
+        };
+        self.paths.push(path.clone());
+        self.imports.insert(name, path);
     }
-    let text = std::fs::read_to_string(path).unwrap();
-    let code =
-        text.lines().filter(|line| !line.trim_start().starts_with("//") && !path.parent().unwrap().ends_with("tests"));
-    for rest in code.flat_map(|line| line.split("crate::").skip(1)) {
-        let used = ORDER.iter().position(|name| rest.split(|c: char| !c.is_alphabetic()).next() == Some(name));
-        assert!(used.is_none_or(|used| used <= layer), "{} uses crate::{rest}", path.display());
+}
+
+impl Visit<'_> for Mentions {
+    fn visit_item_mod(&mut self, module: &syn::ItemMod) {
+        if module.ident != "tests" {
+            syn::visit::visit_item_mod(self, module);
+        }
+    }
+
+    fn visit_item_use(&mut self, item: &syn::ItemUse) {
+        self.add_import(&[], &item.tree);
+    }
+
+    fn visit_visibility(&mut self, _: &syn::Visibility) {}
+
+    fn visit_path(&mut self, path: &syn::Path) {
+        self.paths.push(path.segments.iter().map(|segment| segment.ident.to_string()).collect());
+        syn::visit::visit_path(self, path);
+    }
+}
+
+struct Crate(BTreeMap<Name, Mentions>);
+
+impl Crate {
+    fn ours() -> Self {
+        let mut files = Self(BTreeMap::new());
+        files.read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &[]);
+        files
+    }
+
+    fn read(&mut self, folder: &Path, module: &[String]) {
+        for entry in folder.read_dir().unwrap() {
+            let path = entry.unwrap().path();
+            let stem = path.file_stem().unwrap().to_str().unwrap();
+            let child = [module, &[stem.to_owned()]].concat();
+            match stem {
+                "tests" | "bin" => {}
+                _ if path.is_dir() => self.read(&path, &child),
+                "mod" | "lib" => self.add(module.to_vec(), &std::fs::read_to_string(&path).unwrap()),
+                _ => self.add(child, &std::fs::read_to_string(&path).unwrap()),
+            }
+        }
+    }
+
+    fn add(&mut self, module: Name, source: &str) {
+        let mut mentions = Mentions::default();
+        mentions.visit_file(&syn::parse_file(source).unwrap());
+        self.0.insert(module, mentions);
+    }
+
+    /// The file that defines what `path` means in `module`, through any re-exports.
+    fn resolve(&self, module: &[String], path: &[String]) -> Name {
+        let Some((first, rest)) = path.split_first() else { return module.to_vec() };
+        let child = [module, std::slice::from_ref(first)].concat();
+        match (first.as_str(), self.0[module].imports.get(first)) {
+            ("crate", _) => self.resolve(&[], rest),
+            ("self", _) => self.resolve(module, rest),
+            ("super", _) => self.resolve(&module[..module.len() - 1], rest),
+            _ if self.0.contains_key(&child) => self.resolve(&child, rest),
+            (_, Some(import)) if import[0] != *first => self.resolve(module, &[import, rest].concat()),
+            _ => module.to_vec(),
+        }
+    }
+
+    /// What a module's own `mod.rs` defines does not count.
+    fn graph(&self) -> Graph {
+        let used = |(module, mentions): (&Name, &Mentions)| {
+            let files = mentions.paths.iter().map(|path| self.resolve(module, path));
+            (module.clone(), files.filter(|file| !module.starts_with(file)).collect())
+        };
+        self.0.iter().map(used).collect()
+    }
+}
+
+/// The files that lie on a circle, or between two.
+fn circles(mut graph: Graph) -> Vec<String> {
+    loop {
+        let before = graph.clone();
+        let is_used = |file: &Name| before.values().any(|used| used.contains(file));
+        graph.retain(|file, used| is_used(file) && used.iter().any(|other| before.contains_key(other)));
+        if graph.len() == before.len() {
+            return graph.keys().map(|file| file.join("::")).collect();
+        }
+    }
+}
+
+/// Asserts that the modules below `parent` use no later one.
+fn check_order(parent: &[&str], order: &[&str]) {
+    let place = |file: &Name| {
+        let name = file.get(parent.len()).filter(|_| file[..parent.len()] == *parent)?;
+        order.iter().position(|known| known == name)
+    };
+    for (file, used) in Crate::ours().graph().iter().filter(|(file, _)| file.len() > parent.len()) {
+        assert!(!parent.is_empty() || place(file).is_some(), "{file:?} needs a place in the order");
+        for other in used.iter().filter(|_| place(file).is_some()) {
+            assert!(place(other) <= place(file), "{file:?} uses {other:?}");
+        }
     }
 }
 
 #[test]
 fn no_module_uses_a_higher_one() {
-    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("src").read_dir().unwrap() {
-        let path = entry.unwrap().path();
-        let name = path.file_stem().unwrap().to_str().unwrap();
-        if !["lib", "bin"].contains(&name) {
-            check(
-                &path,
-                ORDER.iter().position(|known| *known == name).expect("a new module needs a place in the order"),
-            );
-        }
+    check_order(&[], &LAYERS);
+}
+
+#[test]
+fn no_stage_of_the_fleet_uses_a_later_one() {
+    check_order(&["fleet"], &STAGES);
+}
+
+#[test]
+fn safety_knows_neither_plans_nor_assets() {
+    for (file, used) in Crate::ours().graph().iter().filter(|(file, _)| file.join("::").starts_with("fleet::safety")) {
+        let is_forbidden =
+            |other: &&Name| ["fleet::tracking", "fleet::planning"].iter().any(|it| other.join("::").starts_with(it));
+        assert_eq!(used.iter().find(is_forbidden), None, "in {file:?}");
     }
+}
+
+#[test]
+fn no_files_import_each_other_in_a_circle() {
+    assert_eq!(circles(Crate::ours().graph()), [""; 0]);
+}
+
+#[test]
+fn a_circle_is_found_through_a_re_export_and_an_inline_path() {
+    let mut files = Crate(BTreeMap::new());
+    files.add(vec![], "mod a; mod b; mod c; pub use a::A; struct Root;");
+    files.add(vec!["a".into()], "use crate::Root; pub struct A(super::b::B);");
+    files.add(vec!["b".into()], "use crate::{A as Other, c}; pub struct B;");
+    files.add(vec!["c".into()], "use super::Root;");
+    assert_eq!(circles(files.graph()), ["a", "b"]);
 }
