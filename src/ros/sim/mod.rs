@@ -1,5 +1,7 @@
 //! The node `multicover_sim`, which stands in for a tracker and the drones' controllers.
 
+mod aircraft;
+mod link;
 mod world;
 
 use std::io::Write;
@@ -7,14 +9,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Parser;
-use futures::{FutureExt, StreamExt};
-use r2r::geometry_msgs::msg::PoseStamped;
+use link::Link;
 use r2r::multicover::msg::{Asset, AssetArray, Priority, PriorityArray};
 use r2r::rosgraph_msgs::msg::Clock;
 use world::World;
 
 use super::Fallible;
-use super::common::{Shutdown, best_effort, header, latched, pose, position, reliable, system_time};
+use super::common::{Shutdown, header, latched, pose, reliable, system_time};
 use super::startup::{CommandLine, create_node};
 use crate::files::{in_file, svg};
 use crate::fleet::Position;
@@ -24,7 +25,7 @@ use crate::problem::Problem;
 
 const RATE: u32 = 30;
 
-/// Simulates wandering Kilobots, and drones that follow their setpoints
+/// Simulates wandering Kilobots, and drones with mass that fly to their setpoints
 ///
 /// Give it the node's parameters, as in: multicover_sim --ros-args --params-file multicover.yaml
 #[derive(Parser)]
@@ -72,15 +73,8 @@ pub(super) async fn run() -> Fallible<()> {
     let priorities =
         (0..robots).filter_map(|robot| Some(Priority { id: id(robot), kappa: World::priority(robot)? })).collect();
     node.create_publisher("priorities", latched(1))?.publish(&PriorityArray { priorities })?;
-    let mut links = Vec::new();
-    for wiring in &settings.wiring {
-        let setpoints = node.subscribe::<PoseStamped>(&wiring.setpoint_topic, best_effort(1))?;
-        let poses = settings
-            .fleet
-            .use_drone_poses
-            .then(|| node.create_publisher::<PoseStamped>(&wiring.pose_topic, reliable(1)));
-        links.push((wiring, setpoints, poses.transpose()?));
-    }
+    let links = settings.wiring.iter().map(|wiring| Link::new(&mut node, wiring, &settings.fleet));
+    let mut links = links.collect::<Fallible<Vec<_>>>()?;
 
     let period = Duration::from_secs(1) / RATE;
     let mut steps = tokio::time::interval(period);
@@ -92,15 +86,8 @@ pub(super) async fn run() -> Fallible<()> {
         world.step(period.as_secs_f64());
         let stamp = if clock.is_some() { period * step } else { system_time() };
         clock.iter().try_for_each(|topic| topic.publish(&Clock { clock: r2r::Clock::to_builtin_time(&stamp) }))?;
-        for (drone, (wiring, setpoints, poses)) in links.iter_mut().enumerate() {
-            while let Some(Some(setpoint)) = setpoints.next().now_or_never() {
-                world.setpoints[drone] = Some(position(&setpoint.pose.position) + wiring.origin);
-            }
-            let message = PoseStamped {
-                header: header(stamp, &wiring.frame_id),
-                pose: pose(world.drones[drone] - wiring.origin, 0.0),
-            };
-            poses.iter().try_for_each(|topic| topic.publish(&message))?;
+        for (link, aircraft) in links.iter_mut().zip(&mut world.drones) {
+            link.exchange(aircraft, stamp)?;
         }
         let seen = world.robots().enumerate().map(|(robot, at)| Asset {
             id: id(robot),

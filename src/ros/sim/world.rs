@@ -1,13 +1,11 @@
-//! Wandering Kilobots, and drones that follow their setpoints with some lag.
+//! Wandering Kilobots, and the drones above them.
 
 use fastrand::Rng;
 
+use super::aircraft::Aircraft;
 use crate::fleet::{Config, Position};
 use crate::geometry::{Disk, Point, Rect, Vector};
 use crate::problem::Asset;
-
-/// The time constant of a drone's position control, in seconds.
-const RESPONSE: f64 = 0.15;
 
 pub(super) struct World {
     config: Config,
@@ -15,8 +13,7 @@ pub(super) struct World {
     /// With their headings.
     robots: Vec<(Asset, f64)>,
     speed: f64,
-    pub drones: Vec<Position>,
-    pub setpoints: Vec<Option<Position>>,
+    pub drones: Vec<Aircraft>,
     rng: Rng,
 }
 
@@ -47,8 +44,7 @@ impl World {
         };
         Self {
             robots: (0..robots).map(robot).collect(),
-            drones: (0..config.drones.len()).map(parked).collect(),
-            setpoints: vec![None; config.drones.len()],
+            drones: (0..config.drones.len()).map(parked).map(Aircraft::parked).collect(),
             config,
             floor,
             speed,
@@ -71,10 +67,8 @@ impl World {
                 *heading += 2.0;
             }
         }
-        let fastest = 2.0 * self.config.horizontal_speed.hypot(self.config.vertical_speed) * seconds;
-        for (drone, setpoint) in self.drones.iter_mut().zip(&self.setpoints) {
-            *drone +=
-                ((setpoint.unwrap_or(*drone) - *drone) * (1.0 - (-seconds / RESPONSE).exp())).cap_magnitude(fastest);
+        for drone in &mut self.drones {
+            drone.fly(seconds, &self.config);
         }
     }
 
@@ -84,6 +78,6 @@ impl World {
 
     /// Under the drones as they really are.
     pub fn footprints(&self) -> impl Iterator<Item = Disk> {
-        self.drones.iter().map(|&drone| self.config.footprint(drone))
+        self.drones.iter().map(|drone| self.config.footprint(drone.position))
     }
 }

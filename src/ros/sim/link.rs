@@ -1,0 +1,64 @@
+//! One simulated drone's topics.
+
+use std::time::Duration;
+
+use futures::stream::BoxStream;
+use futures::{FutureExt, StreamExt, future};
+use r2r::geometry_msgs::msg::{self, PoseStamped};
+use r2r::trajectory_msgs::msg::MultiDOFJointTrajectory;
+use r2r::{Node, Publisher};
+
+use super::aircraft::Aircraft;
+use crate::fleet::{Config, Setpoint, Vector3};
+use crate::params::Wiring;
+use crate::ros::Fallible;
+use crate::ros::common::{best_effort, header, pose, position, reliable};
+
+pub(super) struct Link<'a> {
+    wiring: &'a Wiring,
+    setpoints: BoxStream<'static, Setpoint>,
+    poses: Option<Publisher<PoseStamped>>,
+}
+
+fn from_trajectory(message: &MultiDOFJointTrajectory) -> Option<Setpoint> {
+    let vector = |vector: &msg::Vector3| Vector3::new(vector.x, vector.y, vector.z);
+    let point = message.points.first()?;
+    Some(Setpoint {
+        position: vector(&point.transforms.first()?.translation).into(),
+        velocity: vector(&point.velocities.first()?.linear),
+        acceleration: vector(&point.accelerations.first()?.linear),
+    })
+}
+
+impl<'a> Link<'a> {
+    /// The drone is fed forward, unless `controller_lag` says that it trails.
+    pub fn new(node: &mut Node, wiring: &'a Wiring, config: &Config) -> Fallible<Self> {
+        let setpoints = match wiring.trajectory_topic.as_ref().filter(|_| config.controller_lag == 0.0) {
+            Some(topic) => {
+                let messages = node.subscribe(topic, best_effort(1))?;
+                messages.filter_map(|message| future::ready(from_trajectory(&message))).boxed()
+            }
+            None => {
+                let messages = node.subscribe::<PoseStamped>(&wiring.setpoint_topic, best_effort(1))?;
+                messages.map(|message| Setpoint::at_rest(position(&message.pose.position))).boxed()
+            }
+        };
+        let poses = config.use_drone_poses.then(|| node.create_publisher(&wiring.pose_topic, reliable(1)));
+        Ok(Self { wiring, setpoints, poses: poses.transpose()? })
+    }
+
+    /// Passes on the setpoints that have come, and reports the drone.
+    pub fn exchange(&mut self, aircraft: &mut Aircraft, stamp: Duration) -> Fallible<()> {
+        let Wiring { frame_id, origin, .. } = self.wiring;
+        while let Some(Some(setpoint)) = self.setpoints.next().now_or_never() {
+            aircraft.setpoint = Some(Setpoint { position: setpoint.position + origin, ..setpoint });
+        }
+        if let Some(poses) = &self.poses {
+            poses.publish(&PoseStamped {
+                header: header(stamp, frame_id),
+                pose: pose(aircraft.position - origin, 0.0),
+            })?;
+        }
+        Ok(())
+    }
+}
