@@ -5,12 +5,15 @@ mod progress;
 mod replay;
 mod solve;
 mod table_options;
+mod ticks;
 
 use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
 use clap::{Parser, Subcommand};
+
+pub use ticks::time_ticks;
 
 use crate::files::in_file;
 

@@ -1,0 +1,15 @@
+//! How long the fleet's stages take for one tick. Run with `cargo bench --bench tick`.
+
+use multicover::cli::time_ticks;
+
+const TICKS: u32 = 1200;
+
+fn main() -> Result<(), String> {
+    for (drones, assets, speed) in [(30, 300, 1.0), (128, 1024, 0.0), (128, 1024, 1.0)] {
+        let mut times = time_ticks(drones, assets, speed, TICKS)?;
+        times.sort_unstable();
+        let [median, p99] = [50, 99].map(|percent| times[times.len() * percent / 100]);
+        println!("{drones} drones, {assets} assets at {speed} m/s: median {median:.2?}, p99 {p99:.2?}");
+    }
+    Ok(())
+}
