@@ -1,0 +1,39 @@
+"""RotorPy's Crazyflies behind a pipe, since RotorPy's NumPy need not be the one that ROS was built with.
+
+The first line holds the pads. Each further line holds a duration and, for each drone, its position, velocity and
+acceleration, or null. It is answered with the drones' true positions.
+"""
+
+import json
+import sys
+
+import numpy as np
+from rotorpy.controllers.quadrotor_control import SE3Control
+from rotorpy.vehicles.crazyflie_params import quad_params
+from rotorpy.vehicles.multirotor import Multirotor
+
+STEP = 0.0125
+
+
+class Crazyflie:
+    def __init__(self, pad):
+        self.body, self.controller = Multirotor(quad_params), SE3Control(quad_params)
+        self.state = {name: np.zeros(3) for name in ("v", "w", "wind")}
+        self.state |= {"x": np.array(pad, float), "q": np.array([0.0, 0, 0, 1]), "rotor_speeds": np.zeros(4)}
+
+    def fly(self, seconds, setpoint):
+        goal = dict(zip(("x", "x_dot", "x_ddot"), np.array(setpoint), strict=True)) | {"yaw": 0.0, "yaw_dot": 0.0}
+        for _ in range(round(seconds / STEP)):
+            before = self.state
+            self.state = self.body.step(before, self.controller.update(0.0, before, goal), STEP)
+            if self.state["x"][2] < 0:
+                self.state |= {"x": before["x"] * [1, 1, 0], "v": np.zeros(3), "w": np.zeros(3)}
+
+
+drones = [Crazyflie(pad) for pad in json.loads(sys.stdin.readline())]
+for line in sys.stdin:
+    seconds, setpoints = json.loads(line)
+    for drone, setpoint in zip(drones, setpoints, strict=True):
+        if setpoint:
+            drone.fly(seconds, setpoint)
+    print(json.dumps([drone.state["x"].tolist() for drone in drones]), flush=True)
