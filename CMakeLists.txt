@@ -15,11 +15,14 @@ set(MULTICOVER_TARGET_DIR "${CMAKE_BINARY_DIR}/cargo" CACHE PATH "Where cargo bu
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Asset.msg
   msg/AssetArray.msg
+  msg/DroneStatus.msg
+  msg/Fleet.msg
   msg/Plan.msg
   msg/Priority.msg
   msg/PriorityArray.msg
   msg/Shortfall.msg
   msg/Target.msg
+  srv/Drones.srv
   DEPENDENCIES geometry_msgs std_msgs)
 # CMake refuses to export an include folder below the sources, which is where the private ROS 2 keeps NumPy's.
 if(TARGET ${PROJECT_NAME}__rosidl_generator_py)

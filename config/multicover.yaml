@@ -57,7 +57,7 @@
     # Allowed: a number from 0 to 10.
     controller_lag: 0.0
 
-    # A setpoint waits when it is this many seconds of flight, at the speeds above, ahead of its drone.
+    # A setpoint stays within this many seconds of flight, at the speeds above, of its drone.
     # Allowed: a number from 0.05 to 60.
     max_lag: 1.0
 
@@ -80,6 +80,22 @@
     # True: a drone joins when it reports, and starts from its pose. False: all start on the first plan.
     # Allowed: true or false. Read at start-up only.
     use_drone_poses: true
+
+    # True: a drone takes off when it joins. False, as real aircraft need: it waits on standby for ~/takeoff.
+    # Allowed: true or false. Read at start-up only.
+    autostart: true
+
+    # How many drones fly at once; the rest are spares on the ground. One more may be up during a handover.
+    # Allowed: a whole number from 0 to 128.
+    max_aloft: 128
+
+    # A drone whose battery stays below this share is relieved, and lands. 0 turns that off.
+    # Allowed: a number from 0 to 1.
+    battery.land_below: 0.0
+
+    # A spare may take off by itself from this share on. With 0, a tired drone stays down until ~/takeoff.
+    # Allowed: a number from 0 to 1.
+    battery.ready_above: 0.0
 
     # The least x and y of a fence. Setpoints stay inside, and assets outside are ignored.
     # Allowed: [] or [x, y].
@@ -104,6 +120,10 @@
     # Replaces <name>/pose.
     # Allowed: a ROS topic name. Read at start-up only.
     # drone.d1.pose_topic: /uav1/mavros/local_position/pose
+
+    # Replaces <name>/battery.
+    # Allowed: a ROS topic name. Read at start-up only.
+    # drone.d1.battery_topic: /uav1/mavros/battery
 
     # The frame of this drone's poses and setpoints, if it is not frame_id.
     # Allowed: a frame name. Read at start-up only.

@@ -49,7 +49,7 @@ use_private_ros() {
 # Builds unless the sources and the ROS 2 are those of the last finished build.
 build() {
   local stamp
-  stamp=$(cd "$root" && find Cargo.toml Cargo.lock CMakeLists.txt package.xml cmake config launch msg relay src \
+  stamp=$(cd "$root" && find Cargo.toml Cargo.lock CMakeLists.txt package.xml cmake config launch msg relay src srv \
     -type f ! -name '*.pyc' -exec cksum {} + | sort | cksum)
   [[ -f $workspace/stamp && $(<"$workspace/stamp") == "$stamp" ]] && return
   say "building; the first time takes about ten minutes on two cores, most of it for the HiGHS solver"

@@ -9,6 +9,8 @@ const LOOK_AHEAD: (f64, f64) = (0.5, 1.4);
 const LOOK_AHEAD_FOR_MARGIN: f64 = 2.2;
 /// The share of the controller's lag that a quicker answer makes up for.
 const LAG_MADE_UP: f64 = 0.6;
+/// A setpoint waits at this share of `max_lag`, so that only a drone that moves off is ever beyond all of it.
+pub(super) const LEAD_SHARE: f64 = 0.95;
 /// In periods. Guidance is well damped with no less.
 pub(super) const SHORTEST_LOOK_AHEAD: f64 = 6.0;
 
@@ -19,6 +21,11 @@ pub(crate) type Position = nalgebra::Point3<f64>;
 pub(crate) struct Config {
     pub drones: Vec<String>,
     pub use_drone_poses: bool,
+    pub autostart: bool,
+    pub max_aloft: usize,
+    /// Of the battery. 0 turns each off.
+    pub land_below: f64,
+    pub ready_above: f64,
     pub separation: f64,
     pub default_kappa: u8,
     pub margin: f64,
@@ -59,16 +66,21 @@ impl Config {
 
     /// How far a setpoint may be from its drone, sideways.
     pub fn horizontal_lead(&self) -> f64 {
-        self.horizontal_speed * self.max_lag
+        LEAD_SHARE * self.horizontal_speed * self.max_lag
     }
 
     pub fn vertical_lead(&self) -> f64 {
-        self.vertical_speed * self.max_lag
+        LEAD_SHARE * self.vertical_speed * self.max_lag
     }
 
     /// The least z in flight.
     pub fn floor(&self) -> f64 {
         self.ground_z + self.min_altitude
+    }
+
+    /// Whether a drone at `z` is taken to be on the ground.
+    pub fn is_low(&self, z: f64) -> bool {
+        z < self.ground_z + self.min_altitude / 2.0
     }
 
     pub fn ceiling(&self) -> f64 {

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use super::planning::{Activity, FleetPlan};
 use super::rejections::Rejections;
+use super::roster::{Drone, Restarts};
+use super::tracking::Staleness;
 use crate::problem::Asset;
 
 #[derive(Clone)]
@@ -14,11 +16,12 @@ pub(crate) struct Health {
     pub held: bool,
     /// Where they are believed to be.
     pub assets: Vec<Asset>,
-    /// They have not joined yet.
-    pub absent_drones: Vec<String>,
-    pub silent_drones: Vec<String>,
-    /// They are too far from their setpoints, which wait for them.
-    pub lagging_drones: Vec<String>,
+    pub drones: Vec<Drone>,
+    pub restarts: Restarts,
+    /// The sources whose stamps do not keep up.
+    pub stale: Vec<(String, Staleness)>,
+    /// A drone that gets setpoints from elsewhere too, and from whom.
+    pub rival: Option<(usize, String)>,
     pub rejections: Rejections,
     pub plan: Option<Arc<FleetPlan>>,
     pub activity: Activity,

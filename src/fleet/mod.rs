@@ -25,17 +25,21 @@ pub(crate) use health::Health;
 pub(crate) use planning::{FleetPlan, Job, Lane, Outcome, State, Target};
 use planning::{Planning, Situation};
 pub(crate) use rejections::{Cause, MAX_ID_BYTES, MAX_PRIORITIES};
-use roster::{Drone, Phase, Roster};
+use roster::Roster;
+pub(crate) use roster::{Command, Drone, Phase, Reason};
 use safety::Safety;
 pub(crate) use setpoint::{Setpoint, Vector3};
+pub(crate) use tracking::Staleness;
 use tracking::Tracking;
 
 use crate::geometry::Disk;
 use crate::problem::Asset;
-use crate::text::quoted;
+use crate::text::{listed, quoted};
 
 /// A tick is late when it comes this many seconds after its time.
 const LATE: f64 = 0.2;
+/// In seconds: how long the fleet holds after a setpoint from elsewhere.
+const RIVAL_MEMORY: f64 = 1.5;
 
 pub(crate) struct Fleet {
     config: Config,
@@ -45,6 +49,8 @@ pub(crate) struct Fleet {
     guidance: Guidance,
     safety: Safety,
     held: bool,
+    /// When setpoints from elsewhere were last heard, for which drone, and from whom.
+    rival: Option<(f64, usize, String)>,
     last_tick: Option<f64>,
     /// After a late tick, the drones have stopped on their last setpoints. Those brake for as long as the gap lasted.
     braking_until: f64,
@@ -54,13 +60,14 @@ impl Fleet {
     pub fn new(config: Config, seed: u64) -> Self {
         let drones = config.drones.len();
         Self {
-            config,
             tracking: Tracking::new(drones),
-            roster: Roster::new(drones),
+            roster: Roster::new(&config),
             planning: Planning::new(seed),
             guidance: Guidance::new(drones),
             safety: Safety::new(drones),
+            config,
             held: false,
+            rival: None,
             last_tick: None,
             braking_until: f64::NEG_INFINITY,
         }
@@ -119,6 +126,45 @@ impl Fleet {
         self.tracking.handle_drone_pose(now, drone, position, &self.config);
     }
 
+    pub fn handle_battery(&mut self, now: f64, drone: usize, level: f64) {
+        self.tracking.handle_battery(now, drone, level, &self.config);
+    }
+
+    /// A stamp that is not zero, and how far our own stamps are ahead of it. Returns whether a drone may be steered
+    /// by that message: not if its source has frozen, or is later than `max_lag`.
+    pub fn handle_stamp(&mut self, now: f64, source: &str, stamp: f64, offset: f64) -> bool {
+        match self.tracking.stamps.observe(now, source, stamp, offset) {
+            Some(Staleness::Stopped { once_ran }) => !once_ran,
+            Some(Staleness::Late { seconds }) => seconds <= self.config.max_lag,
+            None => true,
+        }
+    }
+
+    /// Someone else has sent a drone a setpoint. Two streams that stand still do no harm, so the fleet holds.
+    pub fn handle_rival(&mut self, now: f64, drone: usize, publishers: String) {
+        self.rival = Some((now, drone, publishers));
+    }
+
+    /// For the named drones, or for all. Returns whether each obeys, and what to tell the caller.
+    pub fn command(&mut self, command: Command, names: &[String]) -> (bool, String) {
+        let held = self.is_held();
+        let mut all_obey = true;
+        let mut replies = Vec::new();
+        for name in if names.is_empty() { &self.config.drones } else { names } {
+            let reply = match self.config.drones.iter().position(|known| known == name) {
+                Some(drone) => self.roster.command(drone, command, held, &self.config).map(String::from),
+                None => Err(format!("is no drone; there are {}", listed(&self.config.drones))),
+            };
+            all_obey &= reply.is_ok();
+            replies.push(format!("{} {}", quoted(name), reply.unwrap_or_else(|refusal| refusal)));
+        }
+        (all_obey, replies.join("; "))
+    }
+
+    fn is_held(&self) -> bool {
+        self.held || self.rival.is_some()
+    }
+
     /// Counts input that was refused.
     pub fn reject(&mut self, cause: Cause, detail: String) {
         self.tracking.rejections.add(cause, detail);
@@ -146,10 +192,18 @@ impl Fleet {
 
     pub fn handle_outcome(&mut self, now: f64, outcome: Outcome) {
         self.planning.handle_outcome(now, outcome);
+        self.start_on_targets();
+    }
+
+    /// Drones that report no poses start on their first targets, once the others have left those.
+    fn start_on_targets(&mut self) {
         let Some(plan) = self.planning.plan().filter(|_| !self.config.use_drone_poses) else { return };
-        // Drones that report no poses start on their first targets.
-        for target in plan.targets.iter().filter(|target| self.roster.drones()[target.drone].setpoint.is_none()) {
-            self.safety.start(target.drone, self.config.position_over(&target.disk), &self.config);
+        for target in plan.targets.iter().filter(|target| target.state.is_flying()) {
+            let (drones, position) = (self.roster.drones(), self.config.position_over(&target.disk));
+            let is_due = drones[target.drone].phase.is_on_hand() && drones[target.drone].setpoint.is_none();
+            if is_due && self.safety.has_room_at(position, drones, &self.config) {
+                self.safety.start(target.drone, position, &self.config);
+            }
         }
         self.roster.note_setpoints(self.safety.setpoints());
     }
@@ -161,10 +215,12 @@ impl Fleet {
     /// Runs the stages, and moves the setpoints on by exactly one period, however late the call is.
     pub fn tick(&mut self, now: f64) {
         self.note_lateness(now);
+        self.rival.take_if(|(heard, ..)| now - *heard > RIVAL_MEMORY);
+        self.start_on_targets();
         self.tracking.tick(now, &self.config);
         self.pass_on_change();
 
-        let review = self.roster.review(now, &self.tracking.drones, self.held, &self.config);
+        let review = self.roster.review(now, &self.tracking.drones, self.is_held(), &self.config);
         for &(drone, position) in &review.starts {
             self.safety.start(drone, position, &self.config);
         }
@@ -194,7 +250,7 @@ impl Fleet {
 
     fn guide(&mut self, now: f64) -> Vec<Wish> {
         let drones = self.roster.drones();
-        if self.held || now < self.braking_until {
+        if self.is_held() || now < self.braking_until {
             return vec![Wish::default(); drones.len()];
         }
         let is_blind = self.tracking.assets.tracker_is_silent(now, self.config.asset_timeout);
@@ -206,14 +262,18 @@ impl Fleet {
         guided.wishes
     }
 
+    pub fn drones(&self) -> &[Drone] {
+        self.roster.drones()
+    }
+
     /// For each drone, where it should be now. `None` until it has joined.
     pub fn setpoints(&self) -> impl Iterator<Item = Option<Setpoint>> {
         self.safety.setpoints()
     }
 
-    /// Under the setpoints of the drones on hand.
+    /// Under the setpoints of the drones that are steered.
     pub fn footprints(&self) -> impl Iterator<Item = Disk> {
-        let drones = self.roster.drones().iter().filter(|drone| !drone.phase.is_out());
+        let drones = self.roster.drones().iter().filter(|drone| drone.phase.is_steered());
         drones.filter_map(|drone| Some(self.config.footprint(drone.setpoint?.position)))
     }
 
@@ -230,19 +290,16 @@ impl Fleet {
     }
 
     pub fn health(&self, now: f64) -> Health {
-        let names = |test: fn(&Drone) -> bool| {
-            let named = self.roster.drones().iter().zip(&self.config.drones);
-            named.filter(|(drone, _)| test(drone)).map(|(_, name)| name.clone()).collect()
-        };
         let assets = &self.tracking.assets;
         Health {
             has_input: assets.has_heard_tracker(),
             tracker_silent: assets.tracker_is_silent(now, self.config.asset_timeout),
             held: self.held,
             assets: self.assets(now).map(|(_, asset)| asset).collect(),
-            absent_drones: names(|drone| drone.setpoint.is_none()),
-            silent_drones: names(|drone| drone.phase == Phase::Silent),
-            lagging_drones: names(|drone| drone.is_lagging),
+            drones: self.roster.drones().to_vec(),
+            restarts: self.roster.restarts,
+            stale: self.tracking.stamps.stale(now),
+            rival: self.rival.clone().map(|(_, drone, publishers)| (drone, publishers)),
             rejections: self.tracking.rejections.clone(),
             plan: self.planning.plan().cloned(),
             activity: self.planning.activity().clone(),

@@ -22,6 +22,8 @@ pub(crate) enum Cause {
     BadId,
     TooManyAssets,
     TooManyPriorities,
+    OffTheGround,
+    BadBattery,
 }
 
 impl Cause {
@@ -37,6 +39,11 @@ impl Cause {
             Self::RepeatedId => ("repeated_id", "kept the last pose of an id that one message repeats".into()),
             Self::BadId => ("bad_id", format!("refused an id that is not 1 to {MAX_ID_BYTES} bytes of text")),
             Self::TooManyAssets => ("too_many_assets", format!("refused an asset beyond the limit of {MAX_ASSETS}")),
+            Self::OffTheGround => (
+                "off_the_ground",
+                "covered an asset far below or above ground_z; is the tracker set to y up, or ground_z wrong?".into(),
+            ),
+            Self::BadBattery => ("bad_battery", "ignored a battery whose percentage is not from 0 to 1".into()),
             Self::TooManyPriorities => {
                 ("too_many_priorities", format!("refused a priority beyond the limit of {MAX_PRIORITIES} ids"))
             }

@@ -19,6 +19,8 @@ pub(crate) enum Kind {
     Bool,
     /// From 0 to 255.
     Kappa,
+    /// From 0 to the most drones that there can be.
+    DroneCount,
     /// Between the two, inclusive.
     Double(f64, f64),
     Frame,
@@ -45,6 +47,7 @@ impl Kind {
         match self {
             Self::Bool => "true or false".into(),
             Self::Kappa => "a whole number from 0 to 255".into(),
+            Self::DroneCount => format!("a whole number from 0 to {MAX_DRONES}"),
             Self::Double(min, max) => format!("a number from {min} to {max}"),
             Self::Frame => "a frame name".into(),
             Self::Topic => "a ROS topic name".into(),
@@ -59,6 +62,7 @@ impl Kind {
         match self {
             Self::Bool => node.as_bool().map(Value::Bool),
             Self::Kappa => node.as_number().filter(|&x| f64::from(x as u8) == x).map(|x| Value::Integer(x as i64)),
+            Self::DroneCount => Self::Kappa.convert(node).filter(|_| node.as_number() <= Some(MAX_DRONES as f64)),
             Self::Double(min, max) => node.as_number().filter(|x| (min..=max).contains(x)).map(Value::Double),
             Self::Frame => node.as_name().filter(|name| is_word(name, "_-/.")).map(Value::Text),
             Self::Topic => node.as_name().filter(|name| is_topic(name)).map(Value::Text),

@@ -16,7 +16,7 @@ pub(crate) use declarations::declaration_of;
 use declarations::{DECLARATIONS, nearest_name};
 pub(crate) use file::{ParameterFile, applies};
 pub(crate) use kind::{Kind, Value};
-pub(crate) use settings::{Settings, Wiring};
+pub(crate) use settings::{Settings, Wiring, full_topic};
 pub(crate) use yaml::{Node, parse as parse_yaml};
 
 use crate::text::quoted;

@@ -13,8 +13,9 @@ use crate::text::quoted;
 pub(crate) struct Wiring {
     pub setpoint_topic: String,
     pub pose_topic: String,
-    /// `None` if it is not given, and the default cannot be used.
+    /// These two are `None` if they are not given, and the default cannot be used.
     pub trajectory_topic: Option<String>,
+    pub battery_topic: Option<String>,
     pub frame_id: String,
     /// Of its frame, in the common one.
     pub origin: Vector3<f64>,
@@ -94,6 +95,7 @@ impl Settings {
                 setpoint_topic: parameters.text(&key("setpoint_topic")).unwrap_or(format!("{drone}/setpoint")),
                 pose_topic: parameters.text(&key("pose_topic")).unwrap_or(format!("{drone}/pose")),
                 trajectory_topic: parameters.extra_topic(drone, "trajectory"),
+                battery_topic: parameters.extra_topic(drone, "battery"),
                 frame_id: parameters.text(&key("frame_id")).unwrap_or(frame_id.clone()),
                 origin: Vector3::from_fn(|axis, _| origin.get(axis).copied().unwrap_or(0.0)),
             }
@@ -130,13 +132,13 @@ impl Settings {
 
     /// For the node with this full name. A name such as `7` or `cf-1` is fine for a drone, but not in a topic.
     pub fn check_topics(&self, node: &str) -> Result<(), String> {
-        let namespace = node.rsplit_once('/').map_or("", |(namespace, _)| namespace);
         let mut taken = Vec::new();
         for (drone, wiring) in self.fleet.drones.iter().zip(&self.wiring) {
             let topics = [
                 ("setpoint_topic", Some(&wiring.setpoint_topic)),
                 ("pose_topic", Some(&wiring.pose_topic).filter(|_| self.fleet.use_drone_poses)),
                 ("trajectory_topic", wiring.trajectory_topic.as_ref()),
+                ("battery_topic", wiring.battery_topic.as_ref()),
             ];
             for (field, topic) in topics {
                 let Some(topic) = topic else { continue };
@@ -146,11 +148,7 @@ impl Settings {
                          begin it with a letter and use no -, or set drone.{drone}.{field}"
                     ));
                 }
-                let full = match topic.strip_prefix('~') {
-                    Some(private) => format!("{node}{private}"),
-                    None if topic.starts_with('/') => topic.to_string(),
-                    None => format!("{namespace}/{topic}"),
-                };
+                let full = full_topic(topic, node);
                 if taken.contains(&full) {
                     return Err(format!(
                         "drone.{drone}.{field} is {topic}, but must differ from every other drone topic"
@@ -163,12 +161,26 @@ impl Settings {
     }
 }
 
+/// The name that `topic` has for the node with this full name, before any remapping.
+pub(crate) fn full_topic(topic: &str, node: &str) -> String {
+    let namespace = node.rsplit_once('/').map_or("", |(namespace, _)| namespace);
+    match topic.strip_prefix('~') {
+        Some(private) => format!("{node}{private}"),
+        None if topic.starts_with('/') => topic.to_string(),
+        None => format!("{namespace}/{topic}"),
+    }
+}
+
 fn fleet_config(parameters: &Parameters) -> Config {
     let corner =
         |name: &str, open: Point| if let &[x, y] = parameters.coordinates(name) { Point::new(x, y) } else { open };
     Config {
         drones: if let Some(Value::Texts(names)) = parameters.get("drones") { names.clone() } else { Vec::new() },
         use_drone_poses: parameters.flag("use_drone_poses"),
+        autostart: parameters.flag("autostart"),
+        max_aloft: parameters.number("max_aloft") as usize,
+        land_below: parameters.number("battery.land_below"),
+        ready_above: parameters.number("battery.ready_above"),
         separation: parameters.number("separation"),
         default_kappa: parameters.number("kappa.default") as u8,
         margin: parameters.number("margin"),
@@ -198,6 +210,12 @@ fn check_limits(config: &Config) -> Result<(), String> {
     let Config { min_altitude, max_altitude, margin, separation, arena, .. } = config;
     if min_altitude > max_altitude {
         return Err(format!("altitude.min is {min_altitude}, but must be at most altitude.max, {max_altitude}"));
+    }
+    let Config { land_below, ready_above, .. } = *config;
+    if ready_above > 0.0 && ready_above <= land_below {
+        return Err(format!(
+            "battery.ready_above is {ready_above}, but must be 0 or above battery.land_below, {land_below}"
+        ));
     }
     if *margin >= config.max_radius() {
         let widest = config.max_radius();

@@ -10,11 +10,15 @@ use crate::geometry::{Disk, Point, Vector};
 const HALVINGS: usize = 8;
 /// In metres. Aims lie this far inside the fence and the altitude limits, so that a setpoint from outside ends inside.
 const INSET: f64 = 2.0 * ARRIVED;
+/// A descent is no faster than this many metres a second, and slows down over its last this many seconds.
+const LANDING_SPEED: f64 = 0.4;
+const FLARE: f64 = 0.8;
 /// The share of the spare margin that a drone wins back in a look-ahead. A plan that asks for more may not last.
 const RESTORING: f64 = 0.4;
 
 pub(super) struct Course<'a> {
     setpoint: Setpoint,
+    floor: f64,
     duty: &'a Duty,
     pub horizontal: Pursuit,
     vertical: Pursuit,
@@ -22,8 +26,15 @@ pub(super) struct Course<'a> {
 }
 
 impl<'a> Course<'a> {
-    pub fn new(setpoint: Setpoint, duty: &'a Duty, config: &'a Config) -> Self {
-        Self { setpoint, duty, horizontal: Pursuit::horizontal(config), vertical: Pursuit::vertical(config), config }
+    pub fn new(setpoint: Setpoint, floor: f64, duty: &'a Duty, config: &'a Config) -> Self {
+        Self {
+            setpoint,
+            floor,
+            duty,
+            horizontal: Pursuit::horizontal(config),
+            vertical: Pursuit::vertical(config),
+            config,
+        }
     }
 
     pub fn at(&self) -> Point {
@@ -57,19 +68,28 @@ impl<'a> Course<'a> {
 
     /// As much of `wanted` as its climb can make up for, over the assets that it keeps.
     pub fn keeping_cover(&self, wanted: Vector) -> Vector {
-        let fastest_climb = (self.setpoint.velocity.z + self.vertical.authority()).min(self.vertical.speed);
-        let highest = (self.z() + fastest_climb * self.vertical.look_ahead).min(self.config.ceiling());
-        let widest = (highest - self.config.ground_z) * self.config.slope + 3.0 * self.stopping_error();
-        let keeps = |velocity: Vector| self.keeping_radius(velocity) <= widest + self.duty.spare_margin;
-        if self.duty.kept.is_empty() || keeps(wanted) {
+        if self.keeps_cover(wanted) {
             return wanted;
         }
         let middle = self.within_fence(enclose(&self.duty.kept).disk.centre());
-        let mut good = self.horizontal.velocity_for(middle - self.at());
-        let mut bad = wanted;
+        self.farthest_covering(self.horizontal.velocity_for(middle - self.at()), wanted)
+    }
+
+    fn keeps_cover(&self, velocity: Vector) -> bool {
+        let fastest_climb = (self.setpoint.velocity.z + self.vertical.authority()).min(self.vertical.speed);
+        let highest = (self.z() + fastest_climb * self.vertical.look_ahead).min(self.config.ceiling());
+        let widest = (highest - self.config.ground_z) * self.config.slope + 3.0 * self.stopping_error();
+        self.duty.kept.is_empty() || self.keeping_radius(velocity) <= widest
+    }
+
+    /// The velocity nearest to `bad`, on the way from `good`, that keeps the cover.
+    pub fn farthest_covering(&self, mut good: Vector, mut bad: Vector) -> Vector {
+        if self.keeps_cover(bad) {
+            return bad;
+        }
         for _ in 0..HALVINGS {
             let between = (good + bad) / 2.0;
-            if keeps(between) {
+            if self.keeps_cover(between) {
                 good = between;
             } else {
                 bad = between;
@@ -111,15 +131,25 @@ impl<'a> Course<'a> {
 
     /// The next vertical velocity on the way to `z`, or to the nearest that the altitude limits allow.
     pub fn climb_to(&self, z: f64) -> f64 {
-        let (floor, ceiling) = (self.config.floor(), self.config.ceiling());
+        let (floor, ceiling) = (self.floor, self.config.ceiling());
         let inset = if self.is_within_altitudes() { 0.0 } else { INSET.min((ceiling - floor) / 2.0) };
         let up = Vector::x();
         let wanted = self.vertical.velocity_for(up * (z.min(ceiling - inset).max(floor + inset) - self.z()));
         self.vertical.steer(wanted, up * self.setpoint.velocity.z, up * self.setpoint.acceleration.z).next.x
     }
 
+    /// The next vertical velocity on the way down to its floor.
+    pub fn descend(&self) -> f64 {
+        let gentle = Pursuit {
+            speed: self.vertical.speed.min(LANDING_SPEED),
+            look_ahead: self.vertical.look_ahead.max(FLARE),
+            ..self.vertical
+        };
+        Self { vertical: gentle, ..*self }.climb_to(self.floor)
+    }
+
     pub fn is_within_altitudes(&self) -> bool {
-        (self.config.floor()..=self.config.ceiling()).contains(&self.z())
+        (self.floor..=self.config.ceiling()).contains(&self.z())
     }
 
     /// Where it will be after one look-ahead at `velocity`.

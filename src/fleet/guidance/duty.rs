@@ -1,8 +1,8 @@
 //! Make before break: which assets each drone must keep under it for now.
 //!
-//! Over a still scene, a drone keeps an asset with the whole margin until its successor is over it. Among moving
-//! assets the plan changes all the time, and that would be dear. There a drone lets go once the forecasts show that
-//! the successor comes in time, and it may use up a part of the margin.
+//! A drone keeps an asset until its successor is over it. Among quick assets the plan changes all the time, and that
+//! would be dear: there it lets go once the forecasts show that the successor comes in time. While assets move, it
+//! may also use up a part of the margin. It does neither while a drone goes home.
 
 use super::forecast::{Forecast, MOMENTS, seconds_until};
 use crate::fleet::config::Config;
@@ -13,11 +13,13 @@ use crate::geometry::{Disk, Point, Vector, distance, distance_squared};
 
 /// In metres: how far a drone may stop from where it was headed.
 const TOLERANCE: f64 = 1e-5;
+/// Assets are quick if they walk this share of the margin in a look-ahead, on average.
+const QUICK: f64 = 0.3;
 // As shares of the margin: what may be used up, and how deep inside a forecast an asset must lie.
 const SPARE_MARGIN: f64 = 0.35;
 const FORECAST_DEPTH: f64 = 0.15;
 // An asset has only just slipped out of a footprint within these shares of the margin and of the radius.
-const SLIP_OF_MARGIN: f64 = 0.3;
+const SLIP_OF_MARGIN: f64 = 0.1;
 const SLIP_OF_RADIUS: f64 = 0.01;
 /// A drone reaches for an asset that no other gets to in time, if it can within this many seconds of climbing.
 const REACHING_TIME: f64 = 1.0;
@@ -28,6 +30,8 @@ pub(super) struct Available {
     pub setpoint: Setpoint,
     /// The footprint under its pose, while it is still on its way.
     pub actual: Option<Disk>,
+    /// Where it is headed, if the plan gives it no disk.
+    pub home: Option<Disk>,
 }
 
 /// The assets are where they will be at the time that plans are made for.
@@ -52,7 +56,9 @@ struct Path {
 
 /// An available drone, with its target.
 struct Keeper<'a> {
-    target: &'a Target,
+    drone: usize,
+    target: Disk,
+    assets: &'a [u32],
     commanded: Disk,
     actual: Option<Disk>,
     forecast: Forecast,
@@ -86,7 +92,7 @@ impl Keeper<'_> {
     /// Less is better: first those that are over it, by how far it takes them from their targets; then the nearest.
     fn rank(&self, asset: &Path) -> (bool, f64) {
         match self.is_over(asset) {
-            true => (false, gap(&self.target.disk, asset.planned)),
+            true => (false, gap(&self.target, asset.planned)),
             false => (true, gap(&self.commanded, asset.planned)),
         }
     }
@@ -101,15 +107,16 @@ pub(super) fn duties(now: f64, plan: &FleetPlan, drones: &[Option<Available>], c
         let after_lag = Estimate { position: estimate.after(age + config.controller_lag), ..estimate };
         Path { now: estimate.after(age), after_lag, planned: snapshot.problem.assets[asset].position() }
     };
-    let is_moving = snapshot.mean_speed() > 0.0;
-    let spare_margin = if is_moving { SPARE_MARGIN * config.margin } else { 0.0 };
+    let is_relieving = drones.iter().flatten().any(|drone| drone.home.is_some());
+    let anticipates = snapshot.mean_speed() * config.look_ahead() > QUICK * config.margin && !is_relieving;
+    let spare_margin = if snapshot.mean_speed() > 0.0 && !is_relieving { SPARE_MARGIN * config.margin } else { 0.0 };
     let mut duties = vec![Duty { spare_margin, ..Duty::default() }; drones.len()];
 
     let keepers = keepers(plan, drones, config);
     let mut secured = vec![0_u8; snapshot.ids.len()];
     for keeper in &keepers {
-        let duty = &mut duties[keeper.target.drone];
-        for &asset in &keeper.target.assets {
+        let duty = &mut duties[keeper.drone];
+        for &asset in keeper.assets {
             let path = path(asset as usize);
             duty.planned.push(path.planned);
             if keeper.is_near(&path, 0.0, config) {
@@ -122,16 +129,16 @@ pub(super) fn duties(now: f64, plan: &FleetPlan, drones: &[Option<Available>], c
     let mut candidates = Vec::new();
     for (asset, needed) in plan.covers().into_iter().enumerate().filter(|&(asset, needed)| secured[asset] < needed) {
         let path = path(asset);
-        let reach = match is_moving.then(|| outlook(&path, needed, &keepers, config)) {
+        let reach = match anticipates.then(|| outlook(&path, needed, &keepers, config)) {
             Some(Outlook::Throughout) => continue,
             Some(Outlook::NotInTime) => REACHING_TIME * config.vertical_speed * config.slope,
             Some(Outlook::InTheEnd) | None => 0.0,
         };
         candidates.clear();
         for keeper in keepers.iter().filter(|keeper| keeper.is_near(&path, reach, config)) {
-            let is_own = keeper.target.assets.binary_search(&(asset as u32)).is_ok();
+            let is_own = keeper.assets.binary_search(&(asset as u32)).is_ok();
             if !(is_own && keeper.is_over(&path)) {
-                candidates.push((keeper.rank(&path), keeper.target.drone, is_own));
+                candidates.push((keeper.rank(&path), keeper.drone, is_own));
             }
         }
         candidates.sort_by(|(a, ..), (b, ..)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
@@ -147,11 +154,19 @@ pub(super) fn duties(now: f64, plan: &FleetPlan, drones: &[Option<Available>], c
 
 fn keepers<'a>(plan: &'a FleetPlan, drones: &[Option<Available>], config: &Config) -> Vec<Keeper<'a>> {
     let keeper = |target: &'a Target| {
-        let Available { setpoint, actual } = drones[target.drone].filter(|_| target.state.is_flying())?;
+        let Available { setpoint, actual, home } = drones[target.drone]?;
+        let disk = if target.state.is_flying() { target.disk } else { home? };
         let velocities = target.assets.iter().map(|&asset| plan.snapshot.estimates[asset as usize].velocity);
         let drift = velocities.sum::<Vector>() / target.assets.len().max(1) as f64;
-        let forecast = Forecast::new(setpoint, target, drift, config);
-        Some(Keeper { target, commanded: config.footprint(setpoint.position), actual, forecast })
+        let forecast = Forecast::new(setpoint, &disk, drift, config);
+        Some(Keeper {
+            drone: target.drone,
+            target: disk,
+            assets: &target.assets,
+            commanded: config.footprint(setpoint.position),
+            actual,
+            forecast,
+        })
     };
     plan.targets.iter().filter_map(keeper).collect()
 }

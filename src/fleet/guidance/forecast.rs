@@ -2,7 +2,6 @@
 
 use super::pursuit::Pursuit;
 use crate::fleet::config::Config;
-use crate::fleet::planning::Target;
 use crate::fleet::setpoint::Setpoint;
 use crate::geometry::{Disk, Point, Vector, distance_squared};
 
@@ -21,16 +20,16 @@ pub(super) struct Forecast([Disk; MOMENTS]);
 
 impl Forecast {
     /// `drift` is the target's velocity.
-    pub fn new(setpoint: Setpoint, target: &Target, drift: Vector, config: &Config) -> Self {
+    pub fn new(setpoint: Setpoint, target: &Disk, drift: Vector, config: &Config) -> Self {
         let (horizontal, vertical) = (Pursuit::horizontal(config), Pursuit::vertical(config));
         let step = seconds_until(0, config) / f64::from(STEPS_IN_AN_INTERVAL);
         let Setpoint { mut position, mut velocity, .. } = setpoint;
-        let mut goal = target.disk.centre();
+        let mut goal = target.centre();
+        let z = config.height_for(target.radius);
         Self(std::array::from_fn(|_| {
             for _ in 0..STEPS_IN_AN_INTERVAL {
                 let sideways = horizontal.acceleration_for(goal - position.xy(), velocity.xy());
-                let upwards =
-                    vertical.acceleration_for(Vector::x() * (target.z - position.z), Vector::x() * velocity.z);
+                let upwards = vertical.acceleration_for(Vector::x() * (z - position.z), Vector::x() * velocity.z);
                 velocity += sideways.push(upwards.x) * step;
                 position += velocity * step;
                 goal += drift * step;

@@ -18,12 +18,16 @@ use super::config::Config;
 use super::planning::FleetPlan;
 use super::roster::{Drone, Phase};
 use super::setpoint::Vector3;
-use crate::geometry::{Point, Vector, distance};
+use crate::geometry::{Disk, Point, Vector, distance};
 
 /// How long a drone at its ceiling waits for a successor before it leaves an asset behind, in seconds.
 const PATIENCE: f64 = 3.0;
-/// A take-off aims this many times as high as it must get, so that it does not creep up to that.
-const TAKE_OFF_AIM: f64 = 1.2;
+/// A take-off aims this share of `altitude.min` higher than it must get, so that it does not creep up to that.
+const TAKE_OFF_EXCESS: f64 = 0.2;
+/// In separations: how near a stray drone is a threat.
+const THREAT: f64 = 1.5;
+/// In separations: how far from its pad a drone waits for its turn.
+const HOLDING_DISTANCE: f64 = 2.5;
 /// As a share of the separation: the distance to go that is added to each drone's when two share a push.
 const LEAST_URGENCY: f64 = 0.05;
 
@@ -60,6 +64,19 @@ pub(super) struct Guidance {
     memories: Vec<Memory>,
 }
 
+/// Where a drone that returns is headed: over its pad, or near that until it has its turn.
+fn home(drone: &Drone, config: &Config) -> Option<Disk> {
+    let at = drone.setpoint.filter(|_| drone.phase == Phase::Returning)?.position.xy();
+    let short_by = if drone.claims_pad { 0.0 } else { HOLDING_DISTANCE * config.separation };
+    Some(Disk::at(drone.pad.at + (at - drone.pad.at).cap_magnitude(short_by), config.min_radius()))
+}
+
+/// Whether a drone that keeps no distance by itself is near `at`.
+fn is_threatened(drone: usize, at: Point, drones: &[Drone], config: &Config) -> bool {
+    let others = drones.iter().enumerate().filter(|&(other, _)| other != drone);
+    others.filter_map(|(_, other)| other.astray_at()).any(|place| distance(place, at) < THREAT * config.separation)
+}
+
 impl Guidance {
     pub fn new(drones: usize) -> Self {
         Self { memories: vec![Memory::default(); drones] }
@@ -75,19 +92,23 @@ impl Guidance {
         traffic::make_way(&mut travellers, &Pursuit::horizontal(config), config);
         let mut wishes = vec![Wish::default(); drones.len()];
         for (leg, traveller) in legs.iter().zip(&travellers) {
-            wishes[leg.drone] = self.wish(leg, drones[leg.drone].phase, traveller.wanted, config);
+            // It makes way as quickly as its cover allows, unless it must get out of harm's way.
+            let must_move = leg.course.is_at_ceiling() || is_threatened(leg.drone, traveller.at, drones, config);
+            let granted =
+                if must_move { traveller.wanted } else { leg.course.farthest_covering(leg.alone, traveller.wanted) };
+            wishes[leg.drone] = self.wish(leg, &drones[leg.drone], granted, config);
         }
         Wishes { wishes, reassign: self.review_progress(&legs, &travellers, config) }
     }
 
     fn duties(&mut self, now: f64, drones: &[Drone], plan: Option<&FleetPlan>, config: &Config) -> Vec<Duty> {
         let available = |(drone, memory): (&Drone, &mut Memory)| {
-            let setpoint = drone.setpoint.filter(|_| drone.may_move_sideways())?;
+            let setpoint = drone.setpoint.filter(|_| drone.may_move_sideways() && !drone.hurries)?;
             memory.rested = if setpoint.is_at_rest() { memory.rested + config.period() } else { 0.0 };
             // A drone at rest is where it will stay, even if that is a little off.
-            let is_on_its_way = memory.rested < config.max_lag || drone.is_lagging;
+            let is_on_its_way = memory.rested < config.max_lag || drone.is_lagging();
             let actual = drone.pose.filter(|_| is_on_its_way).map(|pose| config.footprint(pose));
-            Some(Available { setpoint, actual })
+            Some(Available { setpoint, actual, home: home(drone, config) })
         };
         let available: Vec<_> = drones.iter().zip(&mut self.memories).map(available).collect();
         match plan {
@@ -104,15 +125,15 @@ impl Guidance {
         duty: &'a Duty,
         config: &'a Config,
     ) -> Option<Leg<'a>> {
-        let setpoint = drone.setpoint.filter(|_| drone.phase.is_on_hand())?;
-        let course = Course::new(setpoint, duty, config);
+        let setpoint = drone.setpoint.filter(|_| drone.phase.is_steered())?;
+        let course = Course::new(setpoint, drone.floor(config), duty, config);
         let memory = &mut self.memories[index];
         if !drone.may_move_sideways() {
             *memory = Memory::default();
             return Some(Leg { drone: index, course, goal: None, alone: Vector::zeros() });
         }
         let target = plan.and_then(|plan| plan.target(index)).filter(|target| target.state.is_flying());
-        let goal = target.map(|target| course.goal(&target.disk));
+        let goal = target.map(|target| target.disk).or(home(drone, config)).map(|disk| course.goal(&disk));
         let heading = match goal {
             Some(goal) if !memory.progress.is_yielding => memory.progress.heading(course.at(), goal, config),
             _ => course.within_fence(course.at()),
@@ -142,22 +163,23 @@ impl Guidance {
             travellers.push(Traveller { drone, at: course.at(), velocity: course.velocity(), give, wanted: alone });
         }
         for (index, drone) in drones.iter().enumerate() {
-            if let Some(setpoint) = drone.setpoint.filter(|_| drone.phase.is_out()) {
-                travellers.push(fixed(index, setpoint.position.xy()));
-            }
-            travellers.extend(drone.astray_at().map(|at| fixed(index, at)));
+            let astray = drone.astray_at().filter(|_| drone.phase.is_steered());
+            travellers.extend(drone.keep_out().chain(astray).map(|at| fixed(index, at)));
         }
         travellers
     }
 
     /// `granted` is the horizontal velocity that it heads for.
-    fn wish(&self, leg: &Leg, phase: Phase, granted: Vector, config: &Config) -> Wish {
+    fn wish(&self, leg: &Leg, drone: &Drone, granted: Vector, config: &Config) -> Wish {
         let course = &leg.course;
         let Some(goal) = leg.goal else {
             let steering = if granted == Vector::zeros() { Steering::BRAKE } else { course.steer(granted) };
-            let climb = match phase {
+            let climb = match drone.phase {
+                Phase::Landing => course.descend(),
+                Phase::TakingOff if course.z() < drone.top(config) => {
+                    course.climb_to(drone.top(config) + TAKE_OFF_EXCESS * config.min_altitude)
+                }
                 _ if course.is_within_altitudes() => 0.0,
-                Phase::TakingOff => course.climb_to(config.ground_z + TAKE_OFF_AIM * config.min_altitude),
                 _ => course.climb_to(course.z()),
             };
             return Wish(steering.next.push(climb));

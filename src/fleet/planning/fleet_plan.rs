@@ -14,6 +14,8 @@ pub(crate) enum State {
     Silent,
     /// It reports, but cannot be flown anywhere.
     Stuck,
+    /// It stands by, is on its way home, or belongs to its pilot.
+    OffDuty,
 }
 
 impl State {

@@ -11,7 +11,7 @@ use crate::solve::flight_cost;
 /// In look-aheads: how long a setpoint's velocity carries it on, whatever the next plan says.
 const MOMENTUM: f64 = 0.75;
 /// The share of a whole flight's cost that is paid on average while it lasts.
-const MEAN_COST: f64 = 0.15;
+const MEAN_COST: f64 = 0.17;
 // Below the first, flight is as good as free. The second keeps a fleet among very quick assets moving.
 const LEAST_WEIGHT: f64 = 0.003;
 const MOST_WEIGHT: f64 = 1.0;

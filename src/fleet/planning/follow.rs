@@ -152,8 +152,12 @@ impl Follow {
         let target = |(drone, known): (usize, &Drone)| {
             let placed = self.snapshot.drones.binary_search(&drone).ok().and_then(|slot| placement[slot]);
             let Some((state, disk)) = placed else {
-                let state = if known.phase == Phase::Silent { State::Silent } else { State::Stuck };
-                return known.pose.map(|at| Target {
+                let state = match known.phase {
+                    Phase::Silent => State::Silent,
+                    phase if phase.is_faulty() || phase.is_on_hand() => State::Stuck,
+                    _ => State::OffDuty,
+                };
+                return known.location().map(|at| Target {
                     drone,
                     state,
                     disk: Disk::at(at.xy(), 0.0),

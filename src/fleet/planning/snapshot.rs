@@ -51,7 +51,7 @@ impl Snapshot {
             estimates.push(asset.estimate);
             assets.push(Asset::new(ahead.x, ahead.y, asset.kappa));
         }
-        let on_hand = |&index: &usize| !config.use_drone_poses || drones[index].phase.is_on_hand();
+        let on_hand = |&index: &usize| drones[index].phase.is_on_hand();
         let on_hand: Vec<usize> = (0..drones.len()).filter(on_hand).collect();
         let problem = Problem {
             separation: config.planned_separation(),

@@ -1,27 +1,121 @@
-//! What a drone is doing.
+//! What a drone is doing, and why.
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+use crate::fleet::config::Config;
+
+/// msg/DroneStatus.msg describes them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Phase {
-    /// It has not joined yet, and has no setpoint.
     #[default]
     Absent,
-    /// It climbs straight up.
+    Standby,
+    Spare,
     TakingOff,
     Flying,
-    /// It has stopped reporting.
+    Returning,
+    Landing,
+    Released,
     Silent,
-    /// It reports, but does not follow.
     Stuck,
+    Refused,
 }
 
 impl Phase {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Absent => "absent",
+            Self::Standby => "standby",
+            Self::Spare => "spare",
+            Self::TakingOff => "taking_off",
+            Self::Flying => "flying",
+            Self::Returning => "returning",
+            Self::Landing => "landing",
+            Self::Released => "released",
+            Self::Silent => "silent",
+            Self::Stuck => "stuck",
+            Self::Refused => "refused",
+        }
+    }
+
     /// Whether plans count on it.
     pub fn is_on_hand(self) -> bool {
         matches!(self, Self::TakingOff | Self::Flying)
     }
 
-    /// Whether it has joined, but cannot be flown.
-    pub fn is_out(self) -> bool {
-        matches!(self, Self::Silent | Self::Stuck)
+    /// Whether its setpoint leads it.
+    pub fn is_steered(self) -> bool {
+        matches!(self, Self::TakingOff | Self::Flying | Self::Returning | Self::Landing)
+    }
+
+    /// Whether its setpoint stays with it.
+    pub fn is_parked(self) -> bool {
+        matches!(self, Self::Standby | Self::Spare | Self::Released)
+    }
+
+    pub fn is_faulty(self) -> bool {
+        matches!(self, Self::Silent | Self::Stuck | Self::Refused)
+    }
+}
+
+/// A pose that cannot be true. The numbers are other drones.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Absurdity {
+    SameSpot(usize),
+    Swapped(usize),
+    FarOutside,
+}
+
+/// The numbers are other drones.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Reason {
+    #[default]
+    NoPoses,
+    AwaitsTakeoff,
+    AwaitsOthers,
+    EnoughAloft,
+    Charging,
+    OnHold,
+    PadTaken(usize),
+    Needed,
+    AwaitsRelief,
+    LowBattery,
+    ToldToLand,
+    Landed,
+    FoundOnGround,
+    ToldToRelease,
+    NotFollowing,
+    Absurd(Absurdity),
+}
+
+impl Reason {
+    pub fn describe(self, config: &Config) -> String {
+        let name = |drone: usize| &config.drones[drone];
+        match self {
+            Self::NoPoses => "waiting for several poses that agree".into(),
+            Self::AwaitsTakeoff => "waiting for ~/takeoff".into(),
+            Self::AwaitsOthers => "waiting for the other drones to report".into(),
+            Self::EnoughAloft => "max_aloft drones fly without it".into(),
+            Self::Charging => "its battery is not ready".into(),
+            Self::OnHold => "the fleet is on hold".into(),
+            Self::PadTaken(other) => format!("waiting for {} to clear its pad", name(other)),
+            Self::Needed => "it is needed".into(),
+            Self::AwaitsRelief => "its battery is low, and a spare is to take over".into(),
+            Self::LowBattery => "its battery is low".into(),
+            Self::ToldToLand => "~/land was called".into(),
+            Self::Landed => "it has landed, and waits for ~/takeoff".into(),
+            Self::FoundOnGround => "it was found on the ground, and waits for ~/takeoff".into(),
+            Self::ToldToRelease => "it belongs to its pilot until ~/takeoff".into(),
+            Self::NotFollowing => "it does not follow its setpoints: is it armed, and in the right mode?".into(),
+            Self::Absurd(Absurdity::SameSpot(other)) => format!(
+                "it reports the same spot as {}: each may count from its own origin (set drone.<name>.origin), \
+                 or the tracker gives both one body",
+                name(other)
+            ),
+            Self::Absurd(Absurdity::Swapped(other)) => {
+                format!("it reports the place where {} should be: the tracker may have swapped them", name(other))
+            }
+            Self::Absurd(Absurdity::FarOutside) => "it reports a place far outside the arena or the altitude limits: \
+                 check drone.<name>.origin, ground_z, that z is up, and that the unit is metres"
+                .into(),
+        }
     }
 }

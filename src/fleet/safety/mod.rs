@@ -71,15 +71,23 @@ impl Safety {
             let others = obstacles.iter().filter(|obstacle| obstacle.drone != index);
             let sideways = if drone.may_move_sideways() { wanted.xy() } else { Vector::zeros() };
             let horizontal = body.horizontal_velocity(sideways, drone, others, config);
-            let vertical = body.vertical_velocity(wanted.z, drone, config);
-            body.advance(horizontal.push(vertical), config);
+            let upwards = if drone.may_climb_or_sink() { wanted.z } else { 0.0 };
+            let vertical = body.vertical_velocity(upwards, drone, config);
+            body.advance(horizontal.push(vertical), drone.floor(config), config);
         }
+    }
+
+    /// Whether a setpoint could start at `position` without coming too close to another.
+    pub fn has_room_at(&self, position: Position, drones: &[Drone], config: &Config) -> bool {
+        let is_clear =
+            |obstacle: &Obstacle| Segment::at(position.xy()).offset_from(&obstacle.segment).norm() >= config.separation;
+        self.obstacles(drones, config).iter().all(is_clear)
     }
 
     fn obstacles(&self, drones: &[Drone], config: &Config) -> Vec<Obstacle> {
         let mut obstacles = Vec::new();
         for (drone, body) in self.bodies.iter().enumerate() {
-            if let Some(body) = body {
+            if let Some(body) = body.filter(|_| !drones[drone].is_grounded) {
                 obstacles.push(Obstacle { drone, segment: body.segment(config), share: 0.5 });
             }
             if let Some(pose) = drones[drone].astray_at() {
@@ -127,7 +135,7 @@ impl Body {
         let z = self.setpoint.position.z;
         let velocity = up * self.setpoint.velocity.z;
         let mut room = Room::around(limits.stopping(velocity));
-        room.add_wall(up, z - config.floor());
+        room.add_wall(up, z - drone.floor(config));
         room.add_wall(-up, config.ceiling() - z);
         if let Some(pose) = drone.pose {
             room.add_leash(up * (pose.z - z), config.vertical_lead());
@@ -135,12 +143,12 @@ impl Body {
         next_velocity(velocity, up * wanted, &limits, &room, &mut self.braking[1]).x
     }
 
-    fn advance(&mut self, velocity: Vector3, config: &Config) {
+    fn advance(&mut self, velocity: Vector3, floor: f64, config: &Config) {
         let before = self.setpoint;
         let mut position = before.position + (before.velocity + velocity) * (config.period() / 2.0);
         undo_rounding(&mut position.x, before.position.x, config.arena.min.x, config.arena.max.x);
         undo_rounding(&mut position.y, before.position.y, config.arena.min.y, config.arena.max.y);
-        undo_rounding(&mut position.z, before.position.z, config.floor(), config.ceiling());
+        undo_rounding(&mut position.z, before.position.z, floor, config.ceiling());
         self.setpoint = Setpoint { position, velocity, acceleration: (velocity - before.velocity) / config.period() };
     }
 }

@@ -16,19 +16,19 @@ fn others_cover_for_a_silent_drone_until_it_reports_again() {
     let frozen = lab.setpoints[1];
     lab.settle();
     assert!(lab.is_covered() && lab.setpoints[1] == frozen);
-    assert_eq!((lab.plan().targets[1].state, lab.health().silent_drones), (State::Silent, vec!["d1".into()]));
+    assert_eq!((lab.plan().targets[1].state, lab.phase(1)), (State::Silent, Phase::Silent));
     lab.aircraft[1].reports = true;
     lab.settle();
-    assert!(lab.health().silent_drones.is_empty() && lab.plan().plan.area < 1.06 * area);
+    assert!(lab.phase(1) == Phase::Flying && lab.plan().plan.area < 1.06 * area);
 }
 
 #[test]
 fn a_drone_that_drifted_off_in_silence_starts_again_from_its_pose() {
     let mut lab = settled();
-    lab.aircraft[0] = Aircraft { pose: [20.0, 20.0, 0.0].into(), reports: false, response: 0.0 };
+    lab.aircraft[0] = Aircraft { reports: false, response: 0.0, ..Aircraft::at([20.0, 20.0, 0.0]) };
     lab.run(2.0);
     lab.aircraft[0].reports = true;
-    lab.step();
+    lab.run(0.2);
     assert_eq!(lab.setpoints[0].unwrap().xy(), Point::new(20.0, 20.0));
 }
 
@@ -124,7 +124,7 @@ fn others_cover_for_a_drone_that_has_landed_until_it_follows_again() {
     (lab.aircraft[1].pose.z, lab.aircraft[1].response) = (0.0, 0.0);
     lab.run(5.0);
     lab.settle();
-    assert!(lab.is_covered() && lab.plan().targets[1].state == State::Stuck && lab.health().lagging_drones == ["d1"]);
+    assert!(lab.is_covered() && lab.plan().targets[1].state == State::Stuck && lab.health().drones[1].is_lagging());
     lab.aircraft[1].response = 0.5;
     lab.settle();
     assert_eq!(lab.plan().targets[1].state, State::Active);

@@ -7,13 +7,13 @@ use crate::geometry::Vector;
 fn drones_on_the_ground_climb_and_then_cover() {
     let mut lab = Lab::new(config(2), &[[0.0, 0.0, 0.0], [2.0, 0.0, 0.0]], &[[5.0, 5.0], [-5.0, 5.0]]);
     lab.aircraft.iter_mut().for_each(|aircraft| aircraft.response = 0.2);
-    lab.settle_with(|lab| assert!(lab.setpoints[0].is_some_and(|at| at.z >= 0.5 || at.xy() == Point::origin())));
+    lab.settle_with(|lab| assert!(lab.setpoints[0].is_none_or(|at| at.z >= 0.5 || at.xy() == Point::origin())));
     assert!(lab.is_covered());
 }
 
 #[test]
-fn drones_that_start_in_one_place_move_apart() {
-    let mut lab = Lab::new(config(4), &[[0.0, 0.0, 1.0]; 4], &[[0.0, 0.0]]);
+fn drones_that_start_too_close_move_apart() {
+    let mut lab = Lab::new(config(4), &[0.0, 0.2, 0.4, 0.6].map(|x| [x, 0.0, 1.0]), &[[0.0, 0.0]]);
     lab.fleet().set_priority("r0", Some(3));
     lab.settle();
     assert!(lab.is_covered());
@@ -37,7 +37,7 @@ fn a_setpoint_waits_for_a_drone_that_does_not_follow() {
     lab.aircraft[0].response = 0.0;
     lab.run(20.0);
     assert!(distance(lab.setpoints[0].unwrap().xy(), Point::origin()) <= 2.0 + 1e-9);
-    assert_eq!(lab.health().lagging_drones, ["d0"]);
+    assert!(lab.health().drones[0].is_lagging());
     lab.aircraft[0].response = 0.5;
     lab.settle();
 }

@@ -9,7 +9,7 @@ fn rejections(fleet: &Fleet) -> Vec<(Cause, u64)> {
 fn each_bad_sighting_is_counted_by_cause_and_the_rest_is_kept() {
     let arena = Rect { min: [-9.0, -9.0].into(), max: [9.0, 9.0].into() };
     let mut fleet = Fleet::new(Config { arena, ..config(1) }, 0);
-    fleet.handle_drone_pose(0.0, 0, [3.0, 3.0, 2.0].into());
+    [-0.1, -0.05, 0.0].into_iter().for_each(|time| fleet.handle_drone_pose(time, 0, [3.0, 3.0, 2.0].into()));
     let long = "x".repeat(MAX_ID_BYTES + 1);
     let sightings = [
         ("a", [1.0, 1.0, 0.0]),

@@ -30,7 +30,8 @@ impl Motion {
 /// Remembers the last tick.
 pub(super) struct Judge {
     motions: Vec<Option<Motion>>,
-    phases: Vec<Phase>,
+    drones: Vec<Drone>,
+    restarts: u64,
     /// For each drone, the highest acceleration limits since it was last at rest.
     former_limits: Vec<[f64; 2]>,
 }
@@ -42,16 +43,30 @@ fn motions(fleet: &Fleet) -> Vec<Option<Motion>> {
 
 impl Judge {
     pub fn new(drones: usize) -> Self {
-        Self { motions: vec![None; drones], phases: vec![Phase::Absent; drones], former_limits: vec![[0.0; 2]; drones] }
+        Self {
+            motions: vec![None; drones],
+            drones: vec![Drone::default(); drones],
+            restarts: 0,
+            former_limits: vec![[0.0; 2]; drones],
+        }
     }
 
     pub fn check(&mut self, fleet: &Fleet) {
         let (config, drones, now) = (&fleet.config, fleet.roster.drones(), motions(fleet));
         for (index, (drone, new)) in drones.iter().zip(&now).enumerate() {
-            let may_jump = matches!(self.phases[index], Phase::Absent | Phase::Silent);
-            let is_on_pose = |new: Motion| drone.pose == Some(new.setpoint.position) && new.setpoint.is_at_rest();
-            if may_jump && new.is_some_and(is_on_pose) {
+            let former = self.drones[index];
+            let is_announced = fleet.roster.restarts.count > self.restarts;
+            let may_jump = !former.phase.is_steered() || is_announced;
+            let median = fleet.tracking.drones[index].fix().map(|fix| fix.median);
+            if may_jump && new.is_some_and(|new| median == Some(new.setpoint.position) && new.setpoint.is_at_rest()) {
                 self.motions[index] = *new;
+            }
+            if former.is_grounded && drone.phase.is_steered() {
+                let others = (0..drones.len()).filter(|&other| other != index && self.drones[other].phase.is_steered());
+                for theirs in others.filter_map(|other| self.motions[other]) {
+                    let gap = new.unwrap().segment().offset_from(&theirs.segment()).norm();
+                    assert!(gap >= config.separation || is_announced, "{index} took off under another");
+                }
             }
             let has_begun = self.motions[index].is_some() || !config.use_drone_poses;
             assert!(has_begun || new.is_none(), "the first setpoint of {index} is not its pose");
@@ -60,16 +75,22 @@ impl Judge {
             || self.motions.iter().zip(&now).enumerate().filter_map(|(i, (old, new))| Some((i, (*old)?, (*new)?)));
         for (index, old, new) in moves() {
             check_dynamics(&old.setpoint, &new.setpoint, &mut self.former_limits[index], config);
-            check_bounds(&old, &new, config);
+            check_bounds(&old, &new, &drones[index], config);
+            assert!(!drones[index].is_grounded || new.setpoint.velocity.norm() <= old.setpoint.velocity.norm());
             check_lead(&old, &new, &drones[index], self.former_limits[index], config);
             let keeps_clear = |was: Segment, is: Segment| {
                 let before = old.segment().offset_from(&was).norm();
                 new.segment().offset_from(&is).norm() >= config.separation.min(before - ROUNDING)
             };
-            for (other, their_old, their_new) in moves().filter(|&(other, ..)| other != index) {
+            for (other, their_old, their_new) in moves()
+                .filter(|&(other, ..)| other != index && !drones[other].is_grounded && !drones[index].is_grounded)
+            {
                 assert!(keeps_clear(their_old.segment(), their_new.segment()), "{index} came too close to {other}");
                 assert!(keeps_clear(their_old.segment(), their_old.segment()), "{index} counted on a step of {other}");
-                let astray = drones[other].pose.filter(|_| drones[other].phase.is_out() || drones[other].is_lagging);
+                let astray = drones[other].pose.filter(|_| {
+                    drones[other].phase != Phase::Refused
+                        && (!drones[other].phase.is_steered() || drones[other].is_lagging())
+                });
                 let astray = astray.map(|pose| Segment::at(pose.xy()));
                 assert!(
                     astray.is_none_or(|pose| keeps_clear(pose, pose)),
@@ -78,7 +99,8 @@ impl Judge {
             }
         }
         self.motions = now;
-        self.phases = drones.iter().map(|drone| drone.phase).collect();
+        self.drones = drones.to_vec();
+        self.restarts = fleet.roster.restarts.count;
     }
 }
 
@@ -100,9 +122,10 @@ fn check_dynamics(old: &Setpoint, new: &Setpoint, former_limits: &mut [f64; 2], 
     }
 }
 
-fn check_bounds(old: &Motion, new: &Motion, config: &Config) {
+fn check_bounds(old: &Motion, new: &Motion, drone: &Drone, config: &Config) {
     let Rect { min, max } = config.arena;
-    let least = Position::new(min.x, min.y, config.floor());
+    let floor = if drone.phase == Phase::Landing { drone.pad.ground } else { config.floor() };
+    let least = Position::new(min.x, min.y, floor);
     let most = Position::new(max.x, max.y, config.ceiling());
     for axis in 0..3 {
         let sides: [&dyn Fn(Position) -> f64; 2] = [&|at| least[axis] - at[axis], &|at| at[axis] - most[axis]];

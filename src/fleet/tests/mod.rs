@@ -1,15 +1,20 @@
 //! The fleet in virtual time, with real solvers. Every tick of every test is checked against the limits.
 
+mod aircraft;
+mod batteries;
 mod faults;
 mod flight;
 mod input;
 mod limits;
+mod phases;
 mod planning;
 mod random;
 mod tracking;
+mod wrong_poses;
 
 use std::collections::BTreeMap;
 
+use aircraft::Aircraft;
 use limits::Judge;
 
 use super::*;
@@ -21,6 +26,10 @@ fn config(drones: usize) -> Config {
     Config {
         drones: (0..drones).map(|drone| format!("d{drone}")).collect(),
         use_drone_poses: true,
+        autostart: true,
+        max_aloft: MAX_DRONES,
+        land_below: 0.0,
+        ready_above: 0.0,
         separation: 1.0,
         default_kappa: 1,
         margin: 0.1,
@@ -46,17 +55,10 @@ fn config(drones: usize) -> Config {
     }
 }
 
-#[derive(Clone)]
-struct Aircraft {
-    pose: Position,
-    reports: bool,
-    /// The share of the way to its setpoint that it flies in a tick.
-    response: f64,
-}
-
 struct Lab {
     world: VirtualFleet,
     now: f64,
+    ticks: u64,
     aircraft: Vec<Aircraft>,
     robots: BTreeMap<String, Point>,
     tracking: bool,
@@ -72,7 +74,8 @@ impl Lab {
             judge: Judge::new(config.drones.len()),
             world: VirtualFleet::new(Fleet::new(config, 1)),
             now: 0.0,
-            aircraft: poses.iter().map(|&pose| Aircraft { pose: pose.into(), reports: true, response: 1.0 }).collect(),
+            ticks: 0,
+            aircraft: poses.iter().map(|&pose| Aircraft::at(pose)).collect(),
             robots: robots.iter().enumerate().map(|(index, &at)| (format!("r{index}"), at.into())).collect(),
             tracking: true,
             expected_failures: 0,
@@ -117,7 +120,10 @@ impl Lab {
             fleet.handle_assets(now, self.robots.iter().map(|(id, at)| (id.as_str(), Position::new(at.x, at.y, 0.0))));
         }
         for (drone, aircraft) in self.aircraft.iter().enumerate().filter(|(_, aircraft)| aircraft.reports) {
-            fleet.handle_drone_pose(now, drone, aircraft.pose);
+            fleet.handle_drone_pose(now, drone, self.aircraft[aircraft.mistaken_for.unwrap_or(drone)].reported());
+            if let Some(level) = aircraft.battery {
+                fleet.handle_battery(now, drone, level);
+            }
         }
     }
 
@@ -133,10 +139,11 @@ impl Lab {
 
     fn tick(&mut self) {
         self.world.fleet.tick(self.now);
+        self.ticks += 1;
         self.setpoints = self.world.fleet.setpoints().map(|setpoint| Some(setpoint?.position)).collect();
         self.judge.check(&self.world.fleet);
         for (aircraft, setpoint) in self.aircraft.iter_mut().zip(&self.setpoints) {
-            aircraft.pose += (setpoint.unwrap_or(aircraft.pose) - aircraft.pose) * aircraft.response;
+            aircraft.fly(*setpoint);
         }
     }
 
@@ -144,21 +151,61 @@ impl Lab {
         (0..(seconds * 20.0) as usize).for_each(|_| self.step());
     }
 
-    /// Whether every robot lies under enough of the drones as they really are.
-    fn is_covered(&self) -> bool {
+    fn run_until(&mut self, mut is_done: impl FnMut(&Self) -> bool) {
+        let start = self.now;
+        loop {
+            self.step();
+            if is_done(self) {
+                return;
+            }
+            assert!(self.now - start < 120.0, "still {:.3?}", self.states());
+        }
+    }
+
+    fn states(&self) -> Vec<(Phase, Reason, Option<Position>)> {
+        self.health().drones.iter().zip(&self.setpoints).map(|(drone, &at)| (drone.phase, drone.reason, at)).collect()
+    }
+
+    fn command(&mut self, command: Command, names: &[&str]) -> Result<String, String> {
+        let names: Vec<String> = names.iter().map(|&name| name.into()).collect();
+        let (success, message) = self.fleet().command(command, &names);
+        if success { Ok(message) } else { Err(message) }
+    }
+
+    fn count(&self, phase: Phase) -> usize {
+        self.world.fleet.drones().iter().filter(|drone| drone.phase == phase).count()
+    }
+
+    fn all_are(&self, phase: Phase) -> bool {
+        self.count(phase) == self.setpoints.len()
+    }
+
+    /// Between the drones as they really are.
+    fn closest_in_the_air(&self) -> f64 {
+        let in_the_air = self.aircraft.iter().filter(|aircraft| aircraft.pose.z > aircraft.ground + 0.03);
+        let places: Vec<Point> = in_the_air.map(|aircraft| aircraft.pose.xy()).collect();
+        let gaps = places.iter().enumerate().flat_map(|(i, &a)| places[..i].iter().map(move |&b| distance(a, b)));
+        gaps.fold(f64::INFINITY, f64::min)
+    }
+
+    /// How many robots lie under too few of the drones as they really are.
+    fn uncovered(&self) -> usize {
         let fleet = &self.world.fleet;
-        let footprints = || {
-            self.aircraft
-                .iter()
-                .filter(|aircraft| aircraft.reports)
-                .map(|aircraft| fleet.config.footprint(aircraft.pose))
-        };
-        self.robots.iter().all(|(id, at)| is_covered(&Asset::new(at.x, at.y, fleet.kappa(id)), footprints()))
+        let reporting = self.aircraft.iter().filter(|aircraft| aircraft.reports);
+        let footprints = reporting.map(|aircraft| fleet.config.footprint(aircraft.pose));
+        let assets = self.robots.iter().map(|(id, at)| Asset::new(at.x, at.y, fleet.kappa(id)));
+        assets.filter(|asset| !is_covered(asset, footprints.clone())).count()
+    }
+
+    fn is_covered(&self) -> bool {
+        self.uncovered() == 0
     }
 
     fn is_on_plan(&self) -> bool {
         let on_target = |target: &Target| {
             let goal = Position::new(target.disk.x, target.disk.y, target.z);
+            let floor = self.world.fleet.drones()[target.drone].floor(&self.world.fleet.config);
+            let goal = Position::new(goal.x, goal.y, goal.z.max(floor));
             !target.state.is_flying() || self.setpoints[target.drone].is_some_and(|at| (at - goal).norm() < 1e-5)
         };
         self.world.fleet.plan().is_some_and(|plan| plan.targets.iter().all(on_target))
@@ -175,7 +222,7 @@ impl Lab {
             assert!(
                 self.now - start < 120.0,
                 "not settled: {:.3?} for {:.3?}",
-                self.setpoints,
+                self.states(),
                 self.plan().targets.iter().map(|t| (t.state, t.disk.x, t.disk.y, t.z)).collect::<Vec<_>>()
             );
         }

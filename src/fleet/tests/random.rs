@@ -1,9 +1,17 @@
-//! Random motion, arrivals, priorities, settings, late ticks and losses, with drones that lag. `Lab` checks the limits on every tick.
+//! Random motion, arrivals, priorities, settings, late ticks, losses, wrong poses, pilots, calls and batteries, with
+//! drones that lag. `Lab` checks the limits on every tick.
 
 use fastrand::Rng;
 
 use super::*;
 use crate::geometry::Vector;
+
+fn mend_tracker(aircraft: &mut Aircraft) {
+    aircraft.error = Vector3::zeros();
+    aircraft.delay = 0;
+    aircraft.frozen = None;
+    aircraft.mistaken_for = None;
+}
 
 fn disturb(lab: &mut Lab, side: f64, rng: &mut Rng) {
     let (robot, drone) = (format!("r{}", rng.usize(..20)), rng.usize(..lab.aircraft.len()));
@@ -32,19 +40,48 @@ fn disturb(lab: &mut Lab, side: f64, rng: &mut Rng) {
             lab.reconfigure(|config| config.arena.max.x = side * (0.9 + 0.2 * rng.f64()));
         }
         42 => lab.now += rng.f64(),
+        43..46 => {
+            lab.aircraft[drone].error = Vector3::from_fn(|_, _| rng.f64() - 0.5) * [0.2, 4.0, 40.0][rng.usize(..3)]
+        }
+        46 => lab.aircraft[drone].mistaken_for = Some(rng.usize(..lab.aircraft.len())),
+        47 => {
+            let other = rng.usize(..lab.aircraft.len());
+            lab.aircraft[drone].mistaken_for = Some(other);
+            lab.aircraft[other].mistaken_for = Some(drone);
+        }
+        48 => lab.aircraft[drone].delay = rng.usize(..40),
+        49 => lab.aircraft[drone].frozen = Some(lab.aircraft[drone].pose),
+        50..80 => mend_tracker(&mut lab.aircraft[drone]),
+        // A pilot takes over, or a hand.
+        80..83 => lab.aircraft[drone].sag = Vector3::from_fn(|_, _| rng.f64() - 0.5) * 3.0,
+        83..90 => lab.aircraft[drone].sag = Vector3::zeros(),
+        90..96 => {
+            let command = [Command::TakeOff, Command::TakeOff, Command::Land, Command::Release][rng.usize(..4)];
+            let name = format!("d{drone}");
+            let _ = lab.command(command, &[name.as_str()][..rng.usize(..2)]);
+        }
+        96..100 => lab.aircraft[drone].battery = Some([0.1, 0.25, 0.6, 1.0, f64::NAN][rng.usize(..5)]),
+        100 => {
+            let aloft = rng.usize(..=lab.aircraft.len());
+            lab.reconfigure(|config| config.max_aloft = aloft);
+        }
         37 => _ = lab.fleet().replan(),
         _ => {}
     }
 }
 
-fn fly(seed: u64) {
+/// Returns the number of ticks.
+fn fly(seed: u64) -> u64 {
     let mut rng = Rng::with_seed(seed);
     let (drones, side) = (rng.usize(1..10), 5.0 + 10.0 * rng.f64());
     let fenced = rng.bool();
     let arena = if fenced { Rect { min: Point::origin(), max: Point::new(side, side) } } else { Rect::PLANE };
-    let poses: Vec<_> = (0..drones).map(|_| [1.1 * side * rng.f64(), side * rng.f64(), rng.f64() * 2.0]).collect();
+    let poses: Vec<_> =
+        (0..drones).map(|_| [1.1 * side * rng.f64(), side * rng.f64(), (rng.f64() * 3.0 - 1.0).max(0.0)]).collect();
     let robots: Vec<_> = (0..rng.usize(..20)).map(|_| [side * rng.f64(), side * rng.f64()]).collect();
-    let mut lab = Lab::new(Config { arena, margin: 0.1 * f64::from(rng.u8(..3)), ..config(drones) }, &poses, &robots);
+    let margin = 0.1 * f64::from(rng.u8(..3));
+    let config = Config { arena, margin, autostart: rng.bool(), land_below: 0.3, ready_above: 0.9, ..config(drones) };
+    let mut lab = Lab::new(config, &poses, &robots);
     lab.aircraft.iter_mut().for_each(|aircraft| aircraft.response = 0.08 + rng.f64().powi(3) * 0.92);
     let drift = Vector::new(rng.f64() - 0.5, rng.f64() - 0.5) * 0.02;
     for _ in 0..400 {
@@ -52,22 +89,39 @@ fn fly(seed: u64) {
         disturb(&mut lab, side, &mut rng);
         lab.step();
     }
-    // Silent drones may stay so, except where they and a fence could wall another in.
-    lab.aircraft
-        .iter_mut()
-        .for_each(|aircraft| (aircraft.response, aircraft.reports) = (1.0, aircraft.reports || fenced));
+    for aircraft in &mut lab.aircraft {
+        // Silent drones may stay so, except where they and a fence could wall another in.
+        let reports = aircraft.reports || fenced;
+        *aircraft = Aircraft { reports, battery: Some(1.0), ..Aircraft::at(aircraft.pose.into()) };
+    }
     let arena = lab.fleet().config().arena;
     lab.robots.retain(|_, at| arena.contains(*at));
     lab.tracking = true;
     lab.fleet().set_hold(false);
     lab.aircraft[0].reports = true;
+    for _ in 0..2 {
+        lab.run(3.0);
+        let _ = lab.command(Command::TakeOff, &[]);
+    }
+    if std::env::var_os("LIMITS_ONLY").is_some() {
+        lab.run(10.0);
+        let _ = lab.command(Command::Land, &[]);
+        lab.run(20.0);
+        return lab.ticks;
+    }
+    lab.run_until(|lab| lab.count(Phase::Returning) + lab.count(Phase::Landing) == 0);
     lab.settle();
     assert!(lab.is_covered() || lab.plan().unmet().count() > 0);
+    let _ = lab.command(Command::Land, &[]);
+    lab.run_until(|lab| lab.health().drones.iter().all(|drone| !drone.phase.is_steered()));
+    lab.ticks
 }
 
+/// `FLIGHTS` sets how many. With `LIMITS_ONLY`, a drone that faulty ones have walled in is no failure.
 #[test]
-fn limits_hold_on_every_tick_and_the_fleet_comes_to_rest() {
+fn limits_hold_on_every_tick_and_the_fleet_comes_to_rest_and_lands() {
     let count = std::env::var("FLIGHTS").map_or(150, |count| count.parse().unwrap());
-    let failed: Vec<u64> = (0..count).filter(|&seed| std::panic::catch_unwind(|| fly(seed)).is_err()).collect();
-    assert_eq!(failed, [0; 0]);
+    let flights: Vec<_> = (0..count).map(|seed| std::panic::catch_unwind(|| fly(seed)).map_err(|_| seed)).collect();
+    println!("{} ticks", flights.iter().flatten().sum::<u64>());
+    assert_eq!(flights.into_iter().filter_map(Result::err).collect::<Vec<u64>>(), [0; 0]);
 }

@@ -1,12 +1,28 @@
-//! Where a drone is, by its own reports.
+//! Where a drone is, by its own reports. No single pose is believed, unless it continues those that were.
 
+use super::battery::Battery;
 use crate::fleet::config::{Config, Position};
+use crate::fleet::setpoint::Vector3;
+
+/// Poses that begin somewhere new are believed once this many agree, over this many seconds.
+const POSES_TO_AGREE: u32 = 3;
+const SECONDS_TO_AGREE: f64 = 0.09;
+/// Two poses agree within this many metres, plus the way at this many times the speed limits.
+const NOISE: f64 = 0.15;
+const FASTEST: f64 = 2.0;
+/// In seconds. A longer gap between two poses excuses no longer way.
+const LONGEST_GAP: f64 = 0.5;
 
 /// A pose that is believed.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::fleet) struct Fix {
     pub position: Position,
+    /// The median of the last three. Only this may become a setpoint.
+    pub median: Position,
     pub time: f64,
+    /// How many poses have been believed, and how often they began somewhere new.
+    pub number: u64,
+    pub jumps: u64,
 }
 
 impl Fix {
@@ -15,9 +31,34 @@ impl Fix {
     }
 }
 
+/// Poses that each agree with the one before.
+#[derive(Clone, Copy)]
+struct Run {
+    since: f64,
+    poses: u32,
+    time: f64,
+    /// The newest last.
+    latest: [Position; 3],
+}
+
 #[derive(Clone, Default)]
 pub(in crate::fleet) struct DroneTrack {
     fix: Option<Fix>,
+    /// The last three that were believed, the newest last.
+    believed: [Position; 3],
+    run: Option<Run>,
+    /// Between the last two poses. A pilot may fly faster than the limits.
+    velocity: Vector3,
+    pub battery: Battery,
+}
+
+fn agree(expected: Position, pose: Position, seconds: f64, config: &Config) -> bool {
+    let speed = config.horizontal_speed.hypot(config.vertical_speed);
+    (pose - expected).norm() <= NOISE + FASTEST * speed * seconds.min(LONGEST_GAP)
+}
+
+fn median([a, b, c]: [Position; 3]) -> Position {
+    a.inf(&b).sup(&a.sup(&b).inf(&c))
 }
 
 impl DroneTrack {
@@ -25,7 +66,31 @@ impl DroneTrack {
         self.fix
     }
 
-    pub(super) fn observe(&mut self, now: f64, position: Position) {
-        self.fix = Some(Fix { position, time: now });
+    pub(super) fn observe(&mut self, now: f64, pose: Position, config: &Config) {
+        let run = self.extend_run(now, pose, config);
+        let continues = |fix: &Fix| !fix.is_stale(now, config) && agree(fix.position, pose, now - fix.time, config);
+        let (number, mut jumps) = self.fix.map_or((0, 0), |fix| (fix.number, fix.jumps));
+        if self.fix.as_ref().is_some_and(continues) {
+            self.believed = [self.believed[1], self.believed[2], pose];
+        } else if run.poses >= POSES_TO_AGREE && now - run.since >= SECONDS_TO_AGREE {
+            self.believed = run.latest;
+            jumps += 1;
+        } else {
+            return;
+        }
+        self.fix = Some(Fix { position: pose, median: median(self.believed), time: now, number: number + 1, jumps });
+    }
+
+    fn extend_run(&mut self, now: f64, pose: Position, config: &Config) -> Run {
+        let mut next = Run { since: now, poses: 1, time: now, latest: [pose; 3] };
+        if let Some(Run { since, poses, time, latest: [_, before, last] }) = self.run {
+            let seconds = now - time;
+            let expected = [last, last + self.velocity * seconds];
+            if seconds <= config.drone_timeout && expected.into_iter().any(|at| agree(at, pose, seconds, config)) {
+                next = Run { since, poses: poses.saturating_add(1), time: now, latest: [before, last, pose] };
+            }
+            self.velocity = if seconds > 0.0 { (pose - last) / seconds } else { Vector3::zeros() };
+        }
+        *self.run.insert(next)
     }
 }

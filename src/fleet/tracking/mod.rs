@@ -1,6 +1,7 @@
 //! Stage 1: where is each asset and drone, where is it going, and can that be believed?
 
 mod assets;
+mod battery;
 mod drones;
 mod estimator;
 mod filter;
@@ -8,10 +9,13 @@ mod noise;
 mod priorities;
 mod relabel;
 mod rest;
+mod stamps;
 
 pub(super) use assets::{Assets, Change};
 pub(super) use drones::{DroneTrack, Fix};
 pub(crate) use estimator::Estimate;
+pub(crate) use stamps::Staleness;
+use stamps::Stamps;
 
 use super::config::{Config, Position};
 use super::rejections::{Cause, Rejections, implausible};
@@ -19,10 +23,16 @@ use crate::text::quoted;
 
 /// In metres. A body in the air that is nearer to one of our drones is that drone.
 const SAME_BODY: f64 = 0.25;
+/// In metres: how far below and above the ground an asset may be, unless `altitude.min` is more.
+const DEEPEST: f64 = 0.5;
+const TALLEST: f64 = 2.0;
+/// A battery's level may be estimated a little over 1.
+const OVERCHARGED: f64 = 1.1;
 
 pub(super) struct Tracking {
     pub assets: Assets,
     pub drones: Vec<DroneTrack>,
+    pub stamps: Stamps,
     pub rejections: Rejections,
 }
 
@@ -31,6 +41,7 @@ impl Tracking {
         Self {
             assets: Assets::default(),
             drones: vec![DroneTrack::default(); drones],
+            stamps: Stamps::default(),
             rejections: Rejections::default(),
         }
     }
@@ -48,7 +59,12 @@ impl Tracking {
             let own_drone = || is_own_drone(id, position, drones, config).then_some(Cause::OwnDrone);
             match implausible(position).or_else(own_drone) {
                 Some(cause) => self.rejections.add(cause, assets::describe(id, position.xy())),
-                None => poses.push((id, position.xy())),
+                None => {
+                    if is_off_the_ground(position.z, config) {
+                        self.rejections.add(Cause::OffTheGround, format!("{} at z = {:.2}", quoted(id), position.z));
+                    }
+                    poses.push((id, position.xy()));
+                }
             }
         }
         self.assets.handle(now, &poses, config, &mut self.rejections);
@@ -57,14 +73,30 @@ impl Tracking {
     pub fn handle_drone_pose(&mut self, now: f64, drone: usize, position: Position, config: &Config) {
         match implausible(position) {
             Some(cause) => self.rejections.add(cause, format!("the drone {}", quoted(&config.drones[drone]))),
-            None if config.use_drone_poses => self.drones[drone].observe(now, position),
+            None if config.use_drone_poses => self.drones[drone].observe(now, position, config),
             None => {}
         }
     }
 
+    /// NaN is unknown, and so is the negative value that MAVROS gives for that.
+    pub fn handle_battery(&mut self, now: f64, drone: usize, level: f64, config: &Config) {
+        if level > OVERCHARGED {
+            self.rejections.add(Cause::BadBattery, format!("{} has {level}", quoted(&config.drones[drone])));
+        }
+        let level = Some(level).filter(|level| (0.0..=OVERCHARGED).contains(level));
+        self.drones[drone].battery.observe(now, level.map(|level| level.min(1.0)));
+    }
+
     pub fn tick(&mut self, now: f64, config: &Config) {
+        self.stamps.tick(now);
         self.assets.tick(now, config.asset_timeout);
     }
+}
+
+/// A tracker that gives no height gives 0.
+fn is_off_the_ground(z: f64, config: &Config) -> bool {
+    let height = z - config.ground_z;
+    z != 0.0 && (height < -DEEPEST.max(config.min_altitude) || height > TALLEST.max(config.min_altitude))
 }
 
 /// Trackers list drones among the robots, by name or only by their place in the air.

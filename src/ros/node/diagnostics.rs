@@ -6,16 +6,18 @@ use std::time::{Duration, Instant};
 use r2r::diagnostic_msgs::msg::{DiagnosticStatus, KeyValue};
 
 use super::report::Report;
-use crate::fleet::Cause;
+use crate::fleet::{Cause, Drone, Phase, Reason, Staleness};
 use crate::plan::gap;
 use crate::text::listed;
 
 /// How long a rejection or a failure stays a concern.
 const MEMORY: Duration = Duration::from_secs(5);
+/// How many cases one concern spells out.
+const MOST_NAMED: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
-    /// Normal after a start: a warning in the diagnostics, but not in the log.
+    /// Normal at times: a warning in the diagnostics, but not in the log.
     Waiting,
     Warning,
     Error,
@@ -25,6 +27,30 @@ pub(super) struct Concern {
     pub subject: &'static str,
     pub level: Level,
     pub text: String,
+}
+
+fn drones(report: &Report, test: fn(&Drone) -> bool) -> impl Iterator<Item = (&String, &Drone)> {
+    report.config.drones.iter().zip(&report.health.drones).filter(move |(_, drone)| test(drone))
+}
+
+fn names(report: &Report, test: fn(&Drone) -> bool) -> Vec<&str> {
+    drones(report, test).map(|(name, _)| name.as_str()).collect()
+}
+
+fn is_silent(drone: &Drone) -> bool {
+    drone.phase == Phase::Silent
+}
+
+/// Whether any drone covers, or would if it could.
+fn is_working(report: &Report) -> bool {
+    drones(report, |drone| drone.phase.is_on_hand() || drone.phase == Phase::Spare).next().is_some()
+}
+
+fn describe_stale((source, staleness): &(String, Staleness)) -> String {
+    match staleness {
+        Staleness::Stopped { .. } => format!("the stamps on {source} have stopped: its tracker may repeat one frame"),
+        Staleness::Late { seconds } => format!("the stamps on {source} run {seconds:.1} s late: its poses are old"),
+    }
 }
 
 /// Remembers when each counter last rose.
@@ -56,10 +82,35 @@ impl Watch {
         add(!health.has_input, "waiting_for_input", Level::Waiting, "no input yet: waiting for asset poses".into());
         add(health.tracker_silent, "tracker_silent", Level::Error, "the tracker is silent: the drones hold".into());
         add(health.held, "hold", Level::Warning, "on hold: the setpoints stop".into());
-        let absent = &health.absent_drones;
+        if let Some((drone, publishers)) = &health.rival {
+            let drone = &report.config.drones[*drone];
+            let text = format!(
+                "a second publisher, {publishers}, sends setpoints to {drone}: is the node running twice? The fleet holds"
+            );
+            add(true, "second_publisher", Level::Error, text);
+        }
+        let refused = drones(report, |drone| drone.phase == Phase::Refused);
+        let causes = refused
+            .take(MOST_NAMED)
+            .map(|(name, drone)| format!("{name} is not flown, since {}", drone.reason.describe(&report.config)));
+        let text = causes.collect::<Vec<_>>().join("; ");
+        add(!text.is_empty(), "refused_drones", Level::Error, text);
+        let restarts = health.restarts;
+        let text = format!(
+            "{} was {:.2} m from its setpoint, beyond max_lag: the setpoint starts anew from its pose",
+            report.config.drones[restarts.drone], restarts.distance
+        );
+        add(self.is_recent("restarts", restarts.count), "restarts", Level::Warning, text);
+        let text = health.stale.iter().take(MOST_NAMED).map(describe_stale).collect::<Vec<_>>().join("; ");
+        add(!text.is_empty(), "stale_stamps", Level::Warning, text);
+        let tired = names(report, |drone| {
+            drone.phase.is_steered() && matches!(drone.reason, Reason::AwaitsRelief | Reason::LowBattery)
+        });
+        add(!tired.is_empty(), "low_batteries", Level::Waiting, format!("low batteries: {}", listed(&tired)));
+        let absent = &names(report, |drone| drone.phase == Phase::Absent);
         let text = format!("waiting for the first pose of {}", listed(absent));
         add(!absent.is_empty() && report.config.use_drone_poses, "waiting_for_drones", Level::Waiting, text);
-        let (silent, lagging) = (&health.silent_drones, &health.lagging_drones);
+        let (silent, lagging) = (&names(report, is_silent), &names(report, Drone::is_lagging));
         add(!silent.is_empty(), "silent_drones", Level::Error, format!("silent drones: {}", listed(silent)));
         add(
             !lagging.is_empty(),
@@ -67,7 +118,7 @@ impl Watch {
             Level::Warning,
             format!("not following their setpoints: {}", listed(lagging)),
         );
-        if let Some(plan) = health.plan.as_ref().filter(|plan| plan.unmet().next().is_some()) {
+        if let Some(plan) = health.plan.as_ref().filter(|plan| is_working(report) && plan.unmet().next().is_some()) {
             add(
                 true,
                 "unmet_demand",
@@ -106,9 +157,11 @@ pub(super) fn status(node: &str, report: &Report, concerns: &[Concern]) -> Diagn
             "unmet_demand",
             plan.iter().flat_map(|plan| plan.unmet()).map(|(_, missing)| u32::from(missing)).sum::<u32>().to_string(),
         ),
-        ("absent_drones", health.absent_drones.join(", ")),
-        ("silent_drones", health.silent_drones.join(", ")),
-        ("lagging_drones", health.lagging_drones.join(", ")),
+        ("absent_drones", names(report, |drone| drone.phase == Phase::Absent).join(", ")),
+        ("silent_drones", names(report, is_silent).join(", ")),
+        ("lagging_drones", names(report, Drone::is_lagging).join(", ")),
+        ("refused_drones", names(report, |drone| drone.phase == Phase::Refused).join(", ")),
+        ("restarts", health.restarts.count.to_string()),
         ("area", plan.map_or(String::new(), |plan| plan.plan.area.to_string())),
         ("gap_percent", gap.map_or(String::new(), |gap| format!("{gap:.3}"))),
         ("rearrangements", health.activity.rearrangements.to_string()),
@@ -132,7 +185,11 @@ pub(super) fn status(node: &str, report: &Report, concerns: &[Concern]) -> Diagn
             Some(Level::Error) => DiagnosticStatus::ERROR as u8,
         },
         name: format!("{}: coverage", node.trim_start_matches('/')),
-        message: if texts.is_empty() { "covering".into() } else { texts.join("; ") },
+        message: match texts[..] {
+            [] if is_working(report) => "covering".into(),
+            [] => "standing by".into(),
+            _ => texts.join("; "),
+        },
         hardware_id: node.into(),
         values: values.map(|(key, value)| KeyValue { key, value }).collect(),
     }

@@ -6,7 +6,7 @@ use r2r::std_msgs::msg::{ColorRGBA, Header};
 use r2r::visualization_msgs::msg::{Marker, MarkerArray};
 
 use super::report::Report;
-use crate::fleet::{Position, State};
+use crate::fleet::{Drone, Phase, Position, State};
 use crate::geometry::candidates::direction;
 use crate::geometry::{Disk, Point, Rect};
 use crate::palette::{self, Colour};
@@ -30,8 +30,22 @@ fn points(kind: i32, points: impl Iterator<Item = Position>, size: f64, color: C
     Some(marker).filter(|marker| !marker.points.is_empty())
 }
 
+/// A drone's colour, and what follows its name.
+fn appearance(drone: &Drone, planned: Option<State>) -> (Colour, String) {
+    let (colour, phase) = match (drone.phase, planned) {
+        (Phase::Flying, Some(State::Active)) => (palette::DRONE, String::new()),
+        (Phase::Flying, Some(State::Stuck)) => (palette::ALARM, "(stuck)".into()),
+        (Phase::Flying, _) => (palette::IDLE, "(idle)".into()),
+        (phase, _) if phase.is_faulty() => (palette::ALARM, format!("({})", phase.name())),
+        (phase, _) if phase.is_steered() => (palette::DRONE, format!("({})", phase.name())),
+        (phase, _) => (palette::IDLE, format!("({})", phase.name())),
+    };
+    let battery = drone.battery.map_or(String::new(), |level| format!("\n{:.0}%", 100.0 * level));
+    (colour, phase + &battery)
+}
+
 pub(super) fn markers(report: &Report, header: &Header) -> MarkerArray {
-    let Report { config, health, setpoints, .. } = report;
+    let Report { config, health, .. } = report;
     let mut markers = Vec::new();
     let mut put = |namespace: &str, id: usize, marker: Option<Marker>| {
         let action = if marker.is_some() { Marker::ADD as i32 } else { Marker::DELETE as i32 };
@@ -54,17 +68,12 @@ pub(super) fn markers(report: &Report, header: &Header) -> MarkerArray {
     let rim = |disk: Disk, k: usize| ground(disk.centre() + disk.radius * direction(k, RIM_POINTS));
 
     let mut footprints = Vec::new();
-    for (drone, &setpoint) in setpoints.iter().enumerate() {
+    for (drone, state) in health.drones.iter().enumerate() {
         let target = health.plan.as_ref().and_then(|plan| plan.target(drone));
-        let (colour, label) = match target.map(|target| target.state) {
-            Some(State::Active) => (palette::DRONE, ""),
-            Some(State::Silent) => (palette::ALARM, "(silent)"),
-            Some(State::Stuck) => (palette::ALARM, "(stuck)"),
-            Some(State::Idle) | None => (palette::IDLE, "(idle)"),
-        };
-        let out = target.filter(|target| !target.state.is_flying());
-        let at = out.map(|target| Position::new(target.disk.x, target.disk.y, target.z)).or(setpoint);
-        let footprint = at.map(|at| config.footprint(at)).filter(|disk| out.is_none() && disk.radius > 1e-6);
+        let (colour, label) = appearance(state, target.map(|target| target.state));
+        let steered = state.setpoint.filter(|_| state.phase.is_steered()).map(|setpoint| setpoint.position);
+        let at = steered.or(state.location());
+        let footprint = steered.map(|at| config.footprint(at)).filter(|disk| disk.radius > 1e-6);
         footprints.extend(footprint);
         put(
             "drones",

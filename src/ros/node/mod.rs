@@ -5,6 +5,8 @@
 
 mod clock;
 mod diagnostics;
+mod event;
+mod fleet_message;
 mod inputs;
 mod markers;
 mod monitor;
@@ -14,6 +16,7 @@ mod parameter_values;
 mod pilot;
 mod plan_message;
 mod report;
+mod rivals;
 mod services;
 mod workers;
 
@@ -53,11 +56,12 @@ pub(super) async fn run() -> Fallible<()> {
     // When this is full, receiving waits, and DDS drops the oldest poses.
     let (sender, events) = mpsc::channel(256);
     let subscriptions = inputs::subscribe(&mut node, &settings)?;
+    let rivals = rivals::Rivals::new(&node, &settings)?;
     services::spawn(&mut node, parameters, sender.clone())?;
     let pilot = Pilot::new(&mut node, settings)?;
     let stop = Arc::new(AtomicBool::new(false));
     let stopped = stop.clone();
-    let receiver = spawn("receive", move || inputs::receive(node, subscriptions, &sender, &stopped))?;
+    let receiver = spawn("receive", move || inputs::receive(node, subscriptions, rivals, &sender, &stopped))?;
 
     let result = pilot.fly(events, shutdown).await;
     // The node is dropped on that thread, which tells the other nodes that it has left.

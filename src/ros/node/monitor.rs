@@ -1,4 +1,4 @@
-//! What people watch: markers, diagnostics and the log.
+//! What people watch: the fleet, markers, diagnostics and the log.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -7,14 +7,16 @@ use std::time::{Duration, Instant};
 use futures::executor::block_on;
 use r2r::Node;
 use r2r::diagnostic_msgs::msg::DiagnosticArray;
+use r2r::multicover::msg::{DroneStatus, Fleet};
 use tokio::sync::watch;
 
 use super::diagnostics::{Concern, Level, Watch};
+use super::fleet_message::statuses;
 use super::markers::markers;
 use super::report::Report;
 use crate::params::Settings;
 use crate::ros::Fallible;
-use crate::ros::common::{header, reliable};
+use crate::ros::common::{header, latched, reliable};
 
 /// The least time between two log lines on one subject.
 const THROTTLE: Duration = Duration::from_secs(5);
@@ -23,6 +25,7 @@ const DIAGNOSTICS_PERIOD: Duration = Duration::from_millis(950);
 /// Shows the newest report that is sent to the channel.
 pub(super) fn spawn(node: &mut Node, settings: &Settings) -> Fallible<watch::Sender<Option<Arc<Report>>>> {
     let marker_topic = node.create_publisher("markers", reliable(1))?;
+    let fleet_topic = node.create_publisher("fleet", latched(1))?;
     let diagnostics_topic = node.create_publisher("/diagnostics", reliable(10))?;
     let (name, frame_id) = (node.fully_qualified_name()?, settings.frame_id.clone());
     let mut log = Log { logger: node.logger().into(), said: BTreeMap::new() };
@@ -35,6 +38,7 @@ pub(super) fn spawn(node: &mut Node, settings: &Settings) -> Fallible<watch::Sen
     let (sender, mut reports) = watch::channel(None::<Arc<Report>>);
     super::spawn("monitor", move || {
         let (mut watch, mut published) = (Watch::default(), None::<(Instant, Vec<&str>)>);
+        let mut shown: Vec<DroneStatus> = Vec::new();
         while block_on(reports.changed()).is_ok() {
             let Some(report) = reports.borrow_and_update().clone() else { continue };
             let header = header(report.stamp.unwrap_or_default(), &frame_id);
@@ -42,7 +46,14 @@ pub(super) fn spawn(node: &mut Node, settings: &Settings) -> Fallible<watch::Sen
             log.update(&concerns);
             let subjects: Vec<&str> = concerns.iter().map(|concern| concern.subject).collect();
             // A message that is lost here is replaced by the next.
-            if published.as_ref().is_none_or(|(at, before)| at.elapsed() >= DIAGNOSTICS_PERIOD || *before != subjects) {
+            let is_due =
+                published.as_ref().is_none_or(|(at, before)| at.elapsed() >= DIAGNOSTICS_PERIOD || *before != subjects);
+            let drones = statuses(&report);
+            if log.note_phases(&shown, &drones) || is_due {
+                let _ = fleet_topic.publish(&Fleet { header: header.clone(), drones: drones.clone() });
+            }
+            shown = drones;
+            if is_due {
                 let status = vec![super::diagnostics::status(&name, &report, &concerns)];
                 let _ = diagnostics_topic.publish(&DiagnosticArray { header: header.clone(), status });
                 published = Some((Instant::now(), subjects));
@@ -63,6 +74,18 @@ struct Log {
 }
 
 impl Log {
+    /// Says each new phase. Returns whether a phase or its reason has changed.
+    fn note_phases(&self, before: &[DroneStatus], now: &[DroneStatus]) -> bool {
+        let mut has_changed = false;
+        for (former, DroneStatus { name, phase, phase_name, reason, .. }) in before.iter().zip(now) {
+            if former.phase != *phase {
+                r2r::log_info!(&self.logger, "{name}: {phase_name} ({reason})");
+            }
+            has_changed |= former.phase != *phase || former.reason != *reason;
+        }
+        has_changed
+    }
+
     fn update(&mut self, concerns: &[Concern]) {
         for Concern { subject, level, text } in concerns {
             if self.said.get(subject).is_none_or(|(at, said)| at.elapsed() >= THROTTLE && said.as_ref() != Some(text)) {

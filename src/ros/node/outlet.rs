@@ -1,5 +1,6 @@
 //! One drone's setpoint and trajectory topics.
 
+use std::collections::VecDeque;
 use std::time::Duration;
 
 use r2r::geometry_msgs::msg::{PoseStamped, Transform, Twist, Vector3};
@@ -11,13 +12,20 @@ use crate::params::Wiring;
 use crate::ros::Fallible;
 use crate::ros::common::{header, pose, reliable};
 
+/// More setpoints than can be on their way back to the node.
+const REMEMBERED: usize = 256;
+
 pub(super) struct Outlet {
     drone: String,
     wiring: Wiring,
     setpoints: Publisher<PoseStamped>,
     trajectories: Option<Publisher<MultiDOFJointTrajectory>>,
-    /// The heading that the drone joined with, and keeps.
+    /// The heading that the drone had when it was last not steered, and keeps.
     pub yaw: Option<f64>,
+    /// The other nodes that have a publisher on its setpoint topic.
+    pub rivals: Vec<String>,
+    /// The latest setpoints, each once, to tell them from theirs.
+    sent: VecDeque<PoseStamped>,
 }
 
 fn publisher<T: WrappedTypesupport>(node: &mut Node, topic: &str) -> Fallible<Publisher<T>> {
@@ -36,14 +44,26 @@ impl Outlet {
             setpoints: publisher(node, &wiring.setpoint_topic)?,
             trajectories: wiring.trajectory_topic.as_ref().map(|topic| publisher(node, topic)).transpose()?,
             yaw: None,
+            rivals: Vec::new(),
+            sent: VecDeque::new(),
         })
     }
 
-    pub fn send(&self, stamp: Duration, setpoint: &Setpoint) -> r2r::Result<()> {
+    pub fn has_sent(&self, message: &PoseStamped) -> bool {
+        self.sent.iter().rev().any(|sent| sent == message)
+    }
+
+    pub fn send(&mut self, stamp: Duration, setpoint: &Setpoint) -> r2r::Result<()> {
         let position = setpoint.position - self.wiring.origin;
         let plain =
             PoseStamped { header: header(stamp, &self.wiring.frame_id), pose: pose(position, self.yaw.unwrap_or(0.0)) };
         let sent = self.setpoints.publish(&plain);
+        if self.sent.back() != Some(&plain) {
+            if self.sent.len() == REMEMBERED {
+                self.sent.pop_front();
+            }
+            self.sent.push_back(plain.clone());
+        }
         let Some(trajectories) = &self.trajectories else { return sent };
         let linear = |linear| vec![Twist { linear: vector(linear), ..Twist::default() }];
         let point = MultiDOFJointTrajectoryPoint {

@@ -7,7 +7,7 @@ use r2r::rcl_interfaces::srv::ListParameters;
 use r2r::{Node, Publisher, QosProfile};
 use tokio::sync::mpsc::Sender;
 
-use super::inputs::Event;
+use super::event::Event;
 use super::parameter_values::{from_message, to_message};
 use crate::fleet::{Cause, Fleet};
 use crate::params::{Parameters, Settings};

@@ -2,6 +2,7 @@
 
 use r2r::rcl_interfaces::msg::{FloatingPointRange, IntegerRange, ParameterDescriptor, ParameterValue};
 
+use crate::fleet::MAX_DRONES;
 use crate::params::{Kind, Node, Value, declaration_of};
 
 // The constants of rcl_interfaces/ParameterType.
@@ -51,6 +52,9 @@ pub(super) fn descriptor(name: &str) -> ParameterDescriptor {
     descriptor.read_only = declaration.read_only;
     match declaration.kind {
         Kind::Kappa => descriptor.integer_range.push(IntegerRange { from_value: 0, to_value: u8::MAX.into(), step: 1 }),
+        Kind::DroneCount => {
+            descriptor.integer_range.push(IntegerRange { from_value: 0, to_value: MAX_DRONES as i64, step: 1 })
+        }
         Kind::Double(from_value, to_value) => {
             descriptor.floating_point_range.push(FloatingPointRange { from_value, to_value, step: 0.0 })
         }

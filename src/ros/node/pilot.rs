@@ -9,23 +9,25 @@ use tokio::sync::watch;
 use tokio::time::{Instant, MissedTickBehavior, interval, sleep_until};
 
 use super::clock::Clock;
-use super::inputs::Event;
+use super::event::{Event, Stamp};
 use super::monitor;
 use super::outlet::Outlet;
 use super::plan_message::{self, Stamped};
 use super::report::{Report, Timings};
 use super::workers::Workers;
-use crate::fleet::{Cause, Fleet, Lane};
+use crate::fleet::{Cause, Fleet, Lane, Phase};
 use crate::params::Settings;
 use crate::ros::Fallible;
 use crate::ros::common::Shutdown;
-use crate::text::quoted;
+use crate::text::{listed, quoted};
 
 /// The changes within this time after a follow job began are merged into the next.
 const BURST: Duration = Duration::from_millis(3);
 const REPORT_PERIOD: Duration = Duration::from_millis(100);
 /// How many ticks one step of simulated time may stand for. The rest of a longer step is a late tick.
 const MOST_TICKS_AT_ONCE: f64 = 10.0;
+/// In seconds. A stamp that is farther from simulated time is on the wall clock.
+const SIMULATED_EPOCH: f64 = 1e6;
 /// In periods: what rounding may take from a step of simulated time.
 const ROUNDING: f64 = 1e-6;
 
@@ -103,7 +105,8 @@ impl Pilot {
     fn handle(&mut self, event: Event) {
         let now = self.clock.now();
         match event {
-            Event::Assets(sightings) => {
+            Event::Assets(sightings, stamp) => {
+                self.is_timely(stamp);
                 for (id, _) in sightings.iter().filter(|(_, position)| position.is_none()) {
                     self.fleet.reject(Cause::Hidden, quoted(id));
                 }
@@ -118,14 +121,35 @@ impl Pilot {
                     .iter()
                     .for_each(|priority| self.fleet.set_priority(&priority.id, Some(priority.kappa)));
             }
-            Event::DronePose { drone, position, yaw } => {
-                self.fleet.handle_drone_pose(now, drone, position);
-                self.outlets[drone].yaw = self.outlets[drone].yaw.or(yaw);
+            Event::DronePose { drone, position, yaw, stamp } => {
+                if self.is_timely(stamp) {
+                    self.fleet.handle_drone_pose(now, drone, position);
+                    let kept = self.outlets[drone].yaw;
+                    let follows = matches!(self.fleet.drones()[drone].phase, Phase::Absent | Phase::Released)
+                        || self.fleet.drones()[drone].is_grounded;
+                    self.outlets[drone].yaw = if follows { yaw.or(kept) } else { kept.or(yaw) };
+                }
+            }
+            Event::Battery { drone, percentage } => self.fleet.handle_battery(now, drone, percentage),
+            Event::Rivals { drone, nodes } => self.outlets[drone].rivals = nodes,
+            Event::Overheard { drone, message } => {
+                if !self.outlets[drone].has_sent(&message) {
+                    self.fleet.handle_rival(now, drone, listed(&self.outlets[drone].rivals));
+                }
             }
             Event::Clock(time) => self.clock.set(time),
             Event::Rejected(cause, detail) => self.fleet.reject(cause, detail),
             Event::Call(call) => call(&mut self.fleet),
         }
+    }
+
+    /// Passes a message's stamp on, and returns whether a drone may be steered by that message.
+    fn is_timely(&mut self, stamp: Option<Stamp>) -> bool {
+        let Some((Stamp { source, seconds }, ours)) = stamp.zip(self.clock.stamp()) else { return true };
+        let offset = ours.as_secs_f64() - seconds;
+        // Simulated time and the wall clock run at different rates.
+        let is_comparable = matches!(self.clock, Clock::Wall(_)) || offset.abs() < SIMULATED_EPOCH;
+        !is_comparable || self.fleet.handle_stamp(self.clock.now(), &source, seconds, offset)
     }
 
     /// Simulated time may run faster than the wall clock, or in steps longer than a period.
@@ -144,12 +168,16 @@ impl Pilot {
     /// Ticks for a moment that was due `ago` seconds before now. Stamps then lie whole periods apart, as steps do.
     fn tick(&mut self, ago: f64) {
         self.stamp = self.clock.stamp().unwrap_or_default().saturating_sub(Duration::from_secs_f64(ago));
+        let phases: Vec<Phase> = self.fleet.drones().iter().map(|drone| drone.phase).collect();
         self.fleet.tick(self.clock.now() - ago);
         self.send();
+        if !self.fleet.drones().iter().map(|drone| drone.phase).eq(phases) {
+            self.report();
+        }
     }
 
     fn send(&mut self) {
-        for (outlet, setpoint) in self.outlets.iter().zip(self.fleet.setpoints()) {
+        for (outlet, setpoint) in self.outlets.iter_mut().zip(self.fleet.setpoints()) {
             let Some(setpoint) = setpoint else { continue };
             self.timings.unsent_setpoints += u64::from(outlet.send(self.stamp, &setpoint).is_err());
         }
@@ -169,7 +197,6 @@ impl Pilot {
             stamp: self.clock.stamp(),
             config: self.fleet.config().clone(),
             health: self.fleet.health(self.clock.now()),
-            setpoints: self.fleet.setpoints().map(|setpoint| Some(setpoint?.position)).collect(),
             timings: self.timings.clone(),
         })));
     }

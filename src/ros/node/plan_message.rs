@@ -49,6 +49,7 @@ fn message(plan: &FleetPlan, drones: &[String]) -> Plan {
             State::Active => Target::ACTIVE as u8,
             State::Idle => Target::IDLE as u8,
             State::Stuck => Target::STUCK as u8,
+            State::OffDuty => Target::OFF_DUTY as u8,
             State::Silent => Target::SILENT as u8,
         },
         assets: sorted_ids(plan, target),

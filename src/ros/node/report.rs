@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::fleet::{Config, Health, Lane, Position};
+use crate::fleet::{Config, Health, Lane};
 
 #[derive(Clone, Default)]
 pub(super) struct Timings {
@@ -23,6 +23,5 @@ pub(super) struct Report {
     pub stamp: Option<Duration>,
     pub config: Config,
     pub health: Health,
-    pub setpoints: Vec<Option<Position>>,
     pub timings: Timings,
 }

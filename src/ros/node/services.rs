@@ -2,6 +2,7 @@
 
 use futures::StreamExt;
 use futures::stream::{BoxStream, SelectAll};
+use r2r::multicover::srv::Drones;
 use r2r::rcl_interfaces::srv::{
     DescribeParameters, GetParameterTypes, GetParameters, ListParameters, SetParameters, SetParametersAtomically,
 };
@@ -9,8 +10,9 @@ use r2r::std_srvs::srv::{SetBool, Trigger};
 use r2r::{Node, QosProfile, ServiceRequest, WrappedServiceTypeSupport};
 use tokio::sync::mpsc::Sender;
 
-use super::inputs::Event;
+use super::event::Event;
 use super::parameter_server::{FleetHandle, ParameterServer};
+use crate::fleet::Command;
 use crate::params::Parameters;
 use crate::ros::Fallible;
 
@@ -37,6 +39,13 @@ fn service<T: WrappedServiceTypeSupport + 'static>(
     Ok(requests.map(serve).boxed())
 }
 
+fn command(server: &ParameterServer, command: Command, request: &Drones::Request) -> Drones::Response {
+    let drones = request.drones.clone();
+    let reply = server.fleet.call(move |fleet| fleet.command(command, &drones));
+    let (success, message) = reply.unwrap_or((false, "the node is shutting down".into()));
+    Drones::Response { success, message }
+}
+
 pub(super) fn spawn(node: &mut Node, parameters: Parameters, events: Sender<Vec<Event>>) -> Fallible<()> {
     let mut server = ParameterServer::new(node, parameters, FleetHandle(events))?;
     let requests = SelectAll::from_iter([
@@ -54,6 +63,9 @@ pub(super) fn spawn(node: &mut Node, parameters: Parameters, events: Sender<Vec<
                 message: if success { "planning afresh" } else { "there is nothing to plan yet" }.into(),
             }
         })?,
+        service::<Drones::Service>(node, "~/takeoff", |server, request| command(server, Command::TakeOff, request))?,
+        service::<Drones::Service>(node, "~/land", |server, request| command(server, Command::Land, request))?,
+        service::<Drones::Service>(node, "~/release", |server, request| command(server, Command::Release, request))?,
         service::<ListParameters::Service>(node, "~/list_parameters", |server, request| server.list(request))?,
         service::<GetParameters::Service>(node, "~/get_parameters", |server, request| GetParameters::Response {
             values: request.names.iter().map(|name| server.get(name)).collect(),

@@ -1,0 +1,2 @@
+std_msgs/Header header
+DroneStatus[] drones  # In the order of the parameter `drones`.

@@ -1,0 +1,180 @@
+//! Drones that are not where they report, or not where they were sent.
+
+use super::roster::Absurdity;
+use super::*;
+
+const PADS: [[f64; 3]; 3] = [[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [4.0, 0.0, 0.0]];
+const ROBOTS: [[f64; 2]; 3] = [[0.0, 3.0], [2.0, 3.0], [4.0, 3.0]];
+
+fn fenced() -> Config {
+    Config { arena: Rect { min: [-10.0, -10.0].into(), max: [10.0, 10.0].into() }, ..config(3) }
+}
+
+fn settled() -> Lab {
+    let mut lab = Lab::new(fenced(), &PADS, &ROBOTS);
+    lab.aircraft.iter_mut().for_each(|aircraft| aircraft.response = 0.2);
+    lab.settle();
+    lab
+}
+
+#[test]
+fn one_or_two_wrong_poses_move_no_setpoint_even_after_a_silence() {
+    for (silence, wrong_poses, error) in [(0.0, 1, 14.0), (1.5, 1, 14.0), (1.5, 2, 5.0), (0.0, 2, 3.0)] {
+        let mut lab = settled();
+        let place = lab.setpoints[0];
+        // On hold, the others do not take over.
+        lab.fleet().set_hold(true);
+        lab.aircraft[0].reports = false;
+        lab.run(silence);
+        lab.aircraft[0].reports = true;
+        for tick in 0..40 {
+            lab.aircraft[0].error.x = if tick < wrong_poses { error } else { 0.0 };
+            lab.step();
+            assert_eq!(lab.setpoints[0], place);
+        }
+        assert_eq!((lab.phase(0), lab.health().restarts.count), (Phase::Flying, 0));
+    }
+}
+
+#[test]
+fn a_drone_joins_only_on_several_poses_that_agree() {
+    let mut lab = Lab::new(config(1), &PADS[..1], &ROBOTS);
+    for tick in 0..40 {
+        lab.aircraft[0].error.x = f64::from(tick % 4 / 2) * 5.0;
+        lab.step();
+        assert_eq!((lab.phase(0), lab.setpoints[0]), (Phase::Absent, None));
+    }
+    lab.aircraft[0].error.x = 0.0;
+    lab.run(0.2);
+    assert_eq!(lab.setpoints[0].unwrap().xy(), Point::origin());
+}
+
+#[test]
+fn a_landed_drone_whose_first_poses_were_wrong_takes_off_from_where_it_is_and_lands_there() {
+    let mut lab = Lab::new(fenced(), &PADS, &ROBOTS);
+    lab.aircraft[0].error.y = -5.0;
+    lab.aircraft[0].response = 0.0;
+    lab.run(2.0);
+    lab.aircraft[0].error.y = 0.0;
+    lab.run(5.0);
+    assert_eq!((lab.setpoints[0].unwrap().xy(), lab.health().restarts.count), (Point::origin(), 1));
+    lab.aircraft[0].response = 0.2;
+    lab.settle();
+    assert!(lab.is_covered());
+    lab.command(Command::Land, &[]).unwrap();
+    lab.run_until(|lab| lab.phase(0) == Phase::Standby);
+    assert!((lab.aircraft[0].pose - Position::origin()).norm() < 0.03);
+}
+
+#[test]
+fn the_others_keep_clear_of_a_drone_that_a_pilot_flies_away_and_hands_back() {
+    for held in [false, true] {
+        let mut lab = settled();
+        lab.fleet().set_hold(held);
+        lab.aircraft[0].response = 0.0;
+        let start = lab.aircraft[0].pose;
+        for tick in 0..=200 {
+            let angle = std::f64::consts::PI * f64::from(tick) / 200.0;
+            lab.aircraft[0].pose = start + Vector3::new(4.0 - 4.0 * angle.cos(), 4.0 * angle.sin(), 0.0);
+            lab.step();
+        }
+        lab.run(0.5);
+        let Setpoint { position, .. } = lab.setpoint(0);
+        assert!((position - lab.aircraft[0].pose).norm() < 2.0 && lab.health().restarts.count > 0);
+        lab.aircraft[0].response = 0.2;
+        lab.fleet().set_hold(false);
+        lab.settle_with(|lab| assert!(lab.closest_in_the_air() > 0.9));
+        assert!(lab.is_covered());
+    }
+}
+
+#[test]
+fn a_drone_that_is_pushed_off_its_setpoint_is_made_way_for() {
+    let mut lab = settled();
+    lab.aircraft[0].response = 0.0;
+    for _ in 0..100 {
+        lab.aircraft[0].pose.x += 0.015;
+        lab.step();
+        assert!(lab.closest_in_the_air() > 0.75);
+    }
+}
+
+#[test]
+fn drones_that_report_one_spot_are_not_flown_even_if_one_is_late() {
+    let mut lab = Lab::new(fenced(), &PADS, &ROBOTS);
+    lab.aircraft.iter_mut().for_each(|aircraft| aircraft.error = -aircraft.pose.coords);
+    lab.aircraft[1..].iter_mut().for_each(|aircraft| aircraft.reports = false);
+    lab.run(0.3);
+    lab.aircraft.iter_mut().for_each(|aircraft| aircraft.reports = true);
+    lab.run(5.0);
+    for (drone, pad) in lab.health().drones.iter().zip(PADS) {
+        assert_eq!(drone.phase, Phase::Refused);
+        assert!(drone.reason.describe(&fenced()).contains("origin"));
+        assert!(lab.aircraft.iter().any(|aircraft| aircraft.pose == pad.into()));
+    }
+    lab.aircraft.iter_mut().for_each(|aircraft| aircraft.error = Vector3::zeros());
+    lab.run(1.0);
+    lab.settle();
+    assert!(lab.is_covered());
+}
+
+#[test]
+fn a_pose_far_outside_is_not_flown_on_the_ground_or_in_the_air() {
+    for error in [Vector3::x() * 900.0, Vector3::z() * -20.0] {
+        let mut lab = Lab::new(fenced(), &PADS, &ROBOTS);
+        lab.aircraft[0].error = error;
+        lab.run(2.0);
+        assert_eq!((lab.health().drones[0].reason, lab.setpoints[0]), (Reason::Absurd(Absurdity::FarOutside), None));
+
+        let mut lab = settled();
+        let place = lab.setpoints[0];
+        lab.aircraft[0].error = error;
+        lab.run(2.0);
+        assert_eq!((lab.phase(0), lab.setpoints[0]), (Phase::Refused, place));
+        lab.aircraft[0].error = Vector3::zeros();
+        lab.run(1.0);
+        assert_eq!(lab.phase(0), Phase::Flying);
+    }
+}
+
+#[test]
+fn two_drones_whose_poses_are_swapped_stay_where_they_are() {
+    let mut lab = settled();
+    let places = lab.setpoints.clone();
+    let between = lab.aircraft[2].pose - lab.aircraft[0].pose;
+    lab.aircraft[0].error = between;
+    lab.aircraft[2].error = -between;
+    lab.run(3.0);
+    assert_eq!([lab.setpoints[0], lab.setpoints[2]], [places[0], places[2]]);
+    assert_eq!(lab.health().drones[0].reason, Reason::Absurd(Absurdity::Swapped(2)));
+}
+
+#[test]
+fn stamps_that_stop_or_fall_behind_are_a_concern_and_another_clock_is_none() {
+    type Stamp = fn(f64) -> f64;
+    let cases: [(Stamp, &str, bool); 6] = [
+        (|now| 1e9 + now * 1.0001, "None", true),
+        (|now| if (now - 5.0).abs() < 0.01 { now + 9.0 } else { now }, "None", true),
+        (|_| 7.0, "Some(Stopped { once_ran: false })", true),
+        (|now| now.min(5.0), "Some(Stopped { once_ran: true })", false),
+        (|now| now * 0.92, "Some(Late", true),
+        (|now| if now > 5.0 { now - 2.0 } else { now }, "Some(Late", false),
+    ];
+    for (stamp, expected, is_used) in cases {
+        let mut fleet = Fleet::new(config(1), 0);
+        let times = (1..=200).map(|step| f64::from(step) * 0.05);
+        let verdicts: Vec<bool> =
+            times.map(|now| fleet.handle_stamp(now, "topic", stamp(now), now - stamp(now))).collect();
+        let found = format!("{:?}", fleet.health(10.0).stale.first().map(|(_, staleness)| staleness));
+        assert!(found.starts_with(expected) && verdicts[199] == is_used, "{found} for {expected}");
+    }
+}
+
+#[test]
+fn robots_far_under_the_floor_are_covered_and_named() {
+    let mut fleet = Fleet::new(config(1), 0);
+    fleet.handle_assets(0.0, [("flat", [0.0, 0.0, 0.03].into()), ("y up", [1.0, 0.03, -3.0].into())]);
+    let health = fleet.health(0.0);
+    let found: Vec<_> = health.rejections.iter().collect();
+    assert_eq!((health.assets.len(), found), (2, vec![(Cause::OffTheGround, 1, "\"y up\" at z = -3.00")]));
+}

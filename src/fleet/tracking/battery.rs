@@ -1,0 +1,61 @@
+//! A drone's charge. Voltage sags under load and recovers at rest, so only readings that last count.
+
+use std::collections::VecDeque;
+
+/// A level lasts when this many readings show it, over this many seconds.
+const READINGS_TO_LAST: usize = 3;
+const SECONDS_TO_LAST: f64 = 2.0;
+/// In seconds. Readings closer together are kept as one range.
+const RESOLUTION: f64 = 0.2;
+
+#[derive(Clone, Copy)]
+struct Reading {
+    time: f64,
+    least: f64,
+    most: f64,
+}
+
+#[derive(Clone, Default)]
+pub(in crate::fleet) struct Battery {
+    level: Option<f64>,
+    /// The fewest that make a level last, the newest last.
+    readings: VecDeque<Reading>,
+}
+
+impl Battery {
+    /// The last reading, from 0 to 1. `None` if it is unknown.
+    pub fn level(&self) -> Option<f64> {
+        self.level
+    }
+
+    pub fn stays_below(&self, level: f64) -> bool {
+        self.lasts_from(0) && self.readings.iter().all(|reading| reading.most < level)
+    }
+
+    pub fn stays_at_least(&self, level: f64) -> bool {
+        self.lasts_from(0) && self.readings.iter().all(|reading| reading.least >= level)
+    }
+
+    /// An unknown level says nothing against the known ones before it.
+    pub(super) fn observe(&mut self, now: f64, level: Option<f64>) {
+        self.level = level;
+        let Some(level) = level else { return };
+        match self.readings.back_mut() {
+            Some(last) if now - last.time < RESOLUTION => {
+                last.least = last.least.min(level);
+                last.most = last.most.max(level);
+            }
+            _ => self.readings.push_back(Reading { time: now, least: level, most: level }),
+        }
+        while self.lasts_from(1) {
+            self.readings.pop_front();
+        }
+    }
+
+    /// Whether the readings from this one on are enough.
+    fn lasts_from(&self, first: usize) -> bool {
+        let count = self.readings.len();
+        count >= first + READINGS_TO_LAST
+            && self.readings[count - 1].time - self.readings[first].time >= SECONDS_TO_LAST
+    }
+}

@@ -1,0 +1,98 @@
+//! Whether a source's stamps keep up. They may be on any clock, so only changes of their offset tell.
+
+use std::collections::HashMap;
+
+use crate::fleet::rejections::MAX_ASSETS;
+
+/// In seconds: stamps have stopped, or run late, beyond this.
+const TOLERANCE: f64 = 0.5;
+/// Two clocks may drift apart by this share of the time.
+const DRIFT: f64 = 1e-3;
+/// In seconds. After a greater change of offset, the source is on another clock.
+const OTHER_CLOCK: f64 = 60.0;
+/// In seconds: a source that has sent nothing for this long is no concern, and after `OTHER_CLOCK` it is forgotten.
+const GONE: f64 = 2.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Staleness {
+    /// Its messages all have one stamp. If they always had, it may only be a lazy publisher.
+    Stopped {
+        once_ran: bool,
+    },
+    Late {
+        seconds: f64,
+    },
+}
+
+struct Source {
+    heard: f64,
+    stamp: f64,
+    /// When that stamp first came, and whether there was another before.
+    stamp_since: f64,
+    once_ran: bool,
+    /// How far our clock was ahead of the stamp: last time, and at the least.
+    offset: f64,
+    least_offset: f64,
+    staleness: Option<Staleness>,
+}
+
+#[derive(Default)]
+pub(in crate::fleet) struct Stamps(HashMap<String, Source>);
+
+impl Stamps {
+    /// `stamp` is not zero, and `offset` is how far our own stamps are ahead of it.
+    pub fn observe(&mut self, now: f64, name: &str, stamp: f64, offset: f64) -> Option<Staleness> {
+        if let Some(source) = self.0.get_mut(name) {
+            source.observe(now, stamp, offset);
+            return source.staleness;
+        }
+        if self.0.len() < 2 * MAX_ASSETS {
+            let source = Source {
+                heard: now,
+                stamp,
+                stamp_since: now,
+                once_ran: false,
+                offset,
+                least_offset: offset,
+                staleness: None,
+            };
+            self.0.insert(name.into(), source);
+        }
+        None
+    }
+
+    pub(super) fn tick(&mut self, now: f64) {
+        self.0.retain(|_, source| now - source.heard <= OTHER_CLOCK);
+    }
+
+    /// In order of name.
+    pub fn stale(&self, now: f64) -> Vec<(String, Staleness)> {
+        let present = self.0.iter().filter(|(_, source)| now - source.heard <= GONE);
+        let mut stale: Vec<_> = present.filter_map(|(name, source)| Some((name, source.staleness?))).collect();
+        stale.sort_by_key(|&(name, _)| name);
+        stale.into_iter().map(|(name, staleness)| (name.clone(), staleness)).collect()
+    }
+}
+
+impl Source {
+    fn observe(&mut self, now: f64, stamp: f64, offset: f64) {
+        if stamp != self.stamp {
+            self.stamp = stamp;
+            self.stamp_since = now;
+            self.once_ran = true;
+        }
+        // One stamp from the future must not make all later ones late.
+        let confirmed = offset.max(std::mem::replace(&mut self.offset, offset));
+        self.least_offset = confirmed.min(self.least_offset + DRIFT * (now - self.heard));
+        if offset - self.least_offset > OTHER_CLOCK {
+            self.least_offset = offset;
+        }
+        self.heard = now;
+        let seconds = offset - self.least_offset;
+        self.staleness = if now - self.stamp_since > TOLERANCE {
+            Some(Staleness::Stopped { once_ran: self.once_ran })
+        } else {
+            (seconds > TOLERANCE).then_some(Staleness::Late { seconds })
+        };
+    }
+}

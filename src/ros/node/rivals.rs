@@ -1,0 +1,69 @@
+//! Others that publish on our setpoint topics, as when the node is started twice.
+//!
+//! The graph alone cannot tell: it lists idle publishers, and a killed node for many seconds. So once it shows a second
+//! publisher on a topic, the node listens there, and looks for setpoints that it has not sent.
+
+use std::time::{Duration, Instant};
+
+use futures::StreamExt;
+use r2r::Node;
+use r2r::geometry_msgs::msg::PoseStamped;
+
+use super::event::{Event, Subscriptions};
+use crate::params::{Settings, full_topic};
+use crate::ros::Fallible;
+use crate::ros::common::best_effort;
+
+const PERIOD: Duration = Duration::from_millis(250);
+
+struct Topic {
+    name: String,
+    is_heard: bool,
+    /// The other nodes that publish there.
+    rivals: Vec<String>,
+}
+
+pub(super) struct Rivals {
+    node: String,
+    topics: Vec<Topic>,
+    checked: Instant,
+}
+
+impl Rivals {
+    pub fn new(node: &Node, settings: &Settings) -> Fallible<Self> {
+        let node = node.fully_qualified_name()?;
+        let names = settings.wiring.iter().map(|wiring| full_topic(&wiring.setpoint_topic, &node));
+        let topics = names.map(|name| Topic { name, is_heard: false, rivals: Vec::new() }).collect();
+        Ok(Self { node, topics, checked: Instant::now() })
+    }
+
+    /// Returns an event for each topic whose other publishers have changed.
+    pub fn check(&mut self, node: &mut Node, subscriptions: &mut Subscriptions) -> Vec<Event> {
+        let mut events = Vec::new();
+        if self.checked.elapsed() < PERIOD {
+            return events;
+        }
+        self.checked = Instant::now();
+        for (drone, topic) in self.topics.iter_mut().enumerate() {
+            let publishers = node.get_publishers_info_by_topic(&topic.name, false).unwrap_or_default();
+            let names =
+                publishers.iter().map(|it| format!("{}/{}", it.node_namespace.trim_end_matches('/'), it.node_name));
+            let mut rivals: Vec<String> = names.collect();
+            if let Some(own) = rivals.iter().position(|name| *name == self.node) {
+                rivals.remove(own);
+            }
+            if rivals == topic.rivals {
+                continue;
+            }
+            if !topic.is_heard
+                && let Ok(messages) = node.subscribe::<PoseStamped>(&topic.name, best_effort(4))
+            {
+                subscriptions.push(messages.map(move |message| Event::Overheard { drone, message }).boxed());
+                topic.is_heard = true;
+            }
+            topic.rivals.clone_from(&rivals);
+            events.push(Event::Rivals { drone, nodes: rivals });
+        }
+        events
+    }
+}
