@@ -1,4 +1,4 @@
-//! A drone with mass, under a position controller.
+//! A drone with mass and a battery, under a position controller.
 
 use crate::fleet::{Config, Position, Setpoint, Vector3};
 
@@ -12,6 +12,11 @@ const THRUST_TIME: f64 = 0.1;
 const STRONGEST: f64 = 7.0;
 /// In seconds.
 const LONGEST_STEP: f64 = 0.005;
+/// In seconds, from full to empty and back.
+const ENDURANCE: f64 = 420.0;
+const CHARGING_TIME: f64 = 300.0;
+/// In metres above the ground.
+const ON_CHARGER: f64 = 0.01;
 
 #[derive(Clone)]
 pub(super) struct Aircraft {
@@ -20,14 +25,32 @@ pub(super) struct Aircraft {
     acceleration: Vector3,
     /// The last one received. Its velocity and acceleration are zero without feed-forward.
     pub setpoint: Option<Setpoint>,
+    /// From 0 to 1. An empty one only reports so: the drone flies on.
+    pub battery: f64,
+    /// Seconds of flight on a full battery.
+    pub endurance: f64,
 }
 
 impl Aircraft {
     pub fn parked(position: Position) -> Self {
-        Self { position, velocity: Vector3::zeros(), acceleration: Vector3::zeros(), setpoint: None }
+        Self {
+            position,
+            velocity: Vector3::zeros(),
+            acceleration: Vector3::zeros(),
+            setpoint: None,
+            battery: 1.0,
+            endurance: ENDURANCE,
+        }
+    }
+
+    /// It charges there.
+    pub fn is_on_ground(&self, config: &Config) -> bool {
+        self.position.z < config.ground_z + ON_CHARGER
     }
 
     pub fn fly(&mut self, seconds: f64, config: &Config) {
+        let change = if self.is_on_ground(config) { seconds / CHARGING_TIME } else { -seconds / self.endurance };
+        self.battery = (self.battery + change).clamp(0.0, 1.0);
         let Some(setpoint) = self.setpoint else { return };
         let lag = if config.controller_lag > 0.0 { config.controller_lag.max(SHORTEST_LAG) } else { USUAL_LAG };
         let frequency = 2.0 * DAMPING_RATIO / lag;

@@ -5,6 +5,7 @@ use std::time::Duration;
 use futures::stream::BoxStream;
 use futures::{FutureExt, StreamExt, future};
 use r2r::geometry_msgs::msg::{self, PoseStamped};
+use r2r::sensor_msgs::msg::BatteryState;
 use r2r::trajectory_msgs::msg::MultiDOFJointTrajectory;
 use r2r::{Node, Publisher};
 
@@ -18,6 +19,7 @@ pub(super) struct Link<'a> {
     wiring: &'a Wiring,
     setpoints: BoxStream<'static, Setpoint>,
     poses: Option<Publisher<PoseStamped>>,
+    batteries: Option<Publisher<BatteryState>>,
 }
 
 fn from_trajectory(message: &MultiDOFJointTrajectory) -> Option<Setpoint> {
@@ -44,7 +46,8 @@ impl<'a> Link<'a> {
             }
         };
         let poses = config.use_drone_poses.then(|| node.create_publisher(&wiring.pose_topic, reliable(1)));
-        Ok(Self { wiring, setpoints, poses: poses.transpose()? })
+        let batteries = wiring.battery_topic.as_ref().map(|topic| node.create_publisher(topic, reliable(1)));
+        Ok(Self { wiring, setpoints, poses: poses.transpose()?, batteries: batteries.transpose()? })
     }
 
     /// Passes on the setpoints that have come, and reports the drone.
@@ -57,6 +60,17 @@ impl<'a> Link<'a> {
             poses.publish(&PoseStamped {
                 header: header(stamp, frame_id),
                 pose: pose(aircraft.position - origin, 0.0),
+            })?;
+        }
+        Ok(())
+    }
+
+    pub fn report_battery(&self, aircraft: &Aircraft) -> Fallible<()> {
+        if let Some(batteries) = &self.batteries {
+            batteries.publish(&BatteryState {
+                percentage: aircraft.battery as f32,
+                present: true,
+                ..BatteryState::default()
             })?;
         }
         Ok(())

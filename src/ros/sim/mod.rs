@@ -2,6 +2,7 @@
 
 mod aircraft;
 mod link;
+mod operator;
 mod world;
 
 use std::io::Write;
@@ -10,6 +11,7 @@ use std::time::Duration;
 
 use clap::Parser;
 use link::Link;
+use operator::Order;
 use r2r::multicover::msg::{Asset, AssetArray, Priority, PriorityArray};
 use r2r::rosgraph_msgs::msg::Clock;
 use world::World;
@@ -24,6 +26,7 @@ use crate::plan::Plan;
 use crate::problem::Problem;
 
 const RATE: u32 = 30;
+const STEPS_BETWEEN_BATTERIES: u32 = 15;
 
 /// Simulates wandering Kilobots, and drones with mass that fly to their setpoints
 ///
@@ -43,10 +46,19 @@ struct Arguments {
     /// Ends after this many seconds
     #[arg(long, value_name = "SECONDS")]
     duration: Option<u16>,
+    /// Calls the node's ~/takeoff after this many seconds
+    #[arg(long, value_name = "SECONDS")]
+    takeoff_at: Option<u16>,
+    /// Calls the node's ~/land after this many seconds
+    #[arg(long, value_name = "SECONDS")]
+    land_at: Option<u16>,
+    /// The first drone's battery is worn, and lasts this long [default: 420, like the others]
+    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u16).range(1..))]
+    worn_battery: Option<u16>,
     /// Prints coverage and area this often
     #[arg(long, value_name = "SECONDS", default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
     report_every: u16,
-    /// Draws the last moment
+    /// Draws the last moment, or that of --land-at
     #[arg(long, value_name = "OUT")]
     svg: Option<PathBuf>,
 }
@@ -67,6 +79,14 @@ pub(super) async fn run() -> Fallible<()> {
     let (_, settings) = command_line.parameters(&format!("{}/{NODE_NAME}", node.namespace()?.trim_end_matches('/')))?;
     let robots = usize::from(arguments.robots);
     let mut world = World::new(settings.fleet.clone(), robots, arguments.speed, arguments.seed);
+    if let Some(seconds) = arguments.worn_battery {
+        world.drones[0].endurance = seconds.into();
+    }
+    let mut orders = Vec::new();
+    for (service, due) in [("takeoff", arguments.takeoff_at), ("land", arguments.land_at)] {
+        orders.extend(due.map(|due| Order::new(&mut node, service, due.into())).transpose()?);
+    }
+    let mut pictured = None;
 
     let assets = node.create_publisher::<AssetArray>("assets", reliable(1))?;
     let clock = settings.use_sim_time.then(|| node.create_publisher::<Clock>("/clock", reliable(1))).transpose()?;
@@ -88,6 +108,17 @@ pub(super) async fn run() -> Fallible<()> {
         clock.iter().try_for_each(|topic| topic.publish(&Clock { clock: r2r::Clock::to_builtin_time(&stamp) }))?;
         for (link, aircraft) in links.iter_mut().zip(&mut world.drones) {
             link.exchange(aircraft, stamp)?;
+            if step % STEPS_BETWEEN_BATTERIES == 0 {
+                link.report_battery(aircraft)?;
+            }
+        }
+        for order in &mut orders {
+            if let Some(reply) = order.poll(f64::from(step) / f64::from(RATE))? {
+                let _ = writeln!(std::io::stdout(), "{:4} s  {reply}", step / RATE);
+            }
+        }
+        if arguments.land_at.is_some_and(|seconds| step == u32::from(seconds) * RATE) {
+            pictured = Some(Scene::of(&world)?);
         }
         let seen = world.robots().enumerate().map(|(robot, at)| Asset {
             id: id(robot),
@@ -99,7 +130,7 @@ pub(super) async fn run() -> Fallible<()> {
         }
     }
     if let Some(path) = &arguments.svg {
-        let scene = Scene::of(&world)?;
+        let scene = pictured.map_or_else(|| Scene::of(&world), Ok)?;
         let picture =
             svg::still(&scene.problem.assets, &(0..robots).map(id).collect::<Vec<_>>(), &scene.plan, &scene.caption());
         std::fs::write(path, picture).map_err(in_file(path))?;
@@ -120,7 +151,7 @@ impl Scene {
     }
 
     fn caption(&self) -> String {
-        let (robots, drones) = (self.problem.assets.len(), self.problem.drones);
+        let (robots, drones) = (self.problem.assets.len(), self.plan.disks.len());
         format!(
             "coverage {} of {robots} robots, by {drones} drones, area {:.2} m²",
             robots - self.plan.uncovered.len(),

@@ -76,8 +76,11 @@ impl World {
         self.robots.iter().map(|(robot, _)| robot)
     }
 
-    /// Under the drones as they really are.
+    /// Under the drones in the air, as they really are.
     pub fn footprints(&self) -> impl Iterator<Item = Disk> {
-        self.drones.iter().map(|drone| self.config.footprint(drone.position))
+        self.drones
+            .iter()
+            .filter(|drone| !drone.is_on_ground(&self.config))
+            .map(|drone| self.config.footprint(drone.position))
     }
 }
