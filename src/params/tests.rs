@@ -168,3 +168,32 @@ fn no_mutation_of_a_file_panics() {
     }
     assert!((100..3900).contains(&accepted), "{accepted}");
 }
+
+#[test]
+fn the_files_of_every_release_load_without_a_warning_and_take_off_by_themselves() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released");
+    let files: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert!(files.len() >= 5);
+    for file in files {
+        let (settings, warnings) = load_for("/multicover", &std::fs::read_to_string(&file).unwrap()).unwrap();
+        assert!(warnings.is_empty() && settings.warnings.is_empty() && settings.fleet.autostart, "{file:?}");
+        assert_eq!(settings.check_topics("/multicover"), Ok(()));
+    }
+}
+
+#[test]
+fn a_name_or_a_topic_that_rules_out_the_default_trajectory_topic_is_no_error() {
+    let (settings, _) = load(
+        "drones: [cf-1, d2, d3], drone.cf-1.setpoint_topic: a, drone.cf-1.pose_topic: b, \
+         drone.d2.setpoint_topic: /d2/trajectory",
+    )
+    .unwrap();
+    let topics: Vec<_> = settings.wiring.iter().map(|wiring| wiring.trajectory_topic.as_deref()).collect();
+    assert_eq!((topics, settings.check_topics("/multicover")), (vec![None, None, Some("d3/trajectory")], Ok(())));
+}
+
+#[test]
+fn an_unset_acceleration_reaches_full_speed_in_a_second() {
+    let (settings, _) = load("speed: {horizontal: 3, vertical: 2}, acceleration.vertical: 0.7").unwrap();
+    assert_eq!((settings.fleet.horizontal_acceleration, settings.fleet.vertical_acceleration), (3.0, 0.7));
+}
