@@ -1,8 +1,8 @@
 //! Make before break: which assets each drone must keep under it for now.
 //!
-//! A drone keeps an asset until its successor is over it. Among quick assets the plan changes all the time, and that
-//! would be dear: there it lets go once the forecasts show that the successor comes in time. While assets move, it
-//! may also use up a part of the margin. It does neither while a drone goes home.
+//! A drone keeps an asset until its successor is over it. Among moving assets the plan changes all the time, and that
+//! would be dear. There it lets go once the forecasts show that the successor comes in time, and it may use up a part
+//! of the margin. It does neither while a drone goes home.
 
 use super::forecast::{Forecast, MOMENTS, seconds_until};
 use crate::fleet::config::Config;
@@ -17,7 +17,8 @@ const TOLERANCE: f64 = 1e-5;
 const QUICK: f64 = 0.3;
 // As shares of the margin: what may be used up, and how deep inside a forecast an asset must lie.
 const SPARE_MARGIN: f64 = 0.35;
-const FORECAST_DEPTH: f64 = 0.15;
+const DEPTH_WHEN_QUICK: f64 = 0.15;
+const DEPTH_WHEN_SLOW: f64 = 0.6;
 // An asset has only just slipped out of a footprint within these shares of the margin and of the radius.
 const SLIP_OF_MARGIN: f64 = 0.1;
 const SLIP_OF_RADIUS: f64 = 0.01;
@@ -108,8 +109,10 @@ pub(super) fn duties(now: f64, plan: &FleetPlan, drones: &[Option<Available>], c
         Path { now: estimate.after(age), after_lag, planned: snapshot.problem.assets[asset].position() }
     };
     let is_relieving = drones.iter().flatten().any(|drone| drone.home.is_some());
-    let anticipates = snapshot.mean_speed() * config.look_ahead() > QUICK * config.margin && !is_relieving;
-    let spare_margin = if snapshot.mean_speed() > 0.0 && !is_relieving { SPARE_MARGIN * config.margin } else { 0.0 };
+    let anticipates = snapshot.mean_speed() > 0.0 && !is_relieving;
+    let is_quick = snapshot.mean_speed() * config.look_ahead() > QUICK * config.margin;
+    let depth = config.margin * if is_quick { DEPTH_WHEN_QUICK } else { DEPTH_WHEN_SLOW };
+    let spare_margin = if anticipates { SPARE_MARGIN * config.margin } else { 0.0 };
     let mut duties = vec![Duty { spare_margin, ..Duty::default() }; drones.len()];
 
     let keepers = keepers(plan, drones, config);
@@ -129,7 +132,7 @@ pub(super) fn duties(now: f64, plan: &FleetPlan, drones: &[Option<Available>], c
     let mut candidates = Vec::new();
     for (asset, needed) in plan.covers().into_iter().enumerate().filter(|&(asset, needed)| secured[asset] < needed) {
         let path = path(asset);
-        let reach = match anticipates.then(|| outlook(&path, needed, &keepers, config)) {
+        let reach = match anticipates.then(|| outlook(&path, needed, depth, &keepers, config)) {
             Some(Outlook::Throughout) => continue,
             Some(Outlook::NotInTime) => REACHING_TIME * config.vertical_speed * config.slope,
             Some(Outlook::InTheEnd) | None => 0.0,
@@ -171,13 +174,13 @@ fn keepers<'a>(plan: &'a FleetPlan, drones: &[Option<Available>], config: &Confi
     plan.targets.iter().filter_map(keeper).collect()
 }
 
-fn outlook(asset: &Path, needed: u8, keepers: &[Keeper], config: &Config) -> Outlook {
+fn outlook(asset: &Path, needed: u8, depth: f64, keepers: &[Keeper], config: &Config) -> Outlook {
     let is_covered = |moment: usize, depth: f64| {
         let at = asset.after_lag.after(seconds_until(moment, config));
         let mut over = keepers.iter().filter(|keeper| keeper.forecast.holds(moment, at, depth));
         over.nth(usize::from(needed) - 1).is_some()
     };
-    if (0..MOMENTS).all(|moment| is_covered(moment, FORECAST_DEPTH * config.margin)) {
+    if (0..MOMENTS).all(|moment| is_covered(moment, depth)) {
         Outlook::Throughout
     } else if is_covered(MOMENTS - 1, 0.0) {
         Outlook::InTheEnd
