@@ -58,8 +58,11 @@ pub(crate) fn replay<E>(
     mut observe: impl FnMut(Event, &Fleet) -> Result<(), E>,
 ) -> Result<Fleet, E> {
     let (rate, ground_z) = (config.setpoint_rate, config.ground_z);
-    let mut world =
-        VirtualFleet::new(Fleet::with_priorities(Config { use_drone_poses: false, autostart: true, ..config }, priorities, seed));
+    let mut world = VirtualFleet::new(Fleet::with_priorities(
+        Config { use_drone_poses: false, autostart: true, ..config },
+        priorities,
+        seed,
+    ));
     let start = samples.first().map_or(0.0, |sample| sample.time);
     let mut frames = samples.chunk_by(|a, b| a.time == b.time).peekable();
     for tick in 0_u32.. {

@@ -80,7 +80,9 @@ class Loop:
     def step(self):
         self.report()
         self.rig.wait(lambda: all(seconds(stream[-1]) > (self.ticks - 0.5) * PERIOD for stream in self.received))
-        print(json.dumps([PERIOD, [state(stream[-1]) for stream in self.received]]), file=self.physics.stdin, flush=True)
+        print(
+            json.dumps([PERIOD, [state(stream[-1]) for stream in self.received]]), file=self.physics.stdin, flush=True
+        )
         self.places = json.loads(self.physics.stdout.readline())
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from geometry_msgs.msg import PoseStamped
+from multicover.srv import Drones
 from rig import BEST_EFFORT, CONFIG, PROGRAMS, pose, xyz
 
 STAND_IN = Path(__file__).parent / "stand_in"
@@ -15,6 +16,8 @@ STAND_IN = Path(__file__).parent / "stand_in"
 
 def start(rig, example):
     rig.run_node("--params-file", CONFIG / "examples" / f"{example}.yaml")
+    rig.wait(lambda: rig.health["message"] == "standing by")
+    assert rig.call(Drones, "takeoff").success
 
 
 def covered(robots, places, half_angle=30, kappa=1):

@@ -15,6 +15,9 @@ const MEAN_COST: f64 = 0.17;
 // Below the first, flight is as good as free. The second keeps a fleet among very quick assets moving.
 const LEAST_WEIGHT: f64 = 0.003;
 const MOST_WEIGHT: f64 = 1.0;
+/// A search looks ahead until the assets have walked this share of a typical radius, or for this many seconds.
+const SEARCH_AHEAD: f64 = 0.1;
+const LONGEST_SEARCH_AHEAD: f64 = 3.0;
 
 /// The footprint that a drone sets out from. `None` if it has no setpoint.
 pub(super) fn footprint(drone: &Drone, config: &Config) -> Option<Disk> {
@@ -32,6 +35,11 @@ pub(super) fn weight(plan: &FleetPlan, config: &Config) -> f64 {
     let flight = config.look_ahead() + sideways.max(upwards);
     let weight = MEAN_COST * flight * plan.snapshot.mean_speed() / radius;
     if weight < LEAST_WEIGHT { 0.0 } else { weight.min(MOST_WEIGHT) }
+}
+
+/// How many seconds farther ahead than a plan a search looks, since its arrangement must be flown to, and last.
+pub(super) fn search_ahead(plan: &FleetPlan) -> f64 {
+    (SEARCH_AHEAD * plan.typical_radius() / plan.snapshot.mean_speed()).min(LONGEST_SEARCH_AHEAD)
 }
 
 /// Of flying from each footprint to its disk, as an area.

@@ -29,8 +29,6 @@ use crate::solve::{Cancel, Inertia, Method, Options};
 const PAUSE: f64 = 0.2;
 /// How long the demand must stand before it is worth refining for.
 const SETTLING_TIME: f64 = 0.3;
-/// In seconds. A search looks this much farther ahead than a plan, since its arrangement must be flown to, and last.
-const SEARCH_AHEAD: f64 = 0.5;
 /// A scene whose flight weight has fallen to this share is searched again, even if nothing has drifted.
 const CALMER: f64 = 0.25;
 // Drifts, as shares of the typical radius.
@@ -181,7 +179,7 @@ impl Planning {
         let calmer = weight < CALMER * self.flight_weight;
         let snapshot = match &self.plan {
             Some(plan) if state.afresh || calmer || self.drift_since(Lane::Search) > DRIFT_TO_SEARCH => {
-                Some(Arc::new(plan.snapshot.later(SEARCH_AHEAD)))
+                Some(Arc::new(plan.snapshot.later(flight::search_ahead(plan))))
             }
             None if state.snapshot.is_none() => Some(self.snapshot(situation)),
             _ => None,
