@@ -24,6 +24,8 @@ use crate::geometry::{Disk, Point, Vector, distance};
 const PATIENCE: f64 = 3.0;
 /// A take-off aims this share of `altitude.min` higher than it must get, so that it does not creep up to that.
 const TAKE_OFF_EXCESS: f64 = 0.2;
+/// In seconds: how long a drone takes to settle on its setpoint after the hardest acceleration.
+const SETTLING_TIME: f64 = 2.0;
 /// In separations: how near a stray drone is a threat.
 const THREAT: f64 = 1.5;
 /// In separations: how far from its pad a drone waits for its turn.
@@ -46,6 +48,7 @@ struct Memory {
     progress: Progress,
     /// Seconds for which its setpoint has stood still.
     rested: f64,
+    unrest: f64,
     /// Seconds at the ceiling, waiting for a successor.
     waited: f64,
 }
@@ -132,6 +135,8 @@ impl Guidance {
             *memory = Memory::default();
             return Some(Leg { drone: index, course, goal: None, alone: Vector::zeros() });
         }
+        let effort = setpoint.acceleration.xy().norm() / config.horizontal_acceleration;
+        memory.unrest = (memory.unrest - config.period() / SETTLING_TIME).max(effort.powi(2)).min(1.0);
         let target = plan.and_then(|plan| plan.target(index)).filter(|target| target.state.is_flying());
         let goal = target.map(|target| target.disk).or(home(drone, config)).map(|disk| course.goal(&disk));
         let heading = match goal {
@@ -152,6 +157,7 @@ impl Guidance {
             drone,
             at,
             velocity: Vector::zeros(),
+            unrest: 0.0,
             give: 0.0,
             wanted: Vector::zeros(),
         };
@@ -160,7 +166,15 @@ impl Guidance {
             let pressing = goal.filter(|_| !self.memories[drone].progress.is_yielding);
             let urgency = pressing.map_or(0.0, |goal| distance(course.at(), goal)) + LEAST_URGENCY * config.separation;
             let give = if drones[drone].may_move_sideways() { urgency.recip() } else { 0.0 };
-            travellers.push(Traveller { drone, at: course.at(), velocity: course.velocity(), give, wanted: alone });
+            let unrest = self.memories[drone].unrest;
+            travellers.push(Traveller {
+                drone,
+                at: course.at(),
+                velocity: course.velocity(),
+                unrest,
+                give,
+                wanted: alone,
+            });
         }
         for (index, drone) in drones.iter().enumerate() {
             let astray = drone.astray_at().filter(|_| drone.phase.is_steered());

@@ -8,6 +8,10 @@ use crate::geometry::{Point, Vector};
 const PASSES: usize = 4;
 /// A follower may use half of the spare distance in a tick, and a stop takes up to half a tick longer.
 const TRAILING_PERIODS: f64 = 2.5;
+/// The extra room for a drone that has just accelerated at the limit, as a share of the separation and at most in
+/// metres. A wide separation has room for an overshoot anyway.
+const BERTH: f64 = 0.06;
+const WIDEST_BERTH: f64 = 0.02;
 /// As a share of the separation: an overlap that is only rounding.
 const NEGLIGIBLE: f64 = 1e-6;
 
@@ -16,6 +20,8 @@ pub(super) struct Traveller {
     pub drone: usize,
     pub at: Point,
     pub velocity: Vector,
+    /// From 0 to 1: how hard it has lately accelerated. A real drone overshoots after that.
+    pub unrest: f64,
     /// How readily it is pushed aside. 0 for one that cannot be.
     pub give: f64,
     /// The velocity that it heads for.
@@ -49,6 +55,7 @@ pub(super) fn make_way(travellers: &mut [Traveller], pursuit: &Pursuit, config: 
 
 fn encounters(travellers: &[Traveller], pursuit: &Pursuit, config: &Config) -> Vec<Encounter> {
     let room = (config.guarded_separation() + config.planned_separation()) / 2.0;
+    let berth = WIDEST_BERTH.min(BERTH * config.separation);
     let mut encounters = Vec::new();
     for (first, a) in travellers.iter().enumerate().filter(|_| room > 0.0) {
         for (second, b) in travellers[..first].iter().enumerate() {
@@ -57,7 +64,8 @@ fn encounters(travellers: &[Traveller], pursuit: &Pursuit, config: &Config) -> V
             }
             let offset = a.at - b.at;
             let normal = offset.try_normalize(0.0).unwrap_or_else(|| direction(first, travellers.len()));
-            let closing = (offset.norm() - room - trailing(a, b, normal, pursuit)) / pursuit.look_ahead;
+            let closing = (offset.norm() - room - berth * a.unrest.max(b.unrest) - trailing(a, b, normal, pursuit))
+                / pursuit.look_ahead;
             if closing < 2.0 * pursuit.speed {
                 encounters.push(Encounter { pair: [first, second], normal, closing });
             }
