@@ -132,3 +132,12 @@ def test_bad_ros_arguments_are_an_error_and_no_panic(rig):
     assert rig.run_node("--param-file", "typo.yaml").wait(60) == 2
     assert rig.run_node("--remap", "no rule").wait(60) == 2
     assert '"--param-file" is no ROS argument' in rig.log and "ROS could not start" in rig.log
+
+
+def test_an_acceleration_limit_is_unset_until_it_is_set_and_can_be_unset_again(rig):
+    rig.start()
+    assert get(rig, "acceleration.horizontal", "controller_lag", "max_aloft") == [None, 0.0, 128]
+    for value in (2.0, None):
+        assert set_each(rig, {"acceleration.horizontal": value})[0].successful
+        assert get(rig, "acceleration.horizontal") == [value]
+    assert not set_each(rig, {"acceleration.vertical": 0.0})[0].successful

@@ -22,11 +22,11 @@ pub(super) fn obey(member: &mut Member, command: Command, held: bool, config: &C
         Command::TakeOff if held => Err("cannot take off while the fleet is on hold".into()),
         Command::TakeOff => take_off(member, config),
         Command::Land if member.intent == Intent::Pilot => Err("belongs to its pilot: ~/takeoff takes it back".into()),
-        Command::Land if is_hovering(member, config) => Err("was not launched by this node: land it by hand".into()),
         Command::Land => {
             member.intent = Intent::Stay;
-            member.is_recalled = false;
+            member.is_just_told = true;
             match drone.phase {
+                Phase::Standby if member.may_hover(config) => Ok("sinks to the ground where it is"),
                 _ if !member.is_launched => Ok("stays on standby"),
                 Phase::Stuck if drone.pose.is_some_and(|pose| member.is_on_ground(pose.z, config)) => Ok("stays down"),
                 Phase::Silent | Phase::Stuck | Phase::Refused => Err(format!("{}, and lands only after that", state())),
@@ -42,12 +42,6 @@ pub(super) fn obey(member: &mut Member, command: Command, held: bool, config: &C
     }
 }
 
-/// Whether it has risen on standby.
-fn is_hovering(member: &Member, config: &Config) -> bool {
-    let height = member.drone.pose.zip(member.parking.ground()).map(|(pose, ground)| pose.z - ground);
-    member.drone.phase == Phase::Standby && height.is_some_and(|height| height > config.min_altitude / 2.0)
-}
-
 fn take_off(member: &mut Member, config: &Config) -> Result<&'static str, String> {
     let drone = member.drone;
     if let Some(level) = drone.battery.filter(|&level| level < config.land_below) {
@@ -61,7 +55,7 @@ fn take_off(member: &mut Member, config: &Config) -> Result<&'static str, String
         return Err(format!("reports z = {z:.2}, which leaves no room to climb: check ground_z and altitude.max"));
     }
     member.charge = Charge::Fresh;
-    member.is_recalled = true;
+    member.is_just_told = true;
     member.intent = Intent::Fly;
     Ok(if member.is_launched { "flies on" } else { "takes off once it is needed and has room" })
 }

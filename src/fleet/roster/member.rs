@@ -41,8 +41,8 @@ pub(super) struct Member {
     /// Whether it has ever taken off, and whether it has done so since it last stood by.
     pub has_pad: bool,
     pub is_launched: bool,
-    /// Whether it has just been told to fly on instead of landing.
-    pub is_recalled: bool,
+    /// Whether its intent was given since the last tick.
+    pub is_just_told: bool,
     /// Seconds in this phase, and for which a drone that will not move has blocked its pad.
     pub seconds: f64,
     pub blocked: f64,
@@ -61,7 +61,7 @@ impl Member {
             parking: Parking::default(),
             has_pad: false,
             is_launched: false,
-            is_recalled: false,
+            is_just_told: false,
             seconds: 0.0,
             blocked: 0.0,
         }
@@ -87,6 +87,11 @@ impl Member {
         config.is_low(z) || self.has_pad && !config.is_low(self.drone.pad.ground) && is_at_pad
     }
 
+    /// Whether it may be in the air although this node has not launched it.
+    pub fn may_hover(&self, config: &Config) -> bool {
+        self.drone.pose.is_some_and(|pose| !self.is_on_ground(pose.z, config))
+    }
+
     /// Takes in what tracking knows. Returns where the setpoint of a parked drone moves to.
     pub fn observe(&mut self, now: f64, track: &DroneTrack, held: bool, config: &Config) -> Option<Position> {
         self.seconds += config.period();
@@ -98,7 +103,7 @@ impl Member {
             self.drone.following = Following::Closely;
             let moved = self.fix.and_then(|fix| self.parking.update(&fix, setpoint, config));
             let highest = moved.unwrap_or(setpoint).z.max(self.drone.pose.map_or(f64::MIN, |pose| pose.z));
-            self.drone.is_grounded = self.drone.phase != Phase::Released && self.is_on_ground(highest, config);
+            self.drone.is_grounded = self.drone.phase != Phase::Released && config.is_low(highest);
             return moved;
         }
         self.leash.update(&self.drone, self.fix.as_ref(), self.is_awaited(config), held, config);

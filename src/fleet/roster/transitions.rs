@@ -8,6 +8,7 @@ use super::member::{Charge, Intent, Member};
 use super::parking::Parking;
 use super::phase::{Phase, Reason};
 use crate::fleet::config::{Config, Position};
+use crate::fleet::setpoint::Setpoint;
 use crate::geometry::distance;
 
 // In multiples of altitude.min below the top of a take-off: where a drone is up at once, and after `max_lag`.
@@ -117,7 +118,7 @@ impl Transition<'_> {
             self.take_over_in_the_air(pose);
         } else {
             self.park(Reason::AwaitsTakeoff);
-            self.member.drone.is_grounded = is_on_ground;
+            self.member.drone.is_grounded = self.config.is_low(pose.z);
         }
         start
     }
@@ -155,6 +156,7 @@ impl Transition<'_> {
         if !member.drone.phase.is_parked() {
             member.parking = Parking::default();
             member.leash = Leash::default();
+            member.drone.following = Following::Closely;
         }
         // Without `battery.ready_above`, nothing would end its rest.
         let rests_for_good = member.is_tired() && self.config.ready_above == 0.0;
@@ -164,7 +166,7 @@ impl Transition<'_> {
                 member.intent = Intent::Stay;
                 self.enter(Phase::Standby, Reason::LowBattery);
             }
-            Intent::Fly => self.enter(Phase::Spare, Reason::EnoughAloft),
+            Intent::Fly => self.enter(Phase::Spare, Reason::AwaitsTurn),
             Intent::Stay => self.enter(Phase::Standby, reason),
         }
         self.member.is_launched = false;
@@ -186,6 +188,7 @@ impl Transition<'_> {
             Phase::Released if self.member.is_launched && !is_on_ground => self.take_back(),
             Phase::Released => self.park(Reason::AwaitsTakeoff),
             Phase::Standby if intent == Intent::Fly => self.park(Reason::AwaitsTakeoff),
+            Phase::Standby if self.member.is_just_told && self.member.may_hover(config) => self.sink(),
             Phase::Spare if intent == Intent::Stay => self.park(Reason::AwaitsTakeoff),
             Phase::Spare if self.call == Call::TakeOff => self.take_off(),
             Phase::Standby | Phase::Spare => {}
@@ -208,14 +211,27 @@ impl Transition<'_> {
                     self.enter(Phase::Returning, reason);
                 }
             }
-            Phase::Returning | Phase::Landing if self.member.is_recalled => {
+            Phase::Returning | Phase::Landing if intent == Intent::Fly && self.member.is_just_told => {
                 self.enter(Phase::TakingOff, Reason::Needed)
             }
             Phase::Returning if self.is_over_pad() => self.enter(Phase::Landing, self.why_it_lands()),
             Phase::Returning if self.call == Call::Continue => self.enter(Phase::Returning, self.why_it_lands()),
             Phase::Returning | Phase::Landing => {}
         }
-        self.member.is_recalled = false;
+        self.member.is_just_told = false;
+    }
+
+    /// From standby, as after a restart of the node. If it stands on high ground after all, it soon stops following.
+    fn sink(&mut self) {
+        let Some(Setpoint { position, .. }) = self.member.drone.setpoint else { return };
+        let seen = self.member.parking.ground().filter(|&ground| ground < position.z - self.config.min_altitude / 2.0);
+        self.launch(Pad {
+            at: position.xy(),
+            ground: seen.unwrap_or(self.config.ground_z),
+            start: position.z,
+            top: None,
+        });
+        self.enter(Phase::Landing, Reason::ToldToLand);
     }
 
     /// From its pilot, in the air. It keeps the pad that it took off from.
@@ -269,11 +285,10 @@ impl Transition<'_> {
     /// It is on the ground, or has stopped sinking about as high as it took off from.
     fn is_down(&self) -> bool {
         let Member { drone, leash, .. } = &*self.member;
-        let is_at_rest = drone.setpoint.is_some_and(|setpoint| setpoint.is_at_rest());
         let Some(pose) = drone.pose else { return self.member.is_sent_down() };
         let highest = drone.pad.ground.max(drone.pad.start).max(self.config.ground_z);
         let is_low = pose.z < highest + NEARLY_UP * self.config.min_altitude;
         let has_touched = self.member.is_sent_down() && pose.z < drone.pad.ground + DOWN;
-        is_at_rest && has_touched || is_low && leash.delay > self.config.max_lag
+        has_touched || is_low && leash.delay > self.config.max_lag
     }
 }

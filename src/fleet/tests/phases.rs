@@ -54,7 +54,19 @@ fn a_drone_that_hovers_on_standby_does_not_drift_though_it_sags_and_is_avoided()
     lab.command(Command::TakeOff, &["d0", "d2"]).unwrap();
     lab.run(20.0);
     assert!(lab.setpoints[1] == place && lab.closest_in_the_air() > 0.85);
-    assert!(lab.command(Command::Land, &["d1"]).unwrap_err().contains("by hand"));
+    lab.command(Command::Land, &["d1"]).unwrap();
+    lab.run_until(|lab| lab.health().drones[1].reason == Reason::Landed);
+    assert_eq!(lab.aircraft[1].pose.z, 0.0);
+}
+
+#[test]
+fn a_restarted_node_lands_drones_that_hover_and_leaves_those_on_high_ground() {
+    let mut lab = standing(&[[0.0, 0.0, 2.0], [3.0, 0.0, 0.8]]);
+    lab.aircraft[0].ground = 0.0;
+    lab.command(Command::Land, &[]).unwrap();
+    lab.run_until(|lab| lab.health().drones.iter().all(|drone| drone.reason == Reason::Landed));
+    lab.run(2.0);
+    assert!(lab.aircraft[0].pose.z < 0.02 && lab.setpoints[1] == Some([3.0, 0.0, 0.8].into()));
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use r2r::diagnostic_msgs::msg::{DiagnosticStatus, KeyValue};
 
 use super::report::Report;
-use crate::fleet::{Cause, Drone, Phase, Reason, Staleness};
+use crate::fleet::{Cause, Drone, FleetPlan, Phase, Reason, Staleness};
 use crate::plan::gap;
 use crate::text::listed;
 
@@ -41,9 +41,14 @@ fn is_silent(drone: &Drone) -> bool {
     drone.phase == Phase::Silent
 }
 
-/// Whether any drone covers, or would if it could.
 fn is_working(report: &Report) -> bool {
-    drones(report, |drone| drone.phase.is_on_hand() || drone.phase == Phase::Spare).next().is_some()
+    drones(report, |drone| drone.phase.is_on_hand()).next().is_some()
+}
+
+/// A plan without drones is no concern on standby, or in the moment of a take-off.
+fn is_meant_to_cover(report: &Report, plan: &FleetPlan) -> bool {
+    let is_held_back = |drone: &Drone| drone.phase == Phase::Spare && drone.reason == Reason::Charging;
+    plan.snapshot.problem.drones > 0 || drones(report, is_held_back).next().is_some()
 }
 
 fn describe_stale((source, staleness): &(String, Staleness)) -> String {
@@ -118,7 +123,9 @@ impl Watch {
             Level::Warning,
             format!("not following their setpoints: {}", listed(lagging)),
         );
-        if let Some(plan) = health.plan.as_ref().filter(|plan| is_working(report) && plan.unmet().next().is_some()) {
+        if let Some(plan) =
+            health.plan.as_ref().filter(|plan| is_meant_to_cover(report, plan) && plan.unmet().next().is_some())
+        {
             add(
                 true,
                 "unmet_demand",
