@@ -46,8 +46,9 @@ def test_standby_takeoff_a_battery_change_a_pilot_and_landing(rig):
     rig.wait(lambda: rig.covers() and rig.plans[-1].targets[2].state == Target.OFF_DUTY)
 
     levels["a"] = 0.25
+    rig.wait(lambda: fleet()["a"].phase_name != "flying")
+    assert fleet()["c"].phase_name == "flying"
     wait_for(rig, fleet, "spare", "flying", "flying")
-    assert rig.log.index("c: flying") < rig.log.index("a: returning")
 
     assert rig.call(Drones, "release", drones=["b"]).success
     wait_for(rig, fleet, "spare", "released", "flying")

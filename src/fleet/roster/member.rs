@@ -9,6 +9,9 @@ use crate::fleet::tracking::{DroneTrack, Fix};
 
 /// As a share of `battery.land_below`: where a drone stops waiting for anyone.
 const CRITICAL: f64 = 0.5;
+/// In metres: how near a setpoint must come to the end of a climb or a descent. Each pad is where the last landing
+/// ended, so any more would add up.
+const ARRIVED: f64 = 1e-5;
 
 /// What the operator wants of a drone.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -127,8 +130,7 @@ impl Member {
 
     /// Whether its setpoint has climbed as high as a take-off goes.
     pub fn is_sent_up(&self, config: &Config) -> bool {
-        const TOLERANCE: f64 = 1e-5;
-        self.drone.setpoint.is_some_and(|setpoint| setpoint.position.z >= self.drone.top(config) - TOLERANCE)
+        self.drone.setpoint.is_some_and(|setpoint| setpoint.position.z >= self.drone.top(config) - ARRIVED)
     }
 
     /// How far it is below the top of its take-off, in multiples of `altitude.min`.
@@ -137,8 +139,7 @@ impl Member {
     }
 
     pub fn is_sent_down(&self) -> bool {
-        const TOLERANCE: f64 = 1e-3;
-        self.drone.setpoint.is_some_and(|setpoint| setpoint.position.z <= self.drone.pad.ground + TOLERANCE)
+        self.drone.setpoint.is_some_and(|setpoint| setpoint.position.z <= self.drone.pad.ground + ARRIVED)
     }
 
     fn is_awaited(&self, config: &Config) -> bool {

@@ -20,7 +20,7 @@ const STUCK_AFTER: f64 = 3.0;
 const OVER_PAD: f64 = 0.1;
 const DOWN: f64 = 0.02;
 /// The same for its setpoint, in metres and in metres a second.
-const SETPOINT_OVER_PAD: f64 = 0.005;
+const SETPOINT_OVER_PAD: f64 = 5e-4;
 
 /// One drone's turn.
 pub(super) struct Transition<'a> {
