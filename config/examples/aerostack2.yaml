@@ -2,6 +2,7 @@
 /**:
   ros__parameters:
     drones: [drone0, drone1]
+    autostart: false
     frame_id: earth
     separation: 1.5
     margin: 0.2

@@ -2,12 +2,15 @@
 /**:
   ros__parameters:
     drones: [uav1, uav2, uav3]
+    autostart: false
     frame_id: map
     separation: 5.0
     margin: 1.5
     cone_half_angle_deg: 35.0
     altitude: {min: 4.0, max: 30.0}
     speed: {horizontal: 3.0, vertical: 1.5}
+    # That of PX4 behind positions, with its default gains.
+    controller_lag: 1.05
     max_lag: 2.0
     arena: {min: [-50.0, -50.0], max: [50.0, 50.0]}
     # Every MAVROS calls its frame "map", but each has its origin where the vehicle was powered on.

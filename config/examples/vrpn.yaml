@@ -2,6 +2,7 @@
 /**:
   ros__parameters:
     drones: [d1, d2]
+    autostart: false
     frame_id: world
     asset_timeout: 0.5
     asset_topics:
