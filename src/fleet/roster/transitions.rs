@@ -59,9 +59,12 @@ impl Transition<'_> {
         };
         let must_join =
             matches!(phase, Phase::Absent | Phase::Silent | Phase::Refused) || self.member.leash.is_broken();
-        // A drone that stands by is checked all the time, and one in the air only before its setpoint would jump.
-        let carries_on = self.member.is_launched && self.can_resume();
-        let is_checked = must_join && !carries_on || matches!(phase, Phase::Standby | Phase::Spare);
+        // A pose is checked before the node begins to steer by it. A drone that merely carries on needs no check.
+        let is_checked = match phase {
+            Phase::Standby | Phase::Spare | Phase::Refused => true,
+            Phase::Released => self.member.intent != Intent::Pilot,
+            _ => must_join && !(self.member.is_launched && self.can_resume()),
+        };
         if let Some(absurdity) = self.airspace.absurdity(self.index, fix.median).filter(|_| is_checked) {
             self.enter(Phase::Refused, Reason::Absurd(absurdity));
             return None;

@@ -138,6 +138,21 @@ fn a_pose_far_outside_is_not_flown_on_the_ground_or_in_the_air() {
 }
 
 #[test]
+fn a_drone_is_not_taken_back_from_its_pilot_on_a_pose_that_cannot_be_true() {
+    let mut lab = settled();
+    lab.command(Command::Release, &["d0"]).unwrap();
+    lab.aircraft[0].response = 0.0;
+    lab.aircraft[0].error.x = 900.0;
+    lab.run(1.0);
+    lab.command(Command::TakeOff, &["d0"]).unwrap();
+    lab.run(2.0);
+    assert!(lab.phase(0) == Phase::Refused && lab.setpoint(0).is_at_rest());
+    lab.aircraft[0].error.x = 0.0;
+    lab.run(1.0);
+    assert_eq!(lab.phase(0), Phase::Flying);
+}
+
+#[test]
 fn two_drones_whose_poses_are_swapped_stay_where_they_are() {
     let mut lab = settled();
     let places = lab.setpoints.clone();
