@@ -3,6 +3,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 private=$root/.ros
+# The packages to build.
+sources=("$root")
 
 say() { echo "multicover: $*" >&2; }
 
@@ -44,6 +46,7 @@ use_private_ros() {
   BINDGEN_EXTRA_CLANG_ARGS="-isystem $(cc -print-file-name=include)"
   export BINDGEN_EXTRA_CLANG_ARGS
   command -v make >/dev/null || export CMAKE_GENERATOR=Ninja
+  sources+=("$root/scripts/lib/tf2_msgs")
 }
 
 # Builds unless the sources and the ROS 2 are those of the last finished build.
@@ -55,7 +58,7 @@ build() {
   say "building; the first time takes about ten minutes on two cores, most of it for the HiGHS solver"
   rm -f "$workspace/stamp"
   mkdir -p "$workspace"
-  if ! colcon --log-base "$workspace/log" build --paths "$root" --event-handlers console_direct+ \
+  if ! colcon --log-base "$workspace/log" build --paths "${sources[@]}" --event-handlers console_direct+ \
     --build-base "$workspace/build" --install-base "$workspace/install" \
     --cmake-args -DCMAKE_BUILD_TYPE=Release "-DMULTICOVER_TARGET_DIR=$root/target" 2>&1 |
     tee "$workspace/build.log" | sed -un 's/^ *\(Compiling \(highs-sys\|r2r\|multicover\)\) .*/  \1/p' >&2; then
