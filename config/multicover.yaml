@@ -65,7 +65,7 @@
     # Allowed: a number from 1 to 200. Read at start-up only.
     setpoint_rate: 20.0
 
-    # The frame of assets, plans and markers: ENU, in metres. Input that names another frame is refused.
+    # The frame of assets, plans and markers: ENU, in metres. Input in another frame needs a link in tf.
     # Allowed: a frame name. Read at start-up only.
     frame_id: map
 
@@ -105,7 +105,11 @@
     # Allowed: [] or [x, y].
     arena.max: []
 
-    # A PoseStamped topic with the pose of one asset.
+    # Each tf frame that matches, as by ["tag36h11:*"], is an asset with the frame's name as its id.
+    # Allowed: a list of frame names, in which * stands for any text. Read at start-up only.
+    asset_frames: []
+
+    # A topic with the pose of one asset.
     # Allowed: a ROS topic name. Read at start-up only.
     # asset_topics.robot7: /vrpn_mocap/robot7/pose
 
@@ -120,6 +124,10 @@
     # Replaces <name>/pose.
     # Allowed: a ROS topic name. Read at start-up only.
     # drone.d1.pose_topic: /uav1/mavros/local_position/pose
+
+    # Takes the drone's pose from this tf frame, and from no topic.
+    # Allowed: a frame name. Read at start-up only.
+    # drone.d1.tf_frame: d1/base_link
 
     # Replaces <name>/battery.
     # Allowed: a ROS topic name. Read at start-up only.

@@ -1,8 +1,11 @@
 """Starts the multicover node, and on request RViz and the simulator."""
 
+import atexit
+import subprocess
+import tempfile
 from pathlib import Path
 
-from ament_index_python.packages import get_package_share_directory
+from ament_index_python.packages import get_package_prefix, get_package_share_directory
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
@@ -13,6 +16,20 @@ from launch import LaunchContext, LaunchDescription
 CONFIG = Path(get_package_share_directory("multicover")) / "config"
 
 
+def fitted_view(params_file: str, namespace: str) -> Path:
+    """The RViz view for these parameters, in a file that lasts as long as the launch."""
+    program = Path(get_package_prefix("multicover"), "lib", "multicover", "multicover")
+    command = [str(program), "view", "--params", params_file, "--namespace", namespace]
+    result = subprocess.run(command, capture_output=True, text=True)
+    if result.returncode != 0:
+        raise RuntimeError(result.stderr.strip())
+    with tempfile.NamedTemporaryFile("w", prefix="multicover-", suffix=".rviz", delete=False) as file:
+        file.write(result.stdout)
+    view = Path(file.name)
+    atexit.register(view.unlink, missing_ok=True)
+    return view
+
+
 def nodes(context: LaunchContext) -> list[Node]:
     def text(name: str) -> str:
         return str(LaunchConfiguration(name).perform(context))
@@ -21,7 +38,8 @@ def nodes(context: LaunchContext) -> list[Node]:
         return bool(text(name) and IfCondition(text(name)).evaluate(context))
 
     # Among `parameters`, a file that does not exist would be skipped, and the drones would fly on the defaults.
-    arguments = ["--params-file", str(Path(text("params_file")).expanduser())]
+    params_file = str(Path(text("params_file")).expanduser())
+    arguments = ["--params-file", params_file]
     if text("use_sim_time"):
         arguments += ["-p", f"use_sim_time:={str(flag('use_sim_time')).lower()}"]
     common = {"package": "multicover", "namespace": text("namespace"), "ros_arguments": arguments, "output": "screen"}
@@ -32,7 +50,7 @@ def nodes(context: LaunchContext) -> list[Node]:
         # Raises if RViz is missing. Launch would raise only after starting the others, and leave them running.
         get_package_share_directory("rviz2")
         options = {
-            "arguments": ["-d", str(CONFIG / "multicover.rviz")],
+            "arguments": ["-d", str(fitted_view(params_file, text("namespace")))],
             "parameters": [{"use_sim_time": flag("use_sim_time")}],
         }
         started.append(Node(package="rviz2", executable="rviz2", namespace=text("namespace"), **options))

@@ -35,6 +35,7 @@ mod error;
 mod files;
 mod fleet;
 mod geometry;
+mod intake;
 mod palette;
 mod params;
 mod plan;

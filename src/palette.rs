@@ -5,6 +5,9 @@ pub(crate) type Colour = [u8; 3];
 pub(crate) const FOOTPRINT: Colour = [86, 180, 233];
 pub(crate) const DRONE: Colour = [0, 114, 178];
 pub(crate) const IDLE: Colour = [153, 153, 153];
+/// On RViz's dark background.
+pub(crate) const TEXT: Colour = [255; 3];
+pub(crate) const WARNING: Colour = [240, 228, 66];
 /// Assets short of cover, and silent drones.
 pub(crate) const ALARM: Colour = [220, 30, 30];
 

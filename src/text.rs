@@ -1,5 +1,12 @@
 //! Outside text, made safe for messages.
 
+pub(crate) const MAX_FRAME_BYTES: usize = 200;
+
+/// As tf2 has it: without the slash that ROS 1 put first.
+pub(crate) fn frame_name(name: &str) -> &str {
+    name.strip_prefix('/').unwrap_or(name)
+}
+
 /// In quotes, with control characters escaped, and cut short if it is long.
 pub(crate) fn quoted(text: &str) -> String {
     match text.char_indices().nth(80) {

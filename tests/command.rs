@@ -123,6 +123,19 @@ fn replay_covers_keeps_the_limits_and_repeats_itself() {
 }
 
 #[test]
+fn view_fits_the_arena_and_the_frame() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = "/**: {ros__parameters: {frame_id: /earth, arena: {min: [100, 0], max: [140, 20]}}}";
+    std::fs::write(folder.path().join("lab.yaml"), file).unwrap();
+    let view: Value = serde_yaml::from_str(&finish(start("view --params lab.yaml", folder.path(), "")).1).unwrap();
+    let manager = &view["Visualization Manager"];
+    assert_eq!(manager["Global Options"]["Fixed Frame"], "earth");
+    assert_eq!(manager["Views"]["Current"]["Focal Point"], json!({"X": 120.0, "Y": 10.0, "Z": 0.5}));
+    assert!(manager["Views"]["Current"]["Distance"].as_f64().unwrap() > 40.0);
+    assert_eq!(manager["Tools"][3]["Topic"]["Value"], "priority_click");
+}
+
+#[test]
 fn bench_compares_methods_and_draws_them() {
     let folder = tempfile::tempdir().unwrap();
     let arguments = "bench --max-n 30 --repeats 1 --methods paper-heuristic,paper-ip:no-cliques,best --time-limit 600";

@@ -3,12 +3,28 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use syn::visit::Visit;
+use syn::visit_mut::VisitMut;
 
 /// A module may use only those before it.
-const LAYERS: [&str; 16] = [
-    "text", "palette", "process", "testing", "error", "geometry", "problem", "verify", "plan", "solve", "fleet",
-    "files", "replay", "params", "cli", "ros",
+const LAYERS: [&str; 18] = [
+    "text",
+    "palette",
+    "process",
+    "testing",
+    "error",
+    "geometry",
+    "problem",
+    "verify",
+    "plan",
+    "solve",
+    "fleet",
+    "files",
+    "params",
+    "intake",
+    "recording",
+    "replay",
+    "cli",
+    "ros",
 ];
 const STAGES: [&str; 5] = ["tracking", "roster", "planning", "guidance", "safety"];
 
@@ -41,22 +57,22 @@ impl Mentions {
     }
 }
 
-impl Visit<'_> for Mentions {
-    fn visit_item_mod(&mut self, module: &syn::ItemMod) {
+impl VisitMut for Mentions {
+    fn visit_item_mod_mut(&mut self, module: &mut syn::ItemMod) {
         if module.ident != "tests" {
-            syn::visit::visit_item_mod(self, module);
+            syn::visit_mut::visit_item_mod_mut(self, module);
         }
     }
 
-    fn visit_item_use(&mut self, item: &syn::ItemUse) {
+    fn visit_item_use_mut(&mut self, item: &mut syn::ItemUse) {
         self.add_import(&[], &item.tree);
     }
 
-    fn visit_visibility(&mut self, _: &syn::Visibility) {}
+    fn visit_visibility_mut(&mut self, _: &mut syn::Visibility) {}
 
-    fn visit_path(&mut self, path: &syn::Path) {
+    fn visit_path_mut(&mut self, path: &mut syn::Path) {
         self.paths.push(path.segments.iter().map(|segment| segment.ident.to_string()).collect());
-        syn::visit::visit_path(self, path);
+        syn::visit_mut::visit_path_mut(self, path);
     }
 }
 
@@ -85,7 +101,7 @@ impl Crate {
 
     fn add(&mut self, module: Name, source: &str) {
         let mut mentions = Mentions::default();
-        mentions.visit_file(&syn::parse_file(source).unwrap());
+        mentions.visit_file_mut(&mut syn::parse_file(source).unwrap());
         self.0.insert(module, mentions);
     }
 

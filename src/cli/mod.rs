@@ -1,11 +1,13 @@
 //! The `multicover` command.
 
 mod bench;
+mod params_options;
 mod progress;
 mod replay;
 mod solve;
 mod table_options;
 mod ticks;
+mod view;
 
 use std::io::Write;
 use std::path::Path;
@@ -31,6 +33,7 @@ struct Arguments {
 enum Command {
     Solve(solve::Arguments),
     Replay(replay::Arguments),
+    View(view::Arguments),
     Bench(bench::Arguments),
 }
 
@@ -39,6 +42,7 @@ pub fn main() -> ! {
     let result = match Arguments::parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Replay(arguments) => replay::run(&arguments).map(|()| 0),
+        Command::View(arguments) => view::run(&arguments).map(|()| 0),
         Command::Bench(arguments) => bench::run(&arguments).map(|()| 0),
     };
     crate::process::exit(result.unwrap_or_else(|message| {

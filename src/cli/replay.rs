@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
+use super::params_options::ParamsOptions;
 use super::progress::StatusLine;
 use super::table_options::TableOptions;
 use super::{check_output, print, warn, write};
@@ -13,7 +14,6 @@ use crate::files::svg::{Frame, animation};
 use crate::files::table::{Layout, time_unit};
 use crate::files::{self, in_file};
 use crate::fleet::{Fleet, Health, Setpoint};
-use crate::params::{NODE_NAME, ParameterFile, Parameters, Settings};
 use crate::replay::{Event, Summary, replay};
 use crate::text::significant;
 use crate::verify::is_covered;
@@ -30,12 +30,8 @@ const MAX_FRAMES: f64 = 300.0;
 pub(super) struct Arguments {
     /// A table with the columns t, id, x and y; - reads standard input
     tracks: PathBuf,
-    /// The node's parameter file
-    #[arg(long, value_name = "FILE")]
-    params: PathBuf,
-    /// The node's namespace, which selects the file's sections [default: the one that the file is written for]
-    #[arg(long, value_name = "NS")]
-    namespace: Option<String>,
+    #[command(flatten)]
+    params: ParamsOptions,
     /// Seeds the random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -62,21 +58,10 @@ fn frame_rate(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|rate| (1e-6..=1e9).contains(rate)).ok_or("must be a positive number")
 }
 
-fn read_settings(path: &Path, namespace: Option<&str>) -> Result<Settings, String> {
-    let file = ParameterFile::read(path)?;
-    let node = match namespace.map(|namespace| namespace.trim_matches('/')) {
-        Some("") => format!("/{NODE_NAME}"),
-        Some(namespace) => format!("/{namespace}/{NODE_NAME}"),
-        None => file.infer_node(NODE_NAME).map_err(in_file(path))?,
-    };
-    let mut parameters = Parameters::default();
-    warn(path, &file.apply(&node, &mut parameters).map_err(in_file(path))?);
-    Settings::new(&parameters).map_err(in_file(path)).inspect(|settings| warn(path, &settings.warnings))
-}
-
 pub(super) fn run(arguments: &Arguments) -> Result<(), String> {
-    let Arguments { tracks: path, params, .. } = arguments;
-    let settings = read_settings(params, arguments.namespace.as_deref())?;
+    let path = &arguments.tracks;
+    let params = arguments.params.params.as_deref().ok_or("give the parameter file with --params")?;
+    let settings = arguments.params.read()?.settings;
     let layout =
         Layout { time_unit: arguments.time_unit.or(arguments.fps.map(f64::recip)), ..arguments.table.layout() };
     let tracks =

@@ -24,7 +24,7 @@ use guidance::{Guidance, Wish};
 pub(crate) use health::Health;
 pub(crate) use planning::{FleetPlan, Job, Lane, Outcome, State, Target};
 use planning::{Planning, Situation};
-pub(crate) use rejections::{Cause, MAX_ID_BYTES, MAX_PRIORITIES};
+pub(crate) use rejections::{Cause, MAX_FRAMES, MAX_ID_BYTES, MAX_PRIORITIES};
 use roster::Roster;
 pub(crate) use roster::{Command, Drone, Phase, Reason};
 use safety::Safety;
@@ -32,7 +32,7 @@ pub(crate) use setpoint::{Setpoint, Vector3};
 pub(crate) use tracking::Staleness;
 use tracking::Tracking;
 
-use crate::geometry::Disk;
+use crate::geometry::{Disk, Point, distance};
 use crate::problem::Asset;
 use crate::text::{listed, quoted};
 
@@ -40,6 +40,8 @@ use crate::text::{listed, quoted};
 const LATE: f64 = 0.2;
 /// In seconds: how long the fleet holds after a setpoint from elsewhere.
 const RIVAL_MEMORY: f64 = 1.5;
+/// A click steps κ up to this, and then back to 1.
+const MOST_CLICKED_KAPPA: u8 = 3;
 
 pub(crate) struct Fleet {
     config: Config,
@@ -109,6 +111,15 @@ impl Fleet {
             self.reject(cause, quoted(id));
         }
         self.pass_on_change();
+    }
+
+    /// Steps the κ of the asset that is nearest to `place`. Returns its id and its new κ.
+    pub fn step_priority(&mut self, now: f64, place: Point) -> Option<(String, u8)> {
+        let distances = self.assets(now).map(|(id, asset)| (id, distance(asset.position(), place)));
+        let id = distances.min_by(|(_, a), (_, b)| a.total_cmp(b))?.0.to_owned();
+        let kappa = self.kappa(&id).min(MOST_CLICKED_KAPPA) % MOST_CLICKED_KAPPA + 1;
+        self.set_priority(&id, Some(kappa));
+        Some((id, kappa))
     }
 
     fn pass_on_change(&mut self) {

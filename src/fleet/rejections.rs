@@ -6,6 +6,8 @@ use super::config::Position;
 
 pub(super) const MAX_ASSETS: usize = 10_000;
 pub(crate) const MAX_PRIORITIES: usize = 100_000;
+/// In the tf tree: each asset, and a mount for it.
+pub(crate) const MAX_FRAMES: usize = 2 * MAX_ASSETS;
 pub(crate) const MAX_ID_BYTES: usize = 128;
 /// In metres. No place on Earth is farther from any origin.
 const MAX_COORDINATE: f64 = 1e8;
@@ -24,6 +26,13 @@ pub(crate) enum Cause {
     TooManyPriorities,
     OffTheGround,
     BadBattery,
+    WrongType,
+    Undecodable,
+    MissingFrame,
+    StaleLink,
+    FrameLoop,
+    BadTransform,
+    TooManyFrames,
 }
 
 impl Cause {
@@ -44,6 +53,13 @@ impl Cause {
                 "covered an asset far below or above ground_z; is the tracker set to y up, or ground_z wrong?".into(),
             ),
             Self::BadBattery => ("bad_battery", "ignored a battery whose percentage is not from 0 to 1".into()),
+            Self::WrongType => ("wrong_type", "cannot read a topic's type".into()),
+            Self::Undecodable => ("undecodable", "skipped a message that cannot be decoded".into()),
+            Self::MissingFrame => ("missing_frame", "a tf frame is missing".into()),
+            Self::StaleLink => ("stale_link", "refused a pose through a stale tf link".into()),
+            Self::FrameLoop => ("frame_loop", "refused a pose through a loop in tf".into()),
+            Self::BadTransform => ("bad_transform", "refused a tf link".into()),
+            Self::TooManyFrames => ("too_many_frames", format!("refused a tf frame beyond the limit of {MAX_FRAMES}")),
             Self::TooManyPriorities => {
                 ("too_many_priorities", format!("refused a priority beyond the limit of {MAX_PRIORITIES} ids"))
             }

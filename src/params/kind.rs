@@ -3,6 +3,7 @@
 use super::yaml::Node;
 use crate::fleet::MAX_DRONES;
 use crate::problem::MAX_LENGTH;
+use crate::text::{MAX_FRAME_BYTES, frame_name};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Value {
@@ -24,6 +25,7 @@ pub(crate) enum Kind {
     /// Between the two, inclusive.
     Double(f64, f64),
     Frame,
+    FramePatterns,
     Topic,
     DroneNames,
     /// `[]`, or this many coordinates.
@@ -31,6 +33,13 @@ pub(crate) enum Kind {
 }
 
 const MAX_NAME: usize = 200;
+const MAX_PATTERNS: usize = 1000;
+
+/// tf2 takes any text.
+fn as_frame(node: &Node) -> Option<String> {
+    let is_named = |name: &String| (1..=MAX_FRAME_BYTES).contains(&frame_name(name).len());
+    node.as_name().filter(|name| is_named(name) && !name.contains(char::is_control))
+}
 
 fn is_word(text: &str, also: &str) -> bool {
     (1..=MAX_NAME).contains(&text.len()) && text.chars().all(|c| c.is_ascii_alphanumeric() || also.contains(c))
@@ -50,6 +59,7 @@ impl Kind {
             Self::DroneCount => format!("a whole number from 0 to {MAX_DRONES}"),
             Self::Double(min, max) => format!("a number from {min} to {max}"),
             Self::Frame => "a frame name".into(),
+            Self::FramePatterns => "a list of frame names, in which * stands for any text".into(),
             Self::Topic => "a ROS topic name".into(),
             Self::DroneNames => format!("a list of 1 to {MAX_DRONES} different names, of letters, digits, _, - and /"),
             Self::Coordinates(2) => "[] or [x, y]".into(),
@@ -64,7 +74,12 @@ impl Kind {
             Self::Kappa => node.as_number().filter(|&x| f64::from(x as u8) == x).map(|x| Value::Integer(x as i64)),
             Self::DroneCount => Self::Kappa.convert(node).filter(|_| node.as_number() <= Some(MAX_DRONES as f64)),
             Self::Double(min, max) => node.as_number().filter(|x| (min..=max).contains(x)).map(Value::Double),
-            Self::Frame => node.as_name().filter(|name| is_word(name, "_-/.")).map(Value::Text),
+            Self::Frame => as_frame(node).map(Value::Text),
+            Self::FramePatterns => {
+                let items = node.as_list().unwrap_or(std::slice::from_ref(node));
+                let patterns: Vec<String> = items.iter().map(as_frame).collect::<Option<_>>()?;
+                (patterns.len() <= MAX_PATTERNS).then_some(Value::Texts(patterns))
+            }
             Self::Topic => node.as_name().filter(|name| is_topic(name)).map(Value::Text),
             Self::DroneNames => {
                 let items = node.as_list().filter(|items| (1..=MAX_DRONES).contains(&items.len()))?;

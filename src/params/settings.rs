@@ -6,13 +6,15 @@ use super::kind::{Kind, Value, is_topic};
 use super::{Parameters, declaration_of};
 use crate::fleet::{Config, MAX_PRIORITIES};
 use crate::geometry::{Point, Rect};
-use crate::text::quoted;
+use crate::text::{frame_name, quoted};
 
 /// How one drone is reached.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Wiring {
     pub setpoint_topic: String,
     pub pose_topic: String,
+    /// Replaces the pose topic.
+    pub tf_frame: Option<String>,
     /// These two are `None` if they are not given, and the default cannot be used.
     pub trajectory_topic: Option<String>,
     pub battery_topic: Option<String>,
@@ -30,6 +32,7 @@ pub(crate) struct Settings {
     pub wiring: Vec<Wiring>,
     /// Each asset's id and topic.
     pub asset_topics: Vec<(String, String)>,
+    pub asset_frames: Vec<String>,
     pub warnings: Vec<String>,
 }
 
@@ -53,6 +56,14 @@ impl Parameters {
 
     fn text(&self, name: &str) -> Option<String> {
         if let Some(Value::Text(text)) = self.get(name) { Some(text.clone()) } else { None }
+    }
+
+    fn texts(&self, name: &str) -> &[String] {
+        if let Some(Value::Texts(texts)) = self.get(name) { texts } else { &[] }
+    }
+
+    fn frame(&self, name: &str) -> Option<String> {
+        self.text(name).map(|frame| frame_name(&frame).into())
     }
 
     fn coordinates(&self, name: &str) -> &[f64] {
@@ -87,16 +98,17 @@ impl Settings {
     pub fn new(parameters: &Parameters) -> Result<Self, String> {
         let fleet = fleet_config(parameters);
         check_limits(&fleet)?;
-        let frame_id = parameters.text("frame_id").unwrap_or_default();
+        let frame_id = parameters.frame("frame_id").unwrap_or_default();
         let wiring = |drone: &String| {
             let key = |field: &str| format!("drone.{drone}.{field}");
             let origin = parameters.coordinates(&key("origin"));
             Wiring {
                 setpoint_topic: parameters.text(&key("setpoint_topic")).unwrap_or(format!("{drone}/setpoint")),
                 pose_topic: parameters.text(&key("pose_topic")).unwrap_or(format!("{drone}/pose")),
+                tf_frame: parameters.frame(&key("tf_frame")),
                 trajectory_topic: parameters.extra_topic(drone, "trajectory"),
                 battery_topic: parameters.extra_topic(drone, "battery"),
-                frame_id: parameters.text(&key("frame_id")).unwrap_or(frame_id.clone()),
+                frame_id: parameters.frame(&key("frame_id")).unwrap_or(frame_id.clone()),
                 origin: Vector3::from_fn(|axis, _| origin.get(axis).copied().unwrap_or(0.0)),
             }
         };
@@ -122,6 +134,7 @@ impl Settings {
         Ok(Self {
             warnings: strangers.map(warning).collect(),
             asset_topics: asset_topics.collect(),
+            asset_frames: parameters.texts("asset_frames").iter().map(|pattern| frame_name(pattern).into()).collect(),
             use_sim_time: parameters.flag("use_sim_time"),
             fleet,
             priorities,
@@ -134,9 +147,10 @@ impl Settings {
     pub fn check_topics(&self, node: &str) -> Result<(), String> {
         let mut taken = Vec::new();
         for (drone, wiring) in self.fleet.drones.iter().zip(&self.wiring) {
+            let has_pose_topic = self.fleet.use_drone_poses && wiring.tf_frame.is_none();
             let topics = [
                 ("setpoint_topic", Some(&wiring.setpoint_topic)),
-                ("pose_topic", Some(&wiring.pose_topic).filter(|_| self.fleet.use_drone_poses)),
+                ("pose_topic", Some(&wiring.pose_topic).filter(|_| has_pose_topic)),
                 ("trajectory_topic", wiring.trajectory_topic.as_ref()),
                 ("battery_topic", wiring.battery_topic.as_ref()),
             ];
@@ -175,7 +189,7 @@ fn fleet_config(parameters: &Parameters) -> Config {
     let corner =
         |name: &str, open: Point| if let &[x, y] = parameters.coordinates(name) { Point::new(x, y) } else { open };
     Config {
-        drones: if let Some(Value::Texts(names)) = parameters.get("drones") { names.clone() } else { Vec::new() },
+        drones: parameters.texts("drones").to_vec(),
         use_drone_poses: parameters.flag("use_drone_poses"),
         autostart: parameters.flag("autostart"),
         max_aloft: parameters.number("max_aloft") as usize,

@@ -1,6 +1,8 @@
 //! The two ROS 2 nodes.
 
 mod common;
+mod log;
+mod names;
 mod node;
 mod sim;
 mod startup;

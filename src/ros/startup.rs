@@ -22,6 +22,7 @@ pub(super) struct CommandLine {
     pub own: Vec<String>,
     /// Each flag that gives parameters, with its value.
     sources: Vec<(String, String)>,
+    pub remappings: Vec<String>,
 }
 
 impl CommandLine {
@@ -31,6 +32,7 @@ impl CommandLine {
             std::env::args_os().map(|argument| argument.into_string().map_err(|bad| format!("{bad:?} is not UTF-8")));
         let mut arguments = arguments.collect::<Result<Vec<_>, _>>()?.into_iter();
         let (mut own, mut kept, mut sources, mut for_ros) = (Vec::new(), Vec::new(), Vec::new(), false);
+        let mut remappings = Vec::new();
         while let Some(argument) = arguments.next() {
             match argument.as_str() {
                 "--params-file" | "--param" | "-p" if for_ros => {
@@ -39,8 +41,12 @@ impl CommandLine {
                     continue;
                 }
                 flag if for_ros && FLAGS_WITH_A_VALUE.contains(&flag) => {
+                    let value = arguments.next();
+                    if matches!(flag, "-r" | "--remap") {
+                        remappings.extend(value.clone());
+                    }
                     kept.push(argument);
-                    kept.extend(arguments.next());
+                    kept.extend(value);
                     continue;
                 }
                 "--ros-args" => for_ros = true,
@@ -62,7 +68,7 @@ impl CommandLine {
                 .into());
         }
         let sources = std::env::var(HANDOVER).map_or(Ok(sources), |handed| serde_json::from_str(&handed))?;
-        Ok(Self { own, sources })
+        Ok(Self { own, sources, remappings })
     }
 
     pub fn files(&self) -> impl Iterator<Item = &str> {
@@ -81,7 +87,9 @@ impl CommandLine {
             }
             let (name, value) =
                 argument.split_once(":=").ok_or(format!("{flag} {} is not name:=value", quoted(argument)))?;
-            let (target, name) = name.split_once(':').unwrap_or(("/**", name));
+            // A node's name has no dot, and an id such as tag36h11:5 has a colon.
+            let for_one_node = name.split_once(':').filter(|(target, _)| !target.contains('.'));
+            let (target, name) = for_one_node.unwrap_or(("/**", name));
             if applies(target, node) {
                 let value = parse_yaml(value).map_err(|cause| format!("{flag} {name}: {cause}"))?;
                 warnings.extend(parameters.apply(&[(name.into(), value)])?);

@@ -150,6 +150,15 @@ impl Watch {
     }
 }
 
+/// The concerns, or what the fleet is doing.
+pub(super) fn headline(report: &Report, concerns: &[Concern]) -> String {
+    match concerns {
+        [] if is_working(report) => "covering".into(),
+        [] => "standing by".into(),
+        _ => concerns.iter().map(|concern| concern.text.as_str()).collect::<Vec<_>>().join("; "),
+    }
+}
+
 pub(super) fn status(node: &str, report: &Report, concerns: &[Concern]) -> DiagnosticStatus {
     let Report { health, timings, .. } = report;
     let plan = health.plan.as_ref();
@@ -184,7 +193,6 @@ pub(super) fn status(node: &str, report: &Report, concerns: &[Concern]) -> Diagn
         .iter()
         .map(|(cause, count, _)| (format!("rejected.{}", cause.describe().0), count.to_string()));
     let values = values.into_iter().map(|(key, value)| (key.to_owned(), value)).chain(rejected);
-    let texts: Vec<&str> = concerns.iter().map(|concern| concern.text.as_str()).collect();
     DiagnosticStatus {
         level: match concerns.first().map(|concern| concern.level) {
             None => DiagnosticStatus::OK as u8,
@@ -192,11 +200,7 @@ pub(super) fn status(node: &str, report: &Report, concerns: &[Concern]) -> Diagn
             Some(Level::Error) => DiagnosticStatus::ERROR as u8,
         },
         name: format!("{}: coverage", node.trim_start_matches('/')),
-        message: match texts[..] {
-            [] if is_working(report) => "covering".into(),
-            [] => "standing by".into(),
-            _ => texts.join("; "),
-        },
+        message: headline(report, concerns),
         hardware_id: node.into(),
         values: values.map(|(key, value)| KeyValue { key, value }).collect(),
     }

@@ -7,6 +7,7 @@ mod clock;
 mod diagnostics;
 mod event;
 mod fleet_message;
+mod inlet;
 mod inputs;
 mod markers;
 mod monitor;
@@ -18,6 +19,7 @@ mod plan_message;
 mod report;
 mod rivals;
 mod services;
+mod status_line;
 mod workers;
 
 use std::sync::Arc;
@@ -28,8 +30,11 @@ use tokio::sync::mpsc;
 
 use super::Fallible;
 use super::common::Shutdown;
+use super::log::Logger;
+use super::names::Names;
 use super::startup::{CommandLine, create_node};
 use crate::params::NODE_NAME;
+use inputs::Inputs;
 use pilot::Pilot;
 
 /// Covers ground robots with drones: the ROS 2 node
@@ -45,23 +50,24 @@ pub(super) async fn run() -> Fallible<()> {
     crate::process::return_freed_memory();
     let shutdown = Shutdown::new()?;
     let mut node = create_node(NODE_NAME)?;
-    let (parameters, settings) = command_line.parameters(&node.fully_qualified_name()?)?;
+    let logger = Logger::new(&mut node)?;
+    let names = Names::new(&node.fully_qualified_name()?, &command_line.remappings);
+    let (parameters, settings) = command_line.parameters(names.node())?;
     for file in command_line.files() {
-        r2r::log_info!(node.logger(), "read parameters from {file}");
+        logger.info(&format!("read parameters from {file}"));
     }
     for warning in &settings.warnings {
-        r2r::log_warn!(node.logger(), "{warning}");
+        logger.warn(warning);
     }
 
     // When this is full, receiving waits, and DDS drops the oldest poses.
     let (sender, events) = mpsc::channel(256);
-    let subscriptions = inputs::subscribe(&mut node, &settings)?;
-    let rivals = rivals::Rivals::new(&node, &settings)?;
-    services::spawn(&mut node, parameters, sender.clone())?;
-    let pilot = Pilot::new(&mut node, settings)?;
+    let inputs = Inputs::subscribe(&mut node, &settings, &names)?;
+    services::spawn(&mut node, parameters, sender.clone(), &logger)?;
+    let pilot = Pilot::new(&mut node, settings, &logger)?;
     let stop = Arc::new(AtomicBool::new(false));
     let stopped = stop.clone();
-    let receiver = spawn("receive", move || inputs::receive(node, subscriptions, rivals, &sender, &stopped))?;
+    let receiver = spawn("receive", move || inputs.receive(node, &sender, &stopped))?;
 
     let result = pilot.fly(events, shutdown).await;
     // The node is dropped on that thread, which tells the other nodes that it has left.

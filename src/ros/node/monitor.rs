@@ -13,28 +13,30 @@ use tokio::sync::watch;
 use super::diagnostics::{Concern, Level, Watch};
 use super::fleet_message::statuses;
 use super::markers::markers;
-use super::report::Report;
+use super::report::{Click, Report};
 use crate::params::Settings;
 use crate::ros::Fallible;
 use crate::ros::common::{header, latched, reliable};
+use crate::ros::log::Logger;
+use crate::text::quoted;
 
 /// The least time between two log lines on one subject.
 const THROTTLE: Duration = Duration::from_secs(5);
 const DIAGNOSTICS_PERIOD: Duration = Duration::from_millis(950);
 
 /// Shows the newest report that is sent to the channel.
-pub(super) fn spawn(node: &mut Node, settings: &Settings) -> Fallible<watch::Sender<Option<Arc<Report>>>> {
+pub(super) fn spawn(
+    node: &mut Node,
+    settings: &Settings,
+    logger: Logger,
+) -> Fallible<watch::Sender<Option<Arc<Report>>>> {
     let marker_topic = node.create_publisher("markers", reliable(1))?;
     let fleet_topic = node.create_publisher("fleet", latched(1))?;
     let diagnostics_topic = node.create_publisher("/diagnostics", reliable(10))?;
     let (name, frame_id) = (node.fully_qualified_name()?, settings.frame_id.clone());
-    let mut log = Log { logger: node.logger().into(), said: BTreeMap::new() };
-    r2r::log_info!(
-        &log.logger,
-        "{} drones, {} m apart, in the frame {frame_id}",
-        settings.wiring.len(),
-        settings.fleet.separation
-    );
+    let (drones, separation) = (settings.wiring.len(), settings.fleet.separation);
+    logger.info(&format!("{drones} drones, {separation} m apart, in the frame {frame_id}"));
+    let mut log = Log { logger, said: BTreeMap::new(), clicks: 0 };
     let (sender, mut reports) = watch::channel(None::<Arc<Report>>);
     super::spawn("monitor", move || {
         let (mut watch, mut published) = (Watch::default(), None::<(Instant, Vec<&str>)>);
@@ -44,6 +46,7 @@ pub(super) fn spawn(node: &mut Node, settings: &Settings) -> Fallible<watch::Sen
             let header = header(report.stamp.unwrap_or_default(), &frame_id);
             let concerns = watch.concerns(&report);
             log.update(&concerns);
+            log.note_click(report.click.as_ref());
             let subjects: Vec<&str> = concerns.iter().map(|concern| concern.subject).collect();
             // A message that is lost here is replaced by the next.
             let is_due =
@@ -59,7 +62,7 @@ pub(super) fn spawn(node: &mut Node, settings: &Settings) -> Fallible<watch::Sen
                 published = Some((Instant::now(), subjects));
             }
             if marker_topic.get_inter_process_subscription_count().is_ok_and(|count| count > 0) {
-                let _ = marker_topic.publish(&markers(&report, &header));
+                let _ = marker_topic.publish(&markers(&report, &concerns, &header));
             }
         }
     })?;
@@ -68,7 +71,9 @@ pub(super) fn spawn(node: &mut Node, settings: &Settings) -> Fallible<watch::Sen
 
 /// Says each concern when it arises or changes, and says when it is over.
 struct Log {
-    logger: String,
+    logger: Logger,
+    /// How many clicks have been answered.
+    clicks: u64,
     /// By subject: when it was last said, and what, unless it is over.
     said: BTreeMap<&'static str, (Instant, Option<String>)>,
 }
@@ -79,27 +84,34 @@ impl Log {
         let mut has_changed = false;
         for (former, DroneStatus { name, phase, phase_name, reason, .. }) in before.iter().zip(now) {
             if former.phase != *phase {
-                r2r::log_info!(&self.logger, "{name}: {phase_name} ({reason})");
+                self.logger.info(&format!("{name}: {phase_name} ({reason})"));
             }
             has_changed |= former.phase != *phase || former.reason != *reason;
         }
         has_changed
     }
 
+    fn note_click(&mut self, click: Option<&Click>) {
+        if let Some(Click { number, id, kappa }) = click.filter(|click| click.number > self.clicks) {
+            self.logger.info(&format!("a click has set kappa of {} to {kappa}", quoted(id)));
+            self.clicks = *number;
+        }
+    }
+
     fn update(&mut self, concerns: &[Concern]) {
         for Concern { subject, level, text } in concerns {
             if self.said.get(subject).is_none_or(|(at, said)| at.elapsed() >= THROTTLE && said.as_ref() != Some(text)) {
                 match level {
-                    Level::Waiting => r2r::log_info!(&self.logger, "{text}"),
-                    Level::Warning => r2r::log_warn!(&self.logger, "{text}"),
-                    Level::Error => r2r::log_error!(&self.logger, "{text}"),
+                    Level::Waiting => self.logger.info(text),
+                    Level::Warning => self.logger.warn(text),
+                    Level::Error => self.logger.error(text),
                 }
                 self.said.insert(subject, (Instant::now(), Some(text.clone())));
             }
         }
         for (subject, (_, said)) in &mut self.said {
             if !concerns.iter().any(|concern| concern.subject == *subject) && said.take().is_some() {
-                r2r::log_info!(&self.logger, "resolved: {}", subject.replace('_', " "));
+                self.logger.info(&format!("resolved: {}", subject.replace('_', " ")));
             }
         }
     }

@@ -13,6 +13,7 @@ use crate::fleet::{Cause, Fleet};
 use crate::params::{Parameters, Settings};
 use crate::ros::Fallible;
 use crate::ros::common::system_time;
+use crate::ros::log::Logger;
 
 /// Reaches the fleet from another thread.
 pub(super) struct FleetHandle(pub Sender<Vec<Event>>);
@@ -31,14 +32,13 @@ pub(super) struct ParameterServer {
     parameters: Parameters,
     events: Publisher<ParameterEvent>,
     node: String,
-    logger: String,
+    pub logger: Logger,
 }
 
 impl ParameterServer {
-    pub fn new(node: &mut Node, parameters: Parameters, fleet: FleetHandle) -> Fallible<Self> {
+    pub fn new(node: &mut Node, parameters: Parameters, fleet: FleetHandle, logger: Logger) -> Fallible<Self> {
         let events = node.create_publisher("/parameter_events", QosProfile::parameter_events())?;
-        let server =
-            Self { fleet, parameters, events, node: node.fully_qualified_name()?, logger: node.logger().into() };
+        let server = Self { fleet, parameters, events, node: node.fully_qualified_name()?, logger };
         let new_parameters = server.parameters.iter().map(|(name, _)| server.parameter(name)).collect();
         server.announce(ParameterEvent { new_parameters, ..ParameterEvent::default() });
         Ok(server)
@@ -78,7 +78,7 @@ impl ParameterServer {
 
     pub fn set_atomically(&mut self, changes: &[Parameter]) -> SetParametersResult {
         let refusal =
-            self.apply(changes).err().inspect(|reason| r2r::log_warn!(&self.logger, "refused a change: {reason}"));
+            self.apply(changes).err().inspect(|reason| self.logger.warn(&format!("refused a change: {reason}")));
         SetParametersResult { successful: refusal.is_none(), reason: refusal.unwrap_or_default() }
     }
 
@@ -119,7 +119,7 @@ impl ParameterServer {
         let event =
             ParameterEvent { stamp: r2r::Clock::to_builtin_time(&system_time()), node: self.node.clone(), ..event };
         if let Err(error) = self.events.publish(&event) {
-            r2r::log_warn!(&self.logger, "a parameter event was not published: {error}");
+            self.logger.warn(&format!("a parameter event was not published: {error}"));
         }
     }
 }

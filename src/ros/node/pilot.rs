@@ -9,16 +9,18 @@ use tokio::sync::watch;
 use tokio::time::{Instant, MissedTickBehavior, interval, sleep_until};
 
 use super::clock::Clock;
-use super::event::{Event, Stamp};
+use super::event::Event;
 use super::monitor;
 use super::outlet::Outlet;
 use super::plan_message::{self, Stamped};
-use super::report::{Report, Timings};
+use super::report::{Click, Report, Timings};
 use super::workers::Workers;
 use crate::fleet::{Cause, Fleet, Lane, Phase};
+use crate::intake::{Reading, Stamp};
 use crate::params::Settings;
 use crate::ros::Fallible;
 use crate::ros::common::Shutdown;
+use crate::ros::log::Logger;
 use crate::text::{listed, quoted};
 
 /// The changes within this time after a follow job began are merged into the next.
@@ -39,6 +41,7 @@ pub(super) struct Pilot {
     plans: watch::Sender<Option<Stamped>>,
     reports: watch::Sender<Option<Arc<Report>>>,
     timings: Timings,
+    click: Option<Click>,
     /// The stamp of the present setpoints, and when they were last sent.
     stamp: Duration,
     sent: Instant,
@@ -47,16 +50,17 @@ pub(super) struct Pilot {
 }
 
 impl Pilot {
-    pub fn new(node: &mut Node, settings: Settings) -> Fallible<Self> {
+    pub fn new(node: &mut Node, settings: Settings, logger: &Logger) -> Fallible<Self> {
         let wired = settings.fleet.drones.iter().zip(&settings.wiring);
         let outlets = wired.map(|(drone, wiring)| Outlet::new(node, drone, wiring)).collect::<Fallible<_>>()?;
         Ok(Self {
             outlets,
             clock: Clock::new(settings.use_sim_time),
             workers: Workers::spawn()?,
-            plans: plan_message::spawn(node, &settings)?,
-            reports: monitor::spawn(node, &settings)?,
+            plans: plan_message::spawn(node, &settings, logger.clone())?,
+            reports: monitor::spawn(node, &settings, logger.clone())?,
             timings: Timings::default(),
+            click: None,
             stamp: Duration::ZERO,
             sent: Instant::now(),
             simulated_ticks: 0.0,
@@ -105,31 +109,7 @@ impl Pilot {
     fn handle(&mut self, event: Event) {
         let now = self.clock.now();
         match event {
-            Event::Assets(sightings, stamp) => {
-                self.is_timely(stamp);
-                for (id, _) in sightings.iter().filter(|(_, position)| position.is_none()) {
-                    self.fleet.reject(Cause::Hidden, quoted(id));
-                }
-                self.fleet.handle_assets(
-                    now,
-                    sightings.iter().filter_map(|(id, position)| Some((id.as_str(), (*position)?))),
-                );
-            }
-            Event::Priorities(message) => {
-                message
-                    .priorities
-                    .iter()
-                    .for_each(|priority| self.fleet.set_priority(&priority.id, Some(priority.kappa)));
-            }
-            Event::DronePose { drone, position, yaw, stamp } => {
-                if self.is_timely(stamp) {
-                    self.fleet.handle_drone_pose(now, drone, position);
-                    let kept = self.outlets[drone].yaw;
-                    let follows = matches!(self.fleet.drones()[drone].phase, Phase::Absent | Phase::Released)
-                        || self.fleet.drones()[drone].is_grounded;
-                    self.outlets[drone].yaw = if follows { yaw.or(kept) } else { kept.or(yaw) };
-                }
-            }
+            Event::Reading(reading) => self.read(now, reading),
             Event::Battery { drone, percentage } => self.fleet.handle_battery(now, drone, percentage),
             Event::Rivals { drone, nodes } => self.outlets[drone].rivals = nodes,
             Event::Overheard { drone, message } => {
@@ -138,9 +118,47 @@ impl Pilot {
                 }
             }
             Event::Clock(time) => self.clock.set(time),
-            Event::Rejected(cause, detail) => self.fleet.reject(cause, detail),
             Event::Call(call) => call(&mut self.fleet),
         }
+    }
+
+    fn read(&mut self, now: f64, reading: Reading) {
+        match reading {
+            Reading::Assets(sightings, stamp) => {
+                self.is_timely(stamp);
+                for (id, _) in sightings.iter().filter(|(_, position)| position.is_none()) {
+                    self.fleet.reject(Cause::Hidden, quoted(id));
+                }
+                let visible = sightings.iter().filter_map(|(id, position)| Some((id.as_str(), (*position)?)));
+                self.fleet.handle_assets(now, visible);
+            }
+            Reading::DronePose { drone, position, yaw, stamp } => {
+                if self.is_timely(stamp) {
+                    self.fleet.handle_drone_pose(now, drone, position);
+                    self.note_yaw(drone, yaw);
+                }
+            }
+            Reading::Priorities(priorities) => {
+                for (id, kappa) in priorities {
+                    self.fleet.set_priority(&id, Some(kappa));
+                }
+            }
+            Reading::Click(place) => {
+                if let Some((id, kappa)) = self.fleet.step_priority(now, place) {
+                    let number = self.click.as_ref().map_or(0, |click| click.number) + 1;
+                    self.click = Some(Click { number, id, kappa });
+                }
+            }
+            Reading::Rejected(cause, detail) => self.fleet.reject(cause, detail),
+        }
+    }
+
+    /// A drone that is steered keeps the heading that it had.
+    fn note_yaw(&mut self, drone: usize, yaw: Option<f64>) {
+        let kept = self.outlets[drone].yaw;
+        let state = &self.fleet.drones()[drone];
+        let follows = state.is_grounded || matches!(state.phase, Phase::Absent | Phase::Released);
+        self.outlets[drone].yaw = if follows { yaw.or(kept) } else { kept.or(yaw) };
     }
 
     /// Passes a message's stamp on, and returns whether a drone may be steered by that message.
@@ -198,6 +216,7 @@ impl Pilot {
             config: self.fleet.config().clone(),
             health: self.fleet.health(self.clock.now()),
             timings: self.timings.clone(),
+            click: self.click.clone(),
         })));
     }
 }

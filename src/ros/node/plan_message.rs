@@ -12,21 +12,21 @@ use crate::fleet::{self, FleetPlan, Position, State};
 use crate::params::Settings;
 use crate::ros::Fallible;
 use crate::ros::common::{header, latched, point};
+use crate::ros::log::Logger;
 
 pub(super) type Stamped = (Duration, Arc<FleetPlan>);
 
 /// Publishes the newest plan that is sent to the channel.
-pub(super) fn spawn(node: &mut Node, settings: &Settings) -> Fallible<watch::Sender<Option<Stamped>>> {
+pub(super) fn spawn(node: &mut Node, settings: &Settings, logger: Logger) -> Fallible<watch::Sender<Option<Stamped>>> {
     let publisher = node.create_publisher::<Plan>("plan", latched(1))?;
     let (sender, mut plans) = watch::channel(None::<Stamped>);
-    let (drones, frame_id, logger) =
-        (settings.fleet.drones.clone(), settings.frame_id.clone(), node.logger().to_owned());
+    let (drones, frame_id) = (settings.fleet.drones.clone(), settings.frame_id.clone());
     super::spawn("plan", move || {
         while block_on(plans.changed()).is_ok() {
             let Some((stamp, plan)) = plans.borrow_and_update().clone() else { continue };
             if let Err(error) = publisher.publish(&Plan { header: header(stamp, &frame_id), ..message(&plan, &drones) })
             {
-                r2r::log_debug!(&logger, "the plan was not published: {error}");
+                logger.debug(&format!("the plan was not published: {error}"));
             }
         }
     })?;

@@ -18,10 +18,20 @@ impl Timings {
     }
 }
 
+/// What the latest click on `priority_click` did.
+#[derive(Clone)]
+pub(super) struct Click {
+    /// Counted from 1.
+    pub number: u64,
+    pub id: String,
+    pub kappa: u8,
+}
+
 pub(super) struct Report {
     /// `None` while simulated time has not begun.
     pub stamp: Option<Duration>,
     pub config: Config,
     pub health: Health,
     pub timings: Timings,
+    pub click: Option<Click>,
 }

@@ -10,14 +10,16 @@ use r2r::Node;
 use r2r::geometry_msgs::msg::PoseStamped;
 
 use super::event::{Event, Subscriptions};
-use crate::params::{Settings, full_topic};
-use crate::ros::Fallible;
+use crate::params::Settings;
 use crate::ros::common::best_effort;
+use crate::ros::names::Names;
 
 const PERIOD: Duration = Duration::from_millis(250);
 
 struct Topic {
     name: String,
+    /// Its name in the graph.
+    resolved: String,
     is_heard: bool,
     /// The other nodes that publish there.
     rivals: Vec<String>,
@@ -30,11 +32,15 @@ pub(super) struct Rivals {
 }
 
 impl Rivals {
-    pub fn new(node: &Node, settings: &Settings) -> Fallible<Self> {
-        let node = node.fully_qualified_name()?;
-        let names = settings.wiring.iter().map(|wiring| full_topic(&wiring.setpoint_topic, &node));
-        let topics = names.map(|name| Topic { name, is_heard: false, rivals: Vec::new() }).collect();
-        Ok(Self { node, topics, checked: Instant::now() })
+    pub fn new(settings: &Settings, names: &Names) -> Self {
+        let topic = |name: &String| Topic {
+            name: name.clone(),
+            resolved: names.resolve(name),
+            is_heard: false,
+            rivals: Vec::new(),
+        };
+        let topics = settings.wiring.iter().map(|wiring| topic(&wiring.setpoint_topic)).collect();
+        Self { node: names.node().into(), topics, checked: Instant::now() }
     }
 
     /// Returns an event for each topic whose other publishers have changed.
@@ -45,7 +51,7 @@ impl Rivals {
         }
         self.checked = Instant::now();
         for (drone, topic) in self.topics.iter_mut().enumerate() {
-            let publishers = node.get_publishers_info_by_topic(&topic.name, false).unwrap_or_default();
+            let publishers = node.get_publishers_info_by_topic(&topic.resolved, false).unwrap_or_default();
             let names =
                 publishers.iter().map(|it| format!("{}/{}", it.node_namespace.trim_end_matches('/'), it.node_name));
             let mut rivals: Vec<String> = names.collect();

@@ -15,6 +15,7 @@ use super::parameter_server::{FleetHandle, ParameterServer};
 use crate::fleet::Command;
 use crate::params::Parameters;
 use crate::ros::Fallible;
+use crate::ros::log::Logger;
 
 type Request = Box<dyn FnOnce(&mut ParameterServer) + Send>;
 
@@ -24,15 +25,13 @@ fn service<T: WrappedServiceTypeSupport + 'static>(
     answer: fn(&mut ParameterServer, &T::Request) -> T::Response,
 ) -> Fallible<BoxStream<'static, Request>> {
     let requests = node.create_service::<T>(name, QosProfile::services_default())?;
-    let logger = node.logger().to_owned();
     let serve = move |request: ServiceRequest<T>| -> Request {
-        let logger = logger.clone();
         Box::new(move |server| {
             let response = answer(server, &request.message);
             // Fast DDS waits 100 ms for a caller that it has not yet matched. No second try is made, since r2r
             // receives no poses during that wait.
             if let Err(error) = request.respond(response) {
-                r2r::log_warn!(&logger, "a call to {name} was handled, but its reply was lost: {error}");
+                server.logger.warn(&format!("a call to {name} was handled, but its reply was lost: {error}"));
             }
         })
     };
@@ -46,8 +45,13 @@ fn command(server: &ParameterServer, command: Command, request: &Drones::Request
     Drones::Response { success, message }
 }
 
-pub(super) fn spawn(node: &mut Node, parameters: Parameters, events: Sender<Vec<Event>>) -> Fallible<()> {
-    let mut server = ParameterServer::new(node, parameters, FleetHandle(events))?;
+pub(super) fn spawn(
+    node: &mut Node,
+    parameters: Parameters,
+    events: Sender<Vec<Event>>,
+    logger: &Logger,
+) -> Fallible<()> {
+    let mut server = ParameterServer::new(node, parameters, FleetHandle(events), logger.clone())?;
     let requests = SelectAll::from_iter([
         service::<SetBool::Service>(node, "~/hold", |server, &SetBool::Request { data }| {
             let success = server.fleet.call(move |fleet| fleet.set_hold(data)).is_some();

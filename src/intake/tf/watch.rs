@@ -1,0 +1,212 @@
+//! The tf frames that are assets or drones.
+//!
+//! A frame is sighted when news comes of the first moving link on its way to the common frame. So a tag that the camera
+//! has lost is not seen again merely because the camera moves.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use wildmatch::WildMatchPattern;
+
+use super::tree::{Fault, Tree};
+use crate::fleet::{Cause, Position};
+use crate::intake::messages::Transform;
+use crate::intake::pose::Pose;
+use crate::intake::reading::{Reading, Stamp};
+use crate::intake::topics::Body;
+use crate::params::Settings;
+use crate::text::{listed, quoted};
+
+/// In seconds. For this long after the start, a link that is missing may only be on its way.
+const START_UP: f64 = 2.0;
+const AUDIT_PERIOD: f64 = 1.0;
+
+/// `*` is the only wildcard.
+type Pattern = WildMatchPattern<'*', '\0'>;
+
+pub(in crate::intake) struct Watch {
+    common_frame: String,
+    patterns: Vec<Pattern>,
+    /// Every drone's frame, with the drones that are flown by it.
+    drone_frames: BTreeMap<String, Vec<usize>>,
+    /// The frames in the tree that match a pattern.
+    assets: BTreeSet<String>,
+    /// Those that only static links hold, as of the last audit.
+    fixed_assets: Vec<(String, Option<Position>)>,
+    audited: f64,
+}
+
+impl Watch {
+    pub fn new(settings: &Settings) -> Self {
+        let mut drone_frames = BTreeMap::<_, Vec<_>>::new();
+        for (drone, wiring) in settings.wiring.iter().enumerate() {
+            let Some(frame) = &wiring.tf_frame else { continue };
+            drone_frames.entry(frame.clone()).or_default().extend(settings.fleet.use_drone_poses.then_some(drone));
+        }
+        Self {
+            common_frame: settings.frame_id.clone(),
+            patterns: settings.asset_frames.iter().map(|pattern| Pattern::new(pattern)).collect(),
+            drone_frames,
+            assets: BTreeSet::new(),
+            fixed_assets: Vec::new(),
+            audited: f64::NEG_INFINITY,
+        }
+    }
+
+    fn is_asset(&self, frame: &str) -> bool {
+        let is_taken = frame == self.common_frame || self.drone_frames.contains_key(frame);
+        !is_taken && self.patterns.iter().any(|pattern| pattern.matches(frame))
+    }
+
+    fn is_idle(&self) -> bool {
+        self.patterns.is_empty() && self.drone_frames.is_empty()
+    }
+
+    pub fn fixed_assets(&self) -> &[(String, Option<Position>)] {
+        &self.fixed_assets
+    }
+
+    /// Puts one message into the tree, and returns the sightings in it.
+    pub fn read(&mut self, now: f64, tree: &mut Tree, transforms: &[Transform], is_static: bool) -> Vec<Reading> {
+        let mut readings = Vec::new();
+        let mut moved = Vec::new();
+        for transform in transforms {
+            match tree.insert(now, transform, is_static) {
+                Ok(is_new) => {
+                    moved.extend(Some(transform).filter(|_| !is_static));
+                    if is_new {
+                        self.note_frames(transform);
+                    }
+                }
+                // The tree carries much that is none of our business.
+                Err((cause, detail)) if cause == Cause::TooManyFrames || self.is_watched(&transform.child) => {
+                    readings.push(Reading::Rejected(cause, detail));
+                }
+                Err(_) => {}
+            }
+        }
+        if !self.is_idle() {
+            self.sight(now, tree, &moved, &mut readings);
+        }
+        readings
+    }
+
+    fn note_frames(&mut self, transform: &Transform) {
+        for frame in [&transform.child, &transform.header.frame] {
+            if self.is_asset(frame) {
+                self.assets.insert(frame.clone());
+            }
+        }
+    }
+
+    fn is_watched(&self, frame: &str) -> bool {
+        self.is_asset(frame) || self.drone_frames.contains_key(frame)
+    }
+
+    fn bodies(&self, frame: &str) -> impl Iterator<Item = Body> {
+        let drones = self.drone_frames.get(frame).into_iter().flatten().copied().map(Body::Drone);
+        drones.chain(self.assets.get(frame).cloned().map(Body::Asset))
+    }
+
+    /// The watched frames that a link may be the first moving one of.
+    fn moved_by<'a>(&'a self, tree: &'a Tree, child: &'a str, above_common_frame: &[&str]) -> Vec<&'a str> {
+        if above_common_frame.contains(&child) {
+            return self.assets.iter().chain(self.drone_frames.keys()).map(String::as_str).collect();
+        }
+        let mut frames = tree.rigid_with(child);
+        frames.retain(|&frame| self.assets.contains(frame) || self.drone_frames.contains_key(frame));
+        frames
+    }
+
+    fn sight(&self, now: f64, tree: &Tree, moved: &[&Transform], readings: &mut Vec<Reading>) {
+        let ancestry = tree.ancestry(&self.common_frame).unwrap_or_default();
+        let above_common_frame: Vec<&str> = ancestry.into_iter().map(|(child, _)| child).collect();
+        let mut assets = Vec::new();
+        let mut assets_stamp = None;
+        for transform in moved {
+            let source = || format!("/tf ({})", quoted(&transform.child));
+            let stamp = || transform.header.stamp.map(|seconds| Stamp { source: source(), seconds });
+            for frame in self.moved_by(tree, &transform.child, &above_common_frame) {
+                let pose = match self.locate(now, tree, frame, transform) {
+                    Ok(Some(pose)) => pose,
+                    Ok(None) => continue,
+                    Err((Cause::MissingFrame, _)) if now < START_UP => continue,
+                    Err((cause, detail)) => {
+                        readings.push(Reading::Rejected(cause, detail));
+                        continue;
+                    }
+                };
+                let position = pose.position;
+                for body in self.bodies(frame) {
+                    match body {
+                        Body::Drone(drone) => {
+                            readings.push(Reading::DronePose { drone, position, yaw: pose.yaw(), stamp: stamp() });
+                        }
+                        Body::Asset(id) => {
+                            assets_stamp = assets_stamp.or_else(stamp);
+                            assets.push((id, Some(position)));
+                        }
+                    }
+                }
+            }
+        }
+        if !assets.is_empty() {
+            readings.push(Reading::Assets(assets, assets_stamp));
+        }
+    }
+
+    /// `None` unless `news` is of the frame's first moving link.
+    fn locate(&self, now: f64, tree: &Tree, frame: &str, news: &Transform) -> Result<Option<Pose>, Fault> {
+        let path = tree.path(frame, &self.common_frame)?;
+        if path.pacemaker() != Some(&news.child) {
+            return Ok(None);
+        }
+        path.check_age(now, Some(&news.child))?;
+        path.carry(Pose::identity(), news.header.stamp).map(Some)
+    }
+
+    /// Now and then: forgets old frames, places the fixed assets, and names what no message will bring up.
+    pub fn audit(&mut self, now: f64, tree: &mut Tree) -> Vec<Fault> {
+        if now - self.audited < AUDIT_PERIOD {
+            return Vec::new();
+        }
+        self.audited = now;
+        tree.forget(now);
+        if self.is_idle() {
+            return Vec::new();
+        }
+        self.assets = tree.frames().filter(|frame| self.is_asset(frame)).map(String::from).collect();
+        let mut faults = Vec::new();
+        self.fixed_assets.clear();
+        for frame in &self.assets {
+            let path = tree.path(frame, &self.common_frame);
+            let place = path.and_then(|path| match path.pacemaker() {
+                Some(_) => Ok(None),
+                None => path.carry(Pose::identity(), None).map(Some),
+            });
+            match place {
+                Ok(pose) => self.fixed_assets.extend(pose.map(|pose| (frame.clone(), Some(pose.position)))),
+                Err(fault) => faults.push(fault),
+            }
+        }
+        faults.extend(self.check_patterns(tree));
+        let flown = self.drone_frames.iter().filter(|(_, drones)| !drones.is_empty());
+        faults.extend(flown.filter_map(|(frame, _)| self.check_drone(tree, frame).err()));
+        if now < START_UP { Vec::new() } else { faults }
+    }
+
+    fn check_patterns(&self, tree: &Tree) -> Option<Fault> {
+        if self.patterns.is_empty() || !self.assets.is_empty() {
+            return None;
+        }
+        let frames: BTreeSet<&str> = tree.frames().collect();
+        let known = if frames.is_empty() { "none".into() } else { listed(frames) };
+        Some((Cause::MissingFrame, format!("no frame matches asset_frames; tf has {known}")))
+    }
+
+    fn check_drone(&self, tree: &Tree, frame: &str) -> Result<(), Fault> {
+        match tree.path(frame, &self.common_frame)?.pacemaker() {
+            Some(_) => Ok(()),
+            None => Err((Cause::MissingFrame, format!("only static links lead to the drone {}", quoted(frame)))),
+        }
+    }
+}
