@@ -96,9 +96,9 @@ class Rig:
     def run_node(self, *arguments):
         return self.spawn(PROGRAMS / "multicover_node", "--ros-args", "-r", f"__ns:={self.namespace}", *arguments)
 
-    def start(self, **changes):
+    def start(self, arguments=(), **changes):
         file = self.write(yaml.safe_dump({"/**": {"ros__parameters": PARAMETERS | changes}}))
-        return self.run_node("--params-file", file)
+        return self.run_node("--params-file", file, *arguments)
 
     def track(self, robots=ROBOTS, qos=10):
         """Publishes `self.robots` on `assets`, and nothing while that is None."""
