@@ -30,7 +30,11 @@ if(TARGET ${PROJECT_NAME}__rosidl_generator_py)
 endif()
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
-install(PROGRAMS relay/crazyswarm2_relay.py DESTINATION lib/${PROJECT_NAME} RENAME crazyswarm2_relay)
+# Python finds the relays' package because it lies beside them.
+install(DIRECTORY relay/multicover_relay DESTINATION lib/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+foreach(stack aerostack2 crazyswarm2 mavros px4)
+  install(PROGRAMS relay/${stack}_relay.py DESTINATION lib/${PROJECT_NAME} RENAME ${stack}_relay)
+endforeach()
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()
 

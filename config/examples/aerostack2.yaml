@@ -1,4 +1,4 @@
-# Two Aerostack2 drones. See docs/controllers.md.
+# Two Aerostack2 drones, named as their namespaces. For aerostack2.launch.py: see docs/controllers.md.
 /**:
   ros__parameters:
     drones: [drone0, drone1]
@@ -9,10 +9,8 @@
     altitude: {min: 1.0, max: 5.0}
     speed: {horizontal: 1.0, vertical: 0.5}
     max_lag: 2.0
-    drone:
-      drone0:
-        setpoint_topic: /drone0/motion_reference/pose
-        pose_topic: /drone0/self_localization/pose
-      drone1:
-        setpoint_topic: /drone1/motion_reference/pose
-        pose_topic: /drone1/self_localization/pose
+
+/**/aerostack2_relay:
+  ros__parameters:
+    # In position mode: how much faster than its setpoint a drone may fly, in metres a second.
+    catch_up_speed: 0.5

@@ -1,0 +1,11 @@
+"""Starts multicover and its relay for PX4's own DDS topics. Start the XRCE-DDS agent apart."""
+
+from ament_index_python.packages import get_package_share_path
+from launch.actions import IncludeLaunchDescription
+
+from launch import LaunchDescription
+
+
+def generate_launch_description() -> LaunchDescription:
+    relay = get_package_share_path("multicover") / "launch" / "relay.launch.py"
+    return LaunchDescription([IncludeLaunchDescription(str(relay), launch_arguments=[("stack", "px4")])])

@@ -1,0 +1,17 @@
+#!/usr/bin/env python3
+"""Flies multicover's drones through MAVROS, on PX4 or ArduCopter. See docs/controllers.md."""
+
+import argparse
+
+from multicover_relay.program import needing, parse_arguments, run
+
+
+def main() -> None:
+    parse_arguments(argparse.ArgumentParser(description=__doc__))
+    with needing("mavros_msgs", "MAVROS"):
+        from multicover_relay.stacks.mavros import Mavros
+    run("mavros_relay", Mavros)
+
+
+if __name__ == "__main__":
+    main()

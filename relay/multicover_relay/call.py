@@ -1,0 +1,46 @@
+"""Service calls that never wait, since DDS can lose a reply."""
+
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from rclpy.client import Client
+from rclpy.task import Future
+
+# In seconds. Every service called this way can be called again without harm.
+RETRY_PERIOD = 1.0
+
+Reply = TypeVar("Reply")
+
+
+class RepeatedCall(Generic[Reply]):
+    """Calls a service at most once a RETRY_PERIOD, for as long as its owner insists."""
+
+    def __init__(self, client: Client, handle: Callable[[Reply], None]) -> None:
+        self._client = client
+        self._handle = handle
+        self._pending: Future | None = None
+        self._wait = 0.0
+
+    def insist(self, request: object, seconds: float) -> bool:
+        """`seconds` have passed since the last time. Returns whether the service exists."""
+        if not self._client.service_is_ready():
+            return False
+        self._wait -= seconds
+        if self._wait <= 0:
+            self.cancel()
+            self._wait = RETRY_PERIOD
+            self._pending = self._client.call_async(request)
+            self._pending.add_done_callback(self._finish)
+        return True
+
+    def cancel(self) -> None:
+        if self._pending is not None:
+            self._client.remove_pending_request(self._pending)
+        self._pending = None
+        self._wait = 0.0
+
+    def _finish(self, future: Future) -> None:
+        reply = future.result()
+        if future is self._pending:
+            self._pending = None
+            self._handle(reply)

@@ -1,0 +1,31 @@
+"""The relay's parameters. They are read at start-up only."""
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.node import Node
+
+
+class BadSetting(ValueError):
+    """The text names the parameter and what it allows."""
+
+
+class Settings:
+    def __init__(self, node: Node) -> None:
+        self._node = node
+
+    def number(self, name: str, default: float, least: float, most: float) -> float:
+        value = self._read(name, default)
+        if isinstance(value, bool) or not isinstance(value, int | float) or not least <= value <= most:
+            raise BadSetting(f"{name} must be a number from {least:g} to {most:g}, not {value!r}")
+        return float(value)
+
+    def text(self, name: str, default: str) -> str:
+        value = self._read(name, default)
+        if not isinstance(value, str):
+            raise BadSetting(f"{name} must be text, not {value!r}")
+        return value
+
+    def _read(self, name: str, default: float | str) -> object:
+        if not self._node.has_parameter(name):
+            # Dynamic typing lets a file say 1 for 1.0.
+            self._node.declare_parameter(name, default, ParameterDescriptor(read_only=True, dynamic_typing=True))
+        return self._node.get_parameter(name).value

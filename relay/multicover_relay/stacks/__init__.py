@@ -1,0 +1,1 @@
+"""One adapter for each stack. Only these modules import a stack's messages."""

@@ -1,0 +1,106 @@
+"""Runs the node and a stack's relay on that stack's example, beside the stand-ins."""
+
+import importlib
+import math
+import os
+import shutil
+import signal
+
+import pytest
+import yaml
+from multicover.msg import Fleet
+from multicover.srv import Drones
+from rig import CONFIG, LATCHED, PROGRAMS
+from stand_in import packages
+from stand_in.vehicle import HEADING
+
+# Timeouts that a busy machine does not trip.
+PATIENT = {"asset_timeout": 30.0, "drone_timeout": 30.0, "max_lag": 10.0, "refine": {"enabled": False}}
+
+
+class StackRig:
+    def __init__(self, rig, tmp_path_factory, stack):
+        self.rig, self.stack = rig, stack
+        self.environment = packages.provide(tmp_path_factory.getbasetemp() / "stand_in")
+        self.stand_ins = importlib.import_module(f"stand_in.{stack}")
+        self.vehicles = {}
+        self._fleets = rig.record(Fleet, "fleet", LATCHED)
+        self._ros = ["--ros-args", "-r", f"__ns:={rig.namespace}"]
+
+    def configure(self, file=None, stream_timeout=30.0, **changes):
+        sections = yaml.safe_load((file or CONFIG / "examples" / f"{self.stack}.yaml").read_text())
+        self.parameters = sections["/**"]["ros__parameters"]
+        self.parameters |= PATIENT | changes
+        relay = sections.setdefault(f"/**/{self.stack}_relay", {"ros__parameters": {}})
+        relay["ros__parameters"]["stream_timeout"] = stream_timeout
+        self.file = self.rig.write(yaml.safe_dump(sections))
+
+    def run_node(self):
+        return self.rig.run_node("--params-file", self.file)
+
+    def run_relay(self, *names):
+        program = PROGRAMS / f"{self.stack}_relay"
+        return self.rig.spawn(program, *names, *self._ros, "--params-file", self.file, env=self.environment)
+
+    def launch(self):
+        """By the stack's launch file, where there is a `ros2` command."""
+        if not shutil.which("ros2"):
+            self._launched = [self.run_node(), self.run_relay()]
+            return
+        arguments = [f"{self.stack}.launch.py", f"params_file:={self.file}", f"namespace:={self.rig.namespace}"]
+        self._launched = [self.rig.spawn("ros2", "launch", "multicover", *arguments, env=self.environment)]
+
+    def interrupt(self):
+        """Ctrl-C, which reaches every process of the launch."""
+        for process in self._launched:
+            os.killpg(process.pid, signal.SIGINT)
+        self.rig.wait(lambda: all(process.poll() is not None for process in self._launched))
+        assert all(process.returncode == 0 for process in self._launched) and "Traceback" not in self.rig.log
+
+    @property
+    def fleet(self):
+        return {drone.name: drone for message in self._fleets[-1:] for drone in message.drones}
+
+    def wait_for(self, phase, *names):
+        def is_reached():
+            return self.fleet and all(self.fleet[name].phase_name == phase for name in names or self.fleet)
+
+        self.rig.wait(is_reached)
+
+    def wait_for_batteries(self, share):
+        self.rig.wait(lambda: all(drone.battery == pytest.approx(share, abs=1e-3) for drone in self.fleet.values()))
+
+    def wait_steps(self, count):
+        vehicle = next(iter(self.vehicles.values()))
+        goal = vehicle.steps + count
+        self.rig.wait(lambda: vehicle.steps >= goal)
+
+    def wait_until_unheard(self, vehicle, steps=10):
+        """Until it has had no command for that many steps."""
+        seen = {}
+        self.rig.wait(lambda: vehicle.steps - seen.setdefault(vehicle.commands, vehicle.steps) >= steps)
+
+    def command(self, service, *names):
+        reply = self.rig.call(Drones, service, drones=list(names))
+        assert reply.success, reply.message
+
+    def places(self):
+        """In the node's frame."""
+        wiring = self.parameters.get("drone", {})
+        origins = [wiring.get(name, {}).get("origin", (0, 0, 0)) for name in self.vehicles]
+        pairs = zip(self.vehicles.values(), origins, strict=True)
+        return [[a + b for a, b in zip(vehicle.place, origin, strict=True)] for vehicle, origin in pairs]
+
+    def wait_for_cover(self):
+        slope = math.tan(math.radians(self.parameters.get("cone_half_angle_deg", 30)))
+
+        def is_covered(robot):
+            return any(math.dist(robot, at[:2]) <= at[2] * slope for at in self.places())
+
+        self.wait_for("flying")
+        self.rig.wait(lambda: all(map(is_covered, self.rig.robots.values())))
+
+    def check_rules(self):
+        for vehicle in self.vehicles.values():
+            assert vehicle.faults == []
+            assert vehicle.yaw == pytest.approx(HEADING, abs=1e-4)

@@ -1,0 +1,1 @@
+ControlMode input_control_mode

@@ -1,0 +1,3 @@
+bool armed
+bool offboard
+PlatformStatus status

@@ -1,0 +1,4 @@
+geometry_msgs/Vector3 position
+geometry_msgs/Vector3 twist
+geometry_msgs/Vector3 acceleration
+float32 yaw_angle

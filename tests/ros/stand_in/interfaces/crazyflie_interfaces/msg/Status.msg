@@ -1,0 +1,5 @@
+uint16 SUPERVISOR_INFO_CAN_FLY=8
+uint16 SUPERVISOR_INFO_IS_TUMBLED=32
+uint16 SUPERVISOR_INFO_IS_LOCKED=64
+uint16 supervisor_info
+float32 battery_voltage

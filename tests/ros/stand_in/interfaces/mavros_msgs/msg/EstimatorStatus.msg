@@ -1,0 +1,2 @@
+bool pos_horiz_rel_status_flag
+bool pos_horiz_abs_status_flag

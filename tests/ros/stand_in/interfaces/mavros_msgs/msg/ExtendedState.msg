@@ -1,0 +1,3 @@
+uint8 LANDED_STATE_ON_GROUND=1
+uint8 LANDED_STATE_IN_AIR=2
+uint8 landed_state

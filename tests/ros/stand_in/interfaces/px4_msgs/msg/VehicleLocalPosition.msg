@@ -1,0 +1,14 @@
+uint32 MESSAGE_VERSION=1
+uint64 timestamp
+bool xy_valid
+bool z_valid
+float32 x
+float32 y
+float32 z
+float32 heading
+float32[2] delta_xy
+float32 delta_z
+float32 delta_heading
+uint8 xy_reset_counter
+uint8 z_reset_counter
+uint8 heading_reset_counter

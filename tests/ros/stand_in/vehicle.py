@@ -1,0 +1,51 @@
+"""What all stand-ins share."""
+
+import math
+
+from geometry_msgs.msg import PoseStamped, Quaternion
+from rig import pose
+
+# In radians, from the east. Neither ENU and NED nor degrees and radians agree on it.
+HEADING = 0.5
+
+
+def yaw_of(orientation):
+    return 2 * math.atan2(orientation.z, orientation.w)
+
+
+class Vehicle:
+    """Its place and all that it remembers are in ENU, from its own origin."""
+
+    def __init__(self, rig, place):
+        self.place, self.yaw = place, HEADING
+        # Of its last command.
+        self.velocity = (0.0, 0.0, 0.0)
+        self.alignment = self.effort = self.top_acceleration = 0.0
+        self.steps = self.commands = 0
+        # The rules of its stack that were broken.
+        self.faults = []
+        rig.senders.append(self._step)
+
+    def _step(self):
+        self.steps += 1
+        self.step()
+
+    def step(self):
+        raise NotImplementedError
+
+    def go(self, place, yaw, velocity=(0.0, 0.0, 0.0), acceleration=(0.0, 0.0, 0.0)):
+        moved = [after - before for before, after in zip(self.place, place, strict=True)]
+        self.alignment += sum(step * speed for step, speed in zip(moved, velocity, strict=True))
+        self.effort += math.hypot(*moved) * math.hypot(*velocity)
+        self.place, self.yaw, self.velocity = (place[0], place[1], max(0.0, place[2])), yaw, tuple(velocity)
+        self.top_acceleration = max(self.top_acceleration, math.hypot(*acceleration))
+
+    def was_fed_forward(self):
+        """Whether the velocities pointed the way that the positions went, and accelerations came too."""
+        return self.alignment > 0.9 * self.effort > 0 and self.top_acceleration > 0
+
+    def pose(self, frame):
+        message = PoseStamped(pose=pose(*self.place))
+        message.pose.orientation = Quaternion(z=math.sin(self.yaw / 2), w=math.cos(self.yaw / 2))
+        message.header.frame_id = frame
+        return message
