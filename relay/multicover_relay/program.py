@@ -21,6 +21,8 @@ from .settings import BadSetting
 PERIOD = 0.05
 # In seconds. A relay that was held up has messages waiting, and must not take its own delay for their silence.
 LONGEST_STEP = 2 * PERIOD
+# In seconds: how long DDS is given to deliver the last commands, and to send again any that were lost.
+DELIVERY_TIME = 0.5
 
 
 def parse_arguments(parser: argparse.ArgumentParser) -> argparse.Namespace:
@@ -50,6 +52,15 @@ def _spin(executor: SingleThreadedExecutor, relay: Relay, is_over: Callable[[], 
             reviewed = now
 
 
+def _wind_up(executor: SingleThreadedExecutor, relay: Relay) -> None:
+    relay.close()
+    if relay.is_done():
+        return
+    _spin(executor, relay, relay.is_done)
+    deadline = time.monotonic() + DELIVERY_TIME
+    _spin(executor, relay, lambda: time.monotonic() >= deadline)
+
+
 def run(name: str, stack: type[Adapter], drones: Sequence[str] = ()) -> None:
     # rclpy's own handlers would shut ROS down, and nothing could be sent any more. Ctrl-C of a launch comes twice.
     signals: list[int] = []
@@ -65,8 +76,7 @@ def run(name: str, stack: type[Adapter], drones: Sequence[str] = ()) -> None:
         try:
             _spin(executor, relay, lambda: bool(signals))
         finally:
-            relay.close()
-            _spin(executor, relay, relay.is_done)
+            _wind_up(executor, relay)
     except BadSetting as error:
         sys.exit(f"error: {error}")
     finally:

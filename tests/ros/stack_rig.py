@@ -75,6 +75,10 @@ class StackRig:
         goal = vehicle.steps + count
         self.rig.wait(lambda: vehicle.steps >= goal)
 
+    def wait_for_commands(self, vehicle, count):
+        goal = vehicle.commands + count
+        self.rig.wait(lambda: vehicle.commands >= goal)
+
     def wait_until_unheard(self, vehicle, steps=10):
         """Until it has had no command for that many steps."""
         seen = {}

@@ -41,8 +41,9 @@ def test_a_whole_flight_in_trajectory_and_in_position_mode(lab):
     lab.wait_until_unheard(by_position)
     lab.command("land", "drone0")
     lab.wait_for("standby", "drone0")
+    lab.rig.wait(lambda: by_trajectory.velocity == (0, 0, 0))
     lab.wait_until_unheard(by_trajectory)
-    assert math.dist(by_trajectory.place[:2], PADS["drone0"][:2]) < 0.01 and by_trajectory.velocity == (0, 0, 0)
+    assert math.dist(by_trajectory.place[:2], PADS["drone0"][:2]) < 0.01
     lab.check_rules()
     lab.interrupt()
 

@@ -1,6 +1,7 @@
 """The MAVROS and PX4 relays, against stand-ins with the rules of PX4 and ArduCopter."""
 
 import math
+import re
 from pathlib import Path
 
 import pytest
@@ -11,8 +12,7 @@ RELEASED = Path(__file__).parents[1] / "released" / "v1_mavros.yaml"
 NAMES = ["uav1", "uav2", "uav3"]
 # None is covered from above a pad.
 ROBOTS = {"r1": (-1.0, 4.0), "r2": (6.0, -4.0), "r3": (13.0, 4.0)}
-QUICK = {"horizontal": 8.0, "vertical": 6.0}
-LOW = {"min": 1.5, "max": 30.0}
+QUICK = {"speed": {"horizontal": 8.0, "vertical": 6.0}, "altitude": {"min": 1.2, "max": 30.0}, "margin": 0.2}
 PX4_NAMESPACES = {"mavros": "uav{}/mavros", "px4": "px4_{}"}
 
 
@@ -33,6 +33,7 @@ def stand_by(lab):
 def start(lab):
     for vehicle in lab.vehicles.values():
         lab.rig.wait(vehicle.start)
+    lab.wait_steps(5)
 
 
 def take_over_and_give_back(lab, name, mode):
@@ -40,6 +41,7 @@ def take_over_and_give_back(lab, name, mode):
     lab.wait_for("released", name)
     assert sum(drone.phase_name == "released" for drone in lab.fleet.values()) == 1
     lab.rig.wait(lab.vehicles[name].start)
+    lab.wait_steps(5)
     lab.command("takeoff", name)
     lab.wait_for_cover()
 
@@ -55,7 +57,7 @@ def land(lab):
 def test_a_whole_flight_on_px4(rig, tmp_path_factory, stack):
     lab = make_lab(rig, tmp_path_factory, stack, "Px4", PX4_NAMESPACES[stack])
     vehicles = list(lab.vehicles.values())
-    lab.configure(speed=QUICK, altitude=LOW)
+    lab.configure(**QUICK)
     lab.launch()
     stand_by(lab)
     rig.wait(lambda: all(vehicle.has_signal() for vehicle in vehicles))
@@ -65,8 +67,7 @@ def test_a_whole_flight_on_px4(rig, tmp_path_factory, stack):
     # Its estimate sags by less than a parked setpoint follows.
     vehicles[0].place = (0.0, 0.0, -0.01)
     start(lab)
-    before = vehicles[0].commands
-    rig.wait(lambda: vehicles[0].commands > before + 10)
+    lab.wait_for_commands(vehicles[0], 10)
     assert all(vehicle.is_landed for vehicle in vehicles)
     vehicles[0].place = (0.0, 0.0, 0.0)
 
@@ -74,7 +75,7 @@ def test_a_whole_flight_on_px4(rig, tmp_path_factory, stack):
     lab.wait_for_cover()
     assert all(vehicle.was_fed_forward() for vehicle in vehicles)
     take_over_and_give_back(lab, "uav2", "POSCTL")
-    assert "uav2 is " in rig.log
+    assert re.search("uav2 is .*(OFFBOARD|Offboard mode), and is released", rig.log)
     land(lab)
     lab.interrupt()
 
@@ -88,6 +89,7 @@ def test_px4_is_stopped_and_left_to_its_failsafe_when_the_node_dies(rig, tmp_pat
     node = lab.run_node()
     lab.run_relay()
     stand_by(lab)
+    rig.wait(lambda: poses)
     invalid.is_valid = False
     rig.wait(lambda: "uav3 has no valid position estimate" in rig.log)
     invalid.place = (1.0, 1.0, 0.0)
@@ -104,23 +106,24 @@ def test_px4_is_stopped_and_left_to_its_failsafe_when_the_node_dies(rig, tmp_pat
 def test_a_large_reset_of_the_estimate_releases_a_drone_where_it_is(rig, tmp_path_factory):
     lab = make_lab(rig, tmp_path_factory, "px4", "Px4", PX4_NAMESPACES["px4"])
     vehicle = lab.vehicles["uav1"]
-    lab.configure(speed=QUICK, altitude=LOW)
+    lab.configure(**QUICK)
     lab.launch()
     stand_by(lab)
     start(lab)
     lab.command("takeoff")
     lab.wait_for_cover()
+    vehicle.is_held, place = True, vehicle.place
     vehicle.reset_estimate(north=20.0)
     lab.wait_for("released", "uav1")
-    lab.wait_steps(20)
-    rig.wait(lambda: math.dist(vehicle.place[:2], ROBOTS["r1"]) < 5)
-    assert "uav1 has reset its position" in rig.log
+    vehicle.is_held = False
+    lab.wait_for_commands(vehicle, 20)
+    assert math.dist(vehicle.place, place) < 1 and "uav1 has reset its position" in rig.log
 
 
 def test_a_whole_flight_on_arducopter(rig, tmp_path_factory):
     lab = make_lab(rig, tmp_path_factory, "mavros", "ArduCopter", "uav{}/mavros")
     vehicles = list(lab.vehicles.values())
-    lab.configure(speed=QUICK, altitude=LOW)
+    lab.configure(**QUICK)
     lab.launch()
     stand_by(lab)
     start(lab)
@@ -132,8 +135,8 @@ def test_a_whole_flight_on_arducopter(rig, tmp_path_factory):
     assert all(vehicle.was_fed_forward() for vehicle in vehicles)
     take_over_and_give_back(lab, "uav2", "LOITER")
     land(lab)
+    rig.wait(lambda: vehicles[0].velocity == (0, 0, 0))
     lab.wait_until_unheard(vehicles[0])
-    assert vehicles[0].velocity == (0, 0, 0)
     lab.interrupt()
 
 

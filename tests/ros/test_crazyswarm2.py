@@ -89,6 +89,19 @@ def test_one_that_is_not_armed_is_released_and_a_stopped_relay_releases_the_rest
     wait_until_down(lab)
 
 
+def test_a_setpoint_that_would_wrap_around_in_the_radio_is_not_sent(lab):
+    far = lab.stand_ins.Crazyflie(lab.rig, "cf1", (40.0, 0.0, 0.0), is_simulated=True)
+    lab.vehicles = {"cf1": far}
+    lab.configure(drones=["cf1"], drone={"cf1": {"tf_frame": "cf1"}}, arena={"min": [-2.0, -2.0], "max": [50.0, 2.0]})
+    lab.launch()
+    lab.wait_for("standby")
+    lab.rig.wait(lambda: "a Crazyflie takes nothing beyond ±32 m" in lab.rig.log)
+    lab.command("takeoff")
+    lab.wait_for("taking_off")
+    lab.wait_steps(10)
+    assert far.commands == 0
+
+
 def test_the_released_command_and_parameter_file_still_fly_by_positions(lab):
     add_crazyflies(lab, is_simulated=False)
     positions = lab.rig.record(lab.stand_ins.Position, "cf1/cmd_position")

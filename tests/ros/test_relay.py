@@ -18,6 +18,7 @@ from multicover_relay.messages import read_trajectory  # noqa: E402
 from multicover_relay.phase import Phase  # noqa: E402
 from multicover_relay.release import ReleaseWatch  # noqa: E402
 from multicover_relay.setpoint import BadSetpoint, Setpoint, Vector  # noqa: E402
+from multicover_relay.stacks.offboard import LandingGuess  # noqa: E402
 from multicover_relay.stacks.px4_resets import Estimate, Resets  # noqa: E402
 from multicover_relay.stream import Stream  # noqa: E402
 
@@ -96,6 +97,19 @@ def test_a_reset_under_its_pilot_is_passed_on():
     resets.observe(Estimate(Vector(), 0.0), is_obeying=False)
     after = Estimate(Vector(0.5, 0, 0), 0.0, xy_resets=1, jump=Vector(0.5, 0, 0))
     assert resets.observe(after, is_obeying=False) == (after.position, 0.0)
+
+
+def test_without_a_land_detector_px4_counts_as_landed_until_it_has_climbed():
+    guess = LandingGuess()
+    assert not guess.is_landed()
+    guess.hear_arming(is_disarmed=True)
+    guess.hear_height(7.0)
+    guess.hear_arming(is_disarmed=False)
+    for z, is_landed in [(7.2, True), (8.0, False), (7.0, False)]:
+        guess.hear_height(z)
+        assert guess.is_landed() == is_landed
+    guess.hear_detector(True)
+    assert guess.is_landed()
 
 
 def test_a_trajectory_that_is_incomplete_or_not_finite_is_refused():

@@ -11,7 +11,7 @@ from ..phase import Phase
 from ..setpoint import Setpoint, Vector
 
 # In seconds: how long one that is let go is told to rest. Its controller keeps the last reference, velocity and all.
-STOPPING_TIME = 0.25
+STOPPING_TIME = 0.5
 
 
 class Aerostack2(Adapter):

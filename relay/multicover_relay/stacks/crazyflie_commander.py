@@ -69,5 +69,4 @@ class Commander:
             _call(self._notify, NotifySetpointsStop.Request())
             plan()
 
-        # The last step is a pause, for DDS to deliver the others before the relay exits.
-        self._steps = deque([plan, *[switch] * REPETITIONS, lambda: None])
+        self._steps = deque([plan, *[switch] * REPETITIONS])

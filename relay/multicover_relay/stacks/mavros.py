@@ -11,7 +11,7 @@ from ..drone import Drone
 from ..messages import header, point, vector3
 from ..setpoint import Setpoint
 from .arducopter import ArduCopter
-from .offboard import keep_down
+from .offboard import LandingGuess, keep_down
 
 # ArduCopter has no mode by these names, nor one that begins with "AUTO.".
 PX4_MODES = ("MANUAL", "STABILIZED", "ALTCTL", "POSCTL", "OFFBOARD")
@@ -25,7 +25,7 @@ class Mavros(Adapter):
         self._state = State()
         # Until a mode shows that it is PX4, it is treated as ArduCopter, which is sent nothing outside GUIDED.
         self._arducopter: ArduCopter | None = ArduCopter(drone)
-        self._is_landed = False
+        self._landing = LandingGuess()
         # Only PX4 tells MAVROS, so an estimate counts as valid until then.
         self._has_position = True
         self._z = math.nan
@@ -40,8 +40,7 @@ class Mavros(Adapter):
     def fly(self, setpoint: Setpoint) -> None:
         if self._arducopter is None:
             # PX4 enters OFFBOARD only while targets come, and ignores them in other modes.
-            is_disarmed = self._state.connected and not self._state.armed
-            self._send(keep_down(setpoint, self.drone.phase, self._is_landed or is_disarmed))
+            self._send(keep_down(setpoint, self.drone.phase, self._landing.is_landed()))
         elif (target := self._arducopter.target(setpoint)) is not None:
             self._send(target)
 
@@ -78,11 +77,12 @@ class Mavros(Adapter):
 
     def _handle_state(self, state: State) -> None:
         self._state = state
+        self._landing.hear_arming(is_disarmed=state.connected and not state.armed)
         if state.mode in PX4_MODES or state.mode.startswith("AUTO."):
             self._arducopter = None
 
     def _handle_extended_state(self, state: ExtendedState) -> None:
-        self._is_landed = state.landed_state == ExtendedState.LANDED_STATE_ON_GROUND
+        self._landing.hear_detector(state.landed_state == ExtendedState.LANDED_STATE_ON_GROUND)
 
     def _handle_estimator(self, status: EstimatorStatus) -> None:
         self._has_position = status.pos_horiz_rel_status_flag or status.pos_horiz_abs_status_flag
@@ -92,6 +92,7 @@ class Mavros(Adapter):
             self.drone.warn("has no valid position estimate, so its poses are withheld")
             return
         self._z = pose.pose.position.z
+        self._landing.hear_height(self._z)
         self.drone.report_pose(pose)
 
     def _handle_battery(self, battery: BatteryState) -> None:

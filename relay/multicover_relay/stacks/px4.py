@@ -17,7 +17,7 @@ from .. import messages
 from ..adapter import Adapter, Obstacle
 from ..drone import Drone
 from ..setpoint import Setpoint, Vector
-from .offboard import keep_down
+from .offboard import LandingGuess, keep_down
 from .px4_resets import LARGEST_JUMP, Estimate, Resets
 
 # In seconds: how long a topic may stay silent at the start before that is worth a warning.
@@ -64,7 +64,7 @@ class Px4(Adapter):
     def __init__(self, drone: Drone) -> None:
         super().__init__(drone)
         self._status: VehicleStatus | None = None
-        self._is_landed = False
+        self._landing = LandingGuess()
         self._resets = Resets()
         # PX4's clock less ours, in seconds. It discards what seems old by its own, which may be a simulator's.
         self._clock_offset: float | None = None
@@ -86,8 +86,7 @@ class Px4(Adapter):
         # PX4's own modes use the same topic, and it would obey both.
         if not self._is_offboard():
             return
-        is_landed = self._is_landed or not self._is_armed()
-        setpoint = keep_down(self._resets.command(setpoint), self.drone.phase, is_landed)
+        setpoint = keep_down(self._resets.command(setpoint), self.drone.phase, self._landing.is_landed())
         command = TrajectorySetpoint(
             timestamp=stamp,
             position=_ned(setpoint.position),
@@ -123,9 +122,10 @@ class Px4(Adapter):
 
     def _handle_status(self, status: VehicleStatus) -> None:
         self._status = status
+        self._landing.hear_arming(is_disarmed=not self._is_armed())
 
     def _handle_land(self, detected: VehicleLandDetected) -> None:
-        self._is_landed = detected.landed
+        self._landing.hear_detector(detected.landed)
 
     def _handle_position(self, message: VehicleLocalPosition) -> None:
         self._clock_offset = message.timestamp / MICROSECONDS - time.monotonic()
@@ -134,6 +134,7 @@ class Px4(Adapter):
             self.drone.warn("has no valid position estimate, so its poses are withheld")
             return
         position, yaw = self._resets.observe(_estimate(message), self._is_offboard() and self._is_armed())
+        self._landing.hear_height(position.z)
         # With no frame, it counts as the one that multicover expects of this drone.
         report = PoseStamped(pose=messages.pose(position, yaw))
         report.header.stamp = messages.time(message.timestamp * (messages.NANOSECONDS // MICROSECONDS))

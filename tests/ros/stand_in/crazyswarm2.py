@@ -35,9 +35,9 @@ class Crazyflie(Vehicle):
         self._tf = node.create_publisher(TFMessage, "/tf", 100)
         self._status = node.create_publisher(Status, f"{name}/status", 10)
         self._poses = None if is_simulated else node.create_publisher(PoseStamped, f"{name}/pose", 10)
-        node.create_subscription(FullState, f"{name}/cmd_full_state", self._full_state, 10)
+        node.create_subscription(FullState, f"{name}/cmd_full_state", self._full_state, 1)
         if not is_simulated:
-            node.create_subscription(Position, f"{name}/cmd_position", self._position, 10)
+            node.create_subscription(Position, f"{name}/cmd_position", self._position, 1)
         node.create_service(Land, f"{name}/land", self._land)
         node.create_service(Takeoff, f"{name}/takeoff", self._takeoff)
         node.create_service(NotifySetpointsStop, f"{name}/notify_setpoints_stop", self._notify)

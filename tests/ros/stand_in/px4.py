@@ -30,6 +30,8 @@ class Px4(autopilots.Px4):
         self._boot = time.monotonic() - UPTIME
         # How far north of the truth the estimate is, the last jump of that, and the number of jumps.
         self._error, self._jump, self._resets = 0.0, 0.0, 0
+        # For the time in which a vehicle with mass would hardly move.
+        self.is_held = False
 
         def topic(name, kind):
             version = getattr(kind, "MESSAGE_VERSION", 0)
@@ -64,6 +66,8 @@ class Px4(autopilots.Px4):
     def _setpoint(self, message):
         if not (self._is_recent(message) and all(map(math.isnan, [*message.jerk, message.yawspeed]))):
             self.faults.append("wrong stamp, or an unused field is not NaN")
+        if self.is_held:
+            return
         east, north, up = swap(message.position)
         yaw = math.pi / 2 - message.yaw
         self.obey((east, north - self._error, up), yaw, swap(message.velocity), swap(message.acceleration))
