@@ -8,7 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import rclpy
+from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 from rclpy.utilities import remove_ros_args
@@ -42,23 +44,31 @@ def needing(package: str, stack: str) -> Iterator[None]:
         sys.exit(f"error: this version of {package} does not fit: {error}")
 
 
-def _spin(executor: SingleThreadedExecutor, relay: Relay, is_over: Callable[[], bool]) -> None:
-    reviewed = time.monotonic()
-    while not is_over():
-        executor.spin_once(timeout_sec=max(0.0, reviewed + PERIOD - time.monotonic()))
+class _Loop:
+    def __init__(self, node: Node, relay: Relay) -> None:
+        self._relay = relay
+        self._reviewed = time.monotonic()
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(node)
+        node.create_timer(PERIOD, self._review, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def spin_until(self, is_over: Callable[[], bool]) -> None:
+        # Under a timeout that changes, rclpy starts anew from the first topic each time, and the last drones starve.
+        while not is_over():
+            self._executor.spin_once()
+
+    def wind_up(self) -> None:
+        self._relay.close()
+        if self._relay.is_done():
+            return
+        self.spin_until(self._relay.is_done)
+        deadline = time.monotonic() + DELIVERY_TIME
+        self.spin_until(lambda: time.monotonic() >= deadline)
+
+    def _review(self) -> None:
         now = time.monotonic()
-        if now - reviewed >= PERIOD:
-            relay.advance(min(now - reviewed, LONGEST_STEP))
-            reviewed = now
-
-
-def _wind_up(executor: SingleThreadedExecutor, relay: Relay) -> None:
-    relay.close()
-    if relay.is_done():
-        return
-    _spin(executor, relay, relay.is_done)
-    deadline = time.monotonic() + DELIVERY_TIME
-    _spin(executor, relay, lambda: time.monotonic() >= deadline)
+        self._relay.advance(min(now - self._reviewed, LONGEST_STEP))
+        self._reviewed = now
 
 
 def run(name: str, stack: type[Adapter], drones: Sequence[str] = ()) -> None:
@@ -69,17 +79,14 @@ def run(name: str, stack: type[Adapter], drones: Sequence[str] = ()) -> None:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     # The stacks' watchdogs, and multicover's stream during a pause, run on the wall clock.
     node = rclpy.create_node(name, parameter_overrides=[Parameter("use_sim_time", value=False)])
-    executor = SingleThreadedExecutor()
-    executor.add_node(node)
     try:
-        relay = Relay(node, stack, drones)
+        loop = _Loop(node, Relay(node, stack, drones))
         try:
-            _spin(executor, relay, lambda: bool(signals))
+            loop.spin_until(lambda: bool(signals))
         finally:
-            _wind_up(executor, relay)
+            loop.wind_up()
     except BadSetting as error:
         sys.exit(f"error: {error}")
     finally:
-        executor.shutdown()
         node.destroy_node()
         rclpy.shutdown()

@@ -115,6 +115,15 @@ def test_the_released_command_and_parameter_file_still_fly_by_positions(lab):
     wait_until_down(lab)
 
 
+def test_the_last_drone_is_served_when_more_setpoints_come_than_the_relay_can_pass_on(lab):
+    names = [f"cf{number}" for number in range(20)]
+    positions = lab.rig.record(lab.stand_ins.Position, f"{names[-1]}/cmd_position")
+    lab.configure(RELEASED, drones=names, use_drone_poses=False, setpoint_rate=200.0, separation=0.2)
+    lab.run_node()
+    lab.run_relay(*names)
+    lab.rig.wait(lambda: len(positions) > 50)
+
+
 def test_positions_that_just_stop_drop_a_crazyflie_and_lock_it(lab):
     crazyflies = add_crazyflies(lab, is_simulated=False)
     lab.configure(RELEASED, speed=QUICK)
