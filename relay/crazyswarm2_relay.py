@@ -3,8 +3,7 @@
 
 import argparse
 
-from multicover_relay.adapter import Adapter
-from multicover_relay.program import needing, parse_arguments, run
+from multicover_relay.startup import begin, needing
 
 NAMES_HELP = (
     "pass every <drone>/setpoint of these drones on as <drone>/cmd_position. "
@@ -12,23 +11,20 @@ NAMES_HELP = (
 )
 
 
-def choose_stack(has_names: bool) -> type[Adapter]:
-    if has_names:
-        from multicover_relay.stacks.crazyswarm2_positions import Crazyswarm2Positions
-
-        return Crazyswarm2Positions
-    from multicover_relay.stacks.crazyswarm2 import Crazyswarm2
-
-    return Crazyswarm2
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("drones", nargs="*", metavar="DRONE", help=NAMES_HELP)
-    drones = parse_arguments(parser).drones
-    with needing("crazyflie_interfaces", "Crazyswarm2"):
-        stack = choose_stack(bool(drones))
-    run("crazyswarm2_relay", stack, drones)
+    drones = begin(parser).drones
+    from multicover_relay.program import run
+
+    if drones:
+        with needing("crazyflie_interfaces", "Crazyswarm2"):
+            from multicover_relay.stacks.crazyswarm2_positions import Crazyswarm2Positions
+        run("crazyswarm2_relay", Crazyswarm2Positions, drones)
+    else:
+        with needing("crazyflie_interfaces", "Crazyswarm2"):
+            from multicover_relay.stacks.crazyswarm2 import Crazyswarm2
+        run("crazyswarm2_relay", Crazyswarm2)
 
 
 if __name__ == "__main__":

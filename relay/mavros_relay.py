@@ -3,12 +3,13 @@
 
 import argparse
 
-from multicover_relay.program import needing, parse_arguments, run
+from multicover_relay.startup import begin, needing
 
 
 def main() -> None:
-    parse_arguments(argparse.ArgumentParser(description=__doc__))
+    begin(argparse.ArgumentParser(description=__doc__))
     with needing("mavros_msgs", "MAVROS"):
+        from multicover_relay.program import run
         from multicover_relay.stacks.mavros import Mavros
     run("mavros_relay", Mavros)
 

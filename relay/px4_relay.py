@@ -3,12 +3,13 @@
 
 import argparse
 
-from multicover_relay.program import needing, parse_arguments, run
+from multicover_relay.startup import begin, needing
 
 
 def main() -> None:
-    parse_arguments(argparse.ArgumentParser(description=__doc__))
+    begin(argparse.ArgumentParser(description=__doc__))
     with needing("px4_msgs", "the messages of your PX4 release"):
+        from multicover_relay.program import run
         from multicover_relay.stacks.px4 import Px4
     run("px4_relay", Px4)
 

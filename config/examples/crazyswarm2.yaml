@@ -10,6 +10,8 @@
     altitude: {min: 0.4, max: 2.0}
     speed: {horizontal: 0.5, vertical: 0.3}
     arena: {min: [-2.0, -2.0], max: [2.0, 2.0]}
+    # If motion capture tracks the robots too:
+    # asset_frames: ["robot*"]
     drone:
       cf1: {tf_frame: cf1}
       cf2: {tf_frame: cf2}

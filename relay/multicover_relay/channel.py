@@ -37,6 +37,7 @@ class Channel:
         else:
             self._topic = f"{name}/setpoint"
             node.create_subscription(PoseStamped, self._topic, partial(self._handle, read_pose), 1)
+        self._drone.inform(f"is relayed from {self._topic} to the topics in {self._drone.namespace()}")
 
     def handle_phase(self, phase: Phase) -> None:
         # A relay that is being stopped releases its drones, and must not take that for a pilot's wish.

@@ -38,6 +38,9 @@ class Drone:
         """The full name of one of the stack's topics."""
         return str(self._node.resolve_topic_name(f"{self._namespace}/{name}"))
 
+    def namespace(self) -> str:
+        return self.topic("any").removesuffix("any")
+
     def subscribe(self, kind: type[Message], name: str, handle: Callable[[Message], None]) -> None:
         """Best effort and volatile, which matches every publisher."""
         self._node.create_subscription(kind, f"{self._namespace}/{name}", handle, qos_profile_sensor_data)

@@ -1,11 +1,9 @@
 """Runs a relay until it is stopped, and then until its drones are safe."""
 
-import argparse
 import signal
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 
 import rclpy
 from rclpy.clock import Clock, ClockType
@@ -13,7 +11,6 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
-from rclpy.utilities import remove_ros_args
 
 from .adapter import Adapter
 from .relay import Relay
@@ -25,23 +22,6 @@ PERIOD = 0.05
 LONGEST_STEP = 2 * PERIOD
 # In seconds: how long DDS is given to deliver the last commands, and to send again any that were lost.
 DELIVERY_TIME = 0.5
-
-
-def parse_arguments(parser: argparse.ArgumentParser) -> argparse.Namespace:
-    return parser.parse_args(remove_ros_args()[1:])
-
-
-@contextmanager
-def needing(package: str, stack: str) -> Iterator[None]:
-    """Around the import of an adapter, to explain a failure."""
-    try:
-        yield
-    except ImportError as error:
-        if not (error.name or "").startswith(package):
-            raise
-        if isinstance(error, ModuleNotFoundError):
-            sys.exit(f"error: {package} was not found: source the workspace that holds {stack}")
-        sys.exit(f"error: this version of {package} does not fit: {error}")
 
 
 class _Loop:

@@ -60,4 +60,3 @@ class Relay:
             self._channels[name] = Channel(self._node, name, self._stack, self._stream_timeout)
         except NameValidationException as error:
             raise BadSetting(f"stack_namespace.{name} is no ROS namespace: {error}") from None
-        self._node.get_logger().info(f"relaying for {name}")

@@ -137,6 +137,12 @@ def test_a_missing_message_package_is_named(stack, package):
     assert result.returncode == 1 and result.stderr.startswith(f"error: {package} was not found")
 
 
+def test_a_missing_parameter_file_is_named():
+    command = [PROGRAMS / "px4_relay", "--ros-args", "--params-file", "missing.yaml"]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert result.returncode == 1 and "missing.yaml" in result.stderr and "Traceback" not in result.stderr
+
+
 @pytest.mark.parametrize(
     ("name", "parameter", "error"),
     [
