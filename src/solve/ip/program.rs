@@ -56,6 +56,12 @@ impl Program {
         chosen.iter().map(|&column| self.columns[column].disk).collect()
     }
 
+    /// About what HiGHS spends on cuts before its first node. No limit on nodes stops that.
+    fn root_work(&self, instance: &Instance) -> f64 {
+        let entries: usize = self.columns.iter().map(|column| column.members.len()).sum();
+        entries as f64 * instance.len() as f64
+    }
+
     /// Passes each better solution to `on_solution`, as column indices with repeats.
     pub fn solve(
         &self,
@@ -66,6 +72,13 @@ impl Program {
         let costs: Vec<f64> = self.columns.iter().map(|column| instance.cost(column.disk.radius)).collect();
         let typical = Some(self.start.iter().map(|&column| costs[column]).sum::<f64>()).filter(|&sum| sum > 0.0);
         let unit = cost_unit(typical.unwrap_or_else(|| instance.cost(instance.max_reach.min(1.0))));
+        if self.effort == Effort::Search {
+            let root_work = self.root_work(instance);
+            if root_work > budget.work_left() {
+                return Ok(Verdict { bound: 0.0, finished: false });
+            }
+            budget.spend(root_work as u64);
+        }
         let work_per_node = 200 + self.columns.len() as u64;
         let nodes = (budget.work_left() / work_per_node as f64).clamp(1.0, i32::MAX.into()) as i32;
         let (program, demand, drones) = (self.clone(), instance.demand.clone(), instance.drones);
