@@ -141,7 +141,7 @@
     # Allowed: [], [x, y] or [x, y, z]. Read at start-up only.
     # drone.d1.origin: [2.0, 0.0, 0.0]
 
-    # Seconds for each search for a better arrangement. Following the assets does not wait for it.
+    # The most seconds for each search for a better arrangement. Following the assets does not wait for it.
     # Allowed: a number from 0.0001 to 10.
     replan.time_limit: 0.02
 
@@ -153,7 +153,7 @@
     # Allowed: true or false.
     refine.enabled: true
 
-    # Seconds for each refinement.
+    # Seconds for refining a scene that stands still. One that moves gets a fiftieth of that, now and then.
     # Allowed: a number from 0.01 to 3600.
     refine.time_limit: 10.0
 

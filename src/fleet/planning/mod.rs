@@ -4,6 +4,7 @@
 //! assets' present positions, verifies, and adopts if they are worth it.
 
 mod assignment;
+mod back_off;
 mod fleet_plan;
 mod flight;
 mod follow;
@@ -14,6 +15,7 @@ mod snapshot;
 use std::sync::Arc;
 use std::time::Duration;
 
+use back_off::BackOff;
 pub(crate) use fleet_plan::{FleetPlan, State, Target};
 use follow::{Follow, Proposal};
 use job::{Finding, Task};
@@ -27,6 +29,10 @@ use crate::solve::{Cancel, Inertia, Method, Options};
 
 /// The least time between two searches, and before a failed lane is tried again.
 const PAUSE: f64 = 0.2;
+/// A search that follows so many seconds without any answers something new, and gets all of its time.
+const LULL: f64 = 1.0;
+/// The share of `refine.time_limit` that a scene gets until it has stood still through one refinement.
+const TRIAL_SHARE: f64 = 0.02;
 /// How long the demand must stand before it is worth refining for.
 const SETTLING_TIME: f64 = 0.3;
 /// A scene whose flight weight has fallen to this share is searched again, even if nothing has drifted.
@@ -51,6 +57,9 @@ struct LaneState {
     /// What its last job worked on.
     snapshot: Option<Arc<Snapshot>>,
     not_before: f64,
+    /// When its last job ended.
+    ended: f64,
+    back_off: BackOff,
     /// Whether its next job starts from nothing and need not save `min_gain`.
     afresh: bool,
 }
@@ -71,6 +80,8 @@ pub(super) struct Planning {
     lanes: [LaneState; 3],
     /// Of the last search.
     flight_weight: f64,
+    /// Whether the last refinement had only its trial's share of time.
+    was_trial: bool,
     seed: u64,
     activity: Activity,
 }
@@ -191,7 +202,12 @@ impl Planning {
         let footprints = placed.filter_map(|target| flight::footprint(&situation.drones[target.drone], config));
         let inertia = (weight > 0.0).then(|| Inertia { footprints: footprints.collect(), weight });
         let options = Options { method: Method::Fast, inertia, ..Options::default() };
-        Some(self.solve(Lane::Search, snapshot, options, config.replan_time_limit))
+        let state = &mut self.lanes[Lane::Search as usize];
+        if state.afresh || self.plan.is_none() || now - state.ended > LULL {
+            state.back_off = BackOff::default();
+        }
+        let seconds = config.replan_time_limit * state.back_off.search_share();
+        Some(self.solve(Lane::Search, snapshot, options, seconds))
     }
 
     fn refine(&mut self, now: f64, situation: &Situation) -> Option<Task> {
@@ -200,13 +216,22 @@ impl Planning {
         if !(config.refine && settled) || self.lanes[Lane::Search as usize].afresh {
             return None;
         }
-        if !self.lanes[Lane::Refine as usize].afresh && self.drift_since(Lane::Refine) <= DRIFT_TO_REFINE {
-            self.lanes[Lane::Refine as usize].not_before = now + PAUSE;
+        let drift = self.drift_since(Lane::Refine);
+        let state = &mut self.lanes[Lane::Refine as usize];
+        if state.afresh || state.snapshot.as_ref().is_none_or(|refined| refined.version != self.version) {
+            state.back_off = BackOff::default();
+        }
+        let is_due = (drift > DRIFT_TO_REFINE || self.was_trial && drift <= DRIFT_TO_SEARCH)
+            && now >= state.ended + state.back_off.rest();
+        if !(state.afresh || is_due) {
+            state.not_before = now + PAUSE;
             return None;
         }
+        self.was_trial = drift > DRIFT_TO_SEARCH && !state.afresh;
+        let seconds = config.refine_time_limit * if self.was_trial { TRIAL_SHARE } else { 1.0 };
         self.activity.refining = true;
         let options = Options { method: Method::Best, alpha: config.refine_alpha, ..Options::default() };
-        Some(self.solve(Lane::Refine, plan.snapshot.with_headroom(&plan.plan.disks), options, config.refine_time_limit))
+        Some(self.solve(Lane::Refine, plan.snapshot.with_headroom(&plan.plan.disks), options, seconds))
     }
 
     fn solve(&mut self, lane: Lane, snapshot: Arc<Snapshot>, options: Options, seconds: f64) -> Task {
@@ -214,6 +239,7 @@ impl Planning {
         let any_gain = std::mem::take(&mut state.afresh);
         let warm = self.plan.as_ref().filter(|_| !any_gain || lane == Lane::Refine);
         state.snapshot = Some(snapshot.clone());
+        state.back_off.count_job(seconds);
         state.cancel = options.cancel.clone();
         self.seed = self.seed.wrapping_add(1);
         let options = Options {
@@ -228,6 +254,7 @@ impl Planning {
     pub fn handle_outcome(&mut self, now: f64, outcome: Outcome) {
         let state = &mut self.lanes[outcome.lane as usize];
         state.busy = !outcome.last;
+        state.ended = now;
         if outcome.lane == Lane::Refine {
             self.activity.refining = state.busy;
         }
@@ -263,6 +290,10 @@ impl Planning {
         }
         if self.plan.as_ref().is_none_or(|former| former.snapshot.version != plan.snapshot.version) {
             self.version_since = now;
+        }
+        if rearranged {
+            let lane = if plan.method == Method::Best { Lane::Refine } else { Lane::Search };
+            self.lanes[lane as usize].back_off.note_gain();
         }
         self.plan = Some(Arc::new(plan));
         self.activity.rearrangements += u64::from(rearranged);

@@ -31,6 +31,25 @@ fn refinement_brings_a_bound_and_then_rests() {
 }
 
 #[test]
+fn refinement_that_gains_nothing_rests_ever_longer_until_the_demand_changes() {
+    let mut lab =
+        Lab::flying(Config { refine: true, min_gain: 1.0, refine_time_limit: 5.0, ..config(3) }, &scattered(8));
+    let steps_refining = |lab: &mut Lab, steps: usize| {
+        let step = |_: &usize| {
+            lab.robots.values_mut().for_each(|at| at.x += 0.02);
+            lab.step();
+            lab.health().activity.refining
+        };
+        (0..steps).filter(step).count()
+    };
+    let early = steps_refining(&mut lab, 200);
+    let late = steps_refining(&mut lab, 200);
+    assert!(late > 0 && 2 * late <= early, "{early}, then {late}");
+    lab.fleet().set_priority("r0", Some(2));
+    assert!(steps_refining(&mut lab, 200) >= 2 * late);
+}
+
+#[test]
 fn a_bound_survives_small_motion_stays_true_and_is_dropped_when_the_problem_changes() {
     let mut lab = refining();
     lab.settle();
