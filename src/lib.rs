@@ -29,6 +29,7 @@
 // Parts of the fleet and of the parameters serve the node alone. The lint runs with its feature on.
 #![cfg_attr(not(feature = "ros"), allow(dead_code, unused_imports))]
 
+mod aircraft;
 #[doc(hidden)]
 pub mod cli;
 mod error;
@@ -41,6 +42,7 @@ mod params;
 mod plan;
 mod problem;
 mod process;
+mod recording;
 mod replay;
 #[cfg(feature = "ros")]
 #[doc(hidden)]

@@ -1,5 +1,8 @@
 //! What unit tests share.
 
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
 use fastrand::Rng;
 
 /// A few random edits: deletions, random bytes, and insertions of `pieces`.
@@ -14,4 +17,39 @@ pub(crate) fn mutate(original: &[u8], pieces: &[&str], rng: &mut Rng) -> Vec<u8>
         }
     }
     bytes
+}
+
+thread_local! {
+    /// The bytes that this thread has taken, less those that it has freed: now, and at the most.
+    static HELD: Cell<(isize, isize)> = const { Cell::new((0, 0)) };
+}
+
+struct Counting;
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn count(bytes: isize) {
+    let (now, most) = HELD.get();
+    HELD.set((now + bytes, most.max(now + bytes)));
+}
+
+// SAFETY: all is passed on to the system's allocator.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        count(layout.size() as isize);
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        count(-(layout.size() as isize));
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+/// The result, and the most bytes that Rust code on this thread held meanwhile.
+pub(crate) fn peak_memory<T>(work: impl FnOnce() -> T) -> (T, usize) {
+    HELD.set((0, 0));
+    let result = work();
+    (result, HELD.get().1 as usize)
 }

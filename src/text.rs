@@ -17,8 +17,12 @@ pub(crate) fn quoted(text: &str) -> String {
 
 /// The first few names, quoted, and how many more there are.
 pub(crate) fn listed<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> String {
+    listed_up_to(10, names)
+}
+
+pub(crate) fn listed_up_to<T: AsRef<str>>(most: usize, names: impl IntoIterator<Item = T>) -> String {
     let mut names = names.into_iter();
-    let shown = names.by_ref().take(10).map(|name| quoted(name.as_ref())).collect::<Vec<_>>().join(", ");
+    let shown = names.by_ref().take(most).map(|name| quoted(name.as_ref())).collect::<Vec<_>>().join(", ");
     match names.count() {
         0 => shown,
         more => format!("{shown} and {more} more"),

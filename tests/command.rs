@@ -74,6 +74,10 @@ fn bad_input_exits_with_2_names_the_cause_and_loses_nothing() {
         ("solve /dev/zero --drones 1", "limit of 64 MiB"),
         ("replay in.csv --params bad.yaml", "bad.yaml: margin is -1"),
         ("replay in.csv --params ROOT/config/multicover.yaml", "no column is named t"),
+        ("replay in.csv", "--params"),
+        ("replay in.csv --params ROOT/config/multicover.yaml --vary seperation=1", "the nearest is separation"),
+        ("replay in.csv --params ROOT/config/multicover.yaml --vary margin=0.1,9", "--vary margin=9: margin is 9"),
+        ("replay in.csv --params ROOT/config/multicover.yaml --report in.csv", "will not be overwritten"),
         ("bench --methods fast:speed=2", "speed=2"),
     ];
     for (arguments, cause) in cases {
@@ -120,6 +124,34 @@ fn replay_covers_keeps_the_limits_and_repeats_itself() {
     assert!(trace.starts_with("t,drone,x,y,z,vx,vy,vz,ax,ay,az\n0.05,d1,") && trace.lines().count() == 1 + 6 * 20 * 30);
     assert!(std::fs::read_to_string(folder.path().join("flight.svg")).unwrap().contains("<animate"));
     assert_eq!(run(), (summary, trace));
+}
+
+#[test]
+fn replay_compares_settings_and_shows_what_lag_costs() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = "/**: {ros__parameters: {drones: [d1], margin: 0.2, speed.horizontal: 3, kappa.assets.Robot: 1}}";
+    std::fs::write(folder.path().join("lab.yaml"), file).unwrap();
+    let rows = (0..400).map(|step| format!("{},robot,{},0\n", f64::from(step) / 20.0, (f64::from(step) / 20.0).sin()));
+    let table = format!("t,id,x,y\n{}", rows.collect::<String>());
+    let arguments = "replay - --params lab.yaml --vary controller_lag=0,2 --vary altitude.min=0.4,3 --json";
+    let (status, out, errors) = finish(start(arguments, folder.path(), &table));
+    assert!(status == 0 && errors.matches("\"Robot\" (the nearest is \"robot\")").count() == 1, "{errors}");
+    let runs = &parse(&out)["runs"];
+    assert_eq!(runs[2]["parameters"], json!({"controller_lag": 2, "altitude.min": 0.4}));
+    assert_eq!(runs[0]["lagged_coverage"], runs[0]["coverage"]);
+    let lagged = |run: usize| runs[run]["lagged_coverage"].as_f64().unwrap();
+    assert!(lagged(2) < lagged(3) && lagged(2) < lagged(0) && lagged(2) != runs[2]["coverage"], "{out}");
+    assert!(runs[1]["mean_area"].as_f64() > runs[0]["mean_area"].as_f64());
+}
+
+#[test]
+fn tracks_prints_seconds_and_metres_and_says_what_it_read() {
+    let table = "frame;name;x (cm);y (cm)\n50;\"a,b\";150;-2,5\n";
+    let (status, out, errors) = finish(start("tracks - --fps 25", ROOT.as_ref(), table));
+    assert_eq!((status, out.as_str()), (0, "t,id,x,y\n2.0,\"a,b\",1.5,-0.025\n"));
+    assert!(
+        ["1 asset,", "\"frame\" at 25 a second", "\"name\" as the id", "in cm"].iter().all(|it| errors.contains(it))
+    );
 }
 
 #[test]

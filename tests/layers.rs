@@ -6,7 +6,7 @@ use std::path::Path;
 use syn::visit_mut::VisitMut;
 
 /// A module may use only those before it.
-const LAYERS: [&str; 18] = [
+const LAYERS: [&str; 19] = [
     "text",
     "palette",
     "process",
@@ -18,6 +18,7 @@ const LAYERS: [&str; 18] = [
     "plan",
     "solve",
     "fleet",
+    "aircraft",
     "files",
     "params",
     "intake",
@@ -93,6 +94,7 @@ impl Crate {
             match stem {
                 "tests" | "bin" => {}
                 _ if path.is_dir() => self.read(&path, &child),
+                _ if path.extension().is_none_or(|extension| extension != "rs") => {}
                 "mod" | "lib" => self.add(module.to_vec(), &std::fs::read_to_string(&path).unwrap()),
                 _ => self.add(child, &std::fs::read_to_string(&path).unwrap()),
             }

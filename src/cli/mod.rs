@@ -1,12 +1,14 @@
 //! The `multicover` command.
 
 mod bench;
+mod input_options;
 mod params_options;
 mod progress;
 mod replay;
 mod solve;
 mod table_options;
 mod ticks;
+mod tracks;
 mod view;
 
 use std::io::Write;
@@ -33,6 +35,7 @@ struct Arguments {
 enum Command {
     Solve(solve::Arguments),
     Replay(replay::Arguments),
+    Tracks(tracks::Arguments),
     View(view::Arguments),
     Bench(bench::Arguments),
 }
@@ -42,6 +45,7 @@ pub fn main() -> ! {
     let result = match Arguments::parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Replay(arguments) => replay::run(&arguments).map(|()| 0),
+        Command::Tracks(arguments) => tracks::run(&arguments).map(|()| 0),
         Command::View(arguments) => view::run(&arguments).map(|()| 0),
         Command::Bench(arguments) => bench::run(&arguments).map(|()| 0),
     };

@@ -88,6 +88,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<i32, String> {
     let table = files::read(file, MAX_TABLE_BYTES).and_then(|bytes| read_assets(&bytes, &arguments.table.layout()));
     let table = table.map_err(in_file(file))?;
     warn(file, &table.warnings);
+    if let Some(projection) = &table.projection {
+        eprintln!("{}", projection.describe());
+    }
     arguments.svg.iter().try_for_each(|path| check_output(path, &[file]))?;
     let mut problem = Problem::new(table.assets, arguments.drones as usize);
     (problem.separation, problem.margin) = (*separation, *margin);

@@ -2,7 +2,9 @@
 
 use encoding_rs::Encoding;
 
+use crate::files::geodetic::is_on_earth;
 use crate::files::table::{Layout, length_unit};
+use crate::geometry::Point;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the table")]
@@ -19,6 +21,19 @@ pub(super) struct TableOptions {
     /// The code page of a file that is not Unicode, such as windows-1251 or shift_jis [default: windows-1252]
     #[arg(long, value_name = "NAME", value_parser = |name: &str| Encoding::for_label(name.as_bytes()).ok_or("no such encoding"))]
     encoding: Option<&'static Encoding>,
+    /// The place that becomes x = y = 0, for a file in degrees [default: the median of its places]
+    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true, value_parser = origin)]
+    origin: Option<Point>,
+}
+
+fn origin(text: &str) -> Result<Point, &'static str> {
+    let place = |(latitude, longitude): (&str, &str)| {
+        Some(Point::new(longitude.trim().parse().ok()?, latitude.trim().parse().ok()?))
+    };
+    text.split_once(',')
+        .and_then(place)
+        .filter(|&place| is_on_earth(place))
+        .ok_or("must be a latitude and a longitude in degrees")
 }
 
 impl TableOptions {
@@ -26,9 +41,10 @@ impl TableOptions {
         Layout {
             columns: self.columns.clone(),
             length_unit: self.length_unit,
-            time_unit: None,
+            origin: self.origin,
             decimal: self.decimal.as_ref().map(|mark| if mark == "comma" { ',' } else { '.' }),
             encoding: self.encoding,
+            ..Layout::default()
         }
     }
 }

@@ -1,6 +1,10 @@
 //! Files in and out.
 
+pub(crate) mod exports;
+mod format;
+pub(crate) mod geodetic;
 pub(crate) mod inputs;
+pub(crate) mod samples;
 pub(crate) mod svg;
 pub(crate) mod table;
 

@@ -24,13 +24,13 @@ use guidance::{Guidance, Wish};
 pub(crate) use health::Health;
 pub(crate) use planning::{FleetPlan, Job, Lane, Outcome, State, Target};
 use planning::{Planning, Situation};
-pub(crate) use rejections::{Cause, MAX_FRAMES, MAX_ID_BYTES, MAX_PRIORITIES};
+pub(crate) use rejections::{Cause, MAX_FRAMES, MAX_ID_BYTES, MAX_PRIORITIES, Rejections};
 use roster::Roster;
 pub(crate) use roster::{Command, Drone, Phase, Reason};
 use safety::Safety;
 pub(crate) use setpoint::{Setpoint, Vector3};
-pub(crate) use tracking::Staleness;
 use tracking::Tracking;
+pub(crate) use tracking::{Staleness, describe_unseen, screen_asset};
 
 use crate::geometry::{Disk, Point, distance};
 use crate::problem::Asset;
@@ -111,6 +111,11 @@ impl Fleet {
             self.reject(cause, quoted(id));
         }
         self.pass_on_change();
+    }
+
+    /// Warns if no asset with this id comes into view soon.
+    pub fn expect_asset(&mut self, id: &str) {
+        self.tracking.unseen.expect(id);
     }
 
     /// Steps the κ of the asset that is nearest to `place`. Returns its id and its new κ.

@@ -33,9 +33,15 @@ pub(crate) enum Cause {
     FrameLoop,
     BadTransform,
     TooManyFrames,
+    UnseenId,
 }
 
 impl Cause {
+    /// Trackers list hidden bodies and our own drones as a matter of course.
+    pub fn is_routine(self) -> bool {
+        matches!(self, Self::Hidden | Self::OwnDrone)
+    }
+
     /// Its key in the diagnostics, and what it means.
     pub fn describe(self) -> (&'static str, String) {
         match self {
@@ -60,6 +66,7 @@ impl Cause {
             Self::FrameLoop => ("frame_loop", "refused a pose through a loop in tf".into()),
             Self::BadTransform => ("bad_transform", "refused a tf link".into()),
             Self::TooManyFrames => ("too_many_frames", format!("refused a tf frame beyond the limit of {MAX_FRAMES}")),
+            Self::UnseenId => ("unseen_id", "kappa.assets names an asset that has not been seen".into()),
             Self::TooManyPriorities => {
                 ("too_many_priorities", format!("refused a priority beyond the limit of {MAX_PRIORITIES} ids"))
             }
@@ -83,9 +90,14 @@ pub(super) fn implausible(position: Position) -> Option<Cause> {
 pub(crate) struct Rejections(BTreeMap<Cause, (u64, String)>);
 
 impl Rejections {
-    pub(super) fn add(&mut self, cause: Cause, detail: String) {
+    pub fn add(&mut self, cause: Cause, detail: String) {
         let entry = self.0.entry(cause).or_default();
         *entry = (entry.0 + 1, detail);
+    }
+
+    /// One for each cause.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.iter().map(|(cause, count, last)| format!("{}, {count} times; last {last}", cause.describe().1))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Cause, u64, &str)> {

@@ -97,6 +97,11 @@ impl Intake {
         readings
     }
 
+    /// Those in the tf tree, in order of name.
+    pub fn frames(&self) -> Vec<String> {
+        self.tree.frames().into_iter().map(String::from).collect()
+    }
+
     /// Where the message's frame lies in `target`: `None` if it is that frame, or names none.
     fn frame_in(&self, now: f64, topic: &Topic, header: &Header, target: &str) -> Result<Option<Pose>, Fault> {
         if header.frame.is_empty() || header.frame == target {

@@ -143,6 +143,15 @@ impl Settings {
         })
     }
 
+    /// Whether the same messages would give both the same assets.
+    pub fn hears_as(&self, other: &Self) -> bool {
+        let input = |it: &Self| {
+            let drones = (it.fleet.drones.clone(), it.wiring.clone(), it.fleet.use_drone_poses);
+            (it.frame_id.clone(), it.asset_topics.clone(), it.asset_frames.clone(), drones)
+        };
+        input(self) == input(other)
+    }
+
     /// For the node with this full name. A name such as `7` or `cf-1` is fine for a drone, but not in a topic.
     pub fn check_topics(&self, node: &str) -> Result<(), String> {
         let mut taken = Vec::new();

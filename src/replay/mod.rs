@@ -1,90 +1,77 @@
 //! The node's logic on recorded tracks, in virtual time.
 
+mod report;
 mod summary;
+mod timeline;
+mod virtual_fleet;
 
+pub(crate) use report::{Run, page};
 pub(crate) use summary::Summary;
+pub(crate) use timeline::Timeline;
+pub(crate) use virtual_fleet::VirtualFleet;
 
-use crate::files::inputs::Sample;
-use crate::fleet::{Config, Fleet, Job, Position};
+use crate::files::samples::Sample;
+use crate::fleet::{Config, Fleet, Position};
+use crate::params::Settings;
+use crate::recording::{Notice, Recording};
 
-/// A fleet whose jobs take their nominal time and a fixed amount of work, so that a seed decides everything.
-pub(crate) struct VirtualFleet {
-    pub fleet: Fleet,
-    /// With the times at which they end.
-    running: Vec<(f64, Job)>,
-}
+/// In seconds: how long after the last sample a replay waits for its first plan.
+const PATIENCE: f64 = 60.0;
+/// Times are rounded to so many parts of a second, so that the flight does not depend on when the recording began.
+const RESOLUTION: f64 = 1e6;
 
-impl VirtualFleet {
-    pub fn new(fleet: Fleet) -> Self {
-        Self { fleet, running: Vec::new() }
-    }
-
-    /// Starts the jobs that the fleet asks for at `now`.
-    pub fn start_jobs(&mut self, now: f64) {
-        self.running.iter_mut().filter(|(_, job)| job.is_cancelled()).for_each(|(end, _)| *end = end.min(now));
-        while let Some(mut job) = self.fleet.poll_job(now) {
-            self.running.push((now + job.make_repeatable(), job));
-        }
-    }
-
-    /// Runs the jobs that end by `until`, and those that they lead to. A job's findings all arrive at its end, so
-    /// one that is cancelled before costs no real time.
-    pub fn finish_jobs(&mut self, until: f64) {
-        let due = |running: &[(f64, Job)]| {
-            (0..running.len()).filter(|&i| running[i].0 <= until).min_by(|&a, &b| running[a].0.total_cmp(&running[b].0))
-        };
-        while let Some(index) = due(&self.running) {
-            let (end, job) = self.running.remove(index);
-            self.fleet.handle_outcome(end, job.run(&mut |_| {}));
-            self.start_jobs(end);
-        }
-    }
-}
-
-/// What happens in a replay, in order of time.
+/// What happens in a replay, in order of time. Times are seconds since the first sample.
 pub(crate) enum Event<'a> {
     /// Samples with one timestamp, before the fleet has seen them.
-    Samples(&'a [Sample]),
-    /// The fleet has moved its setpoints. The time is on the samples' clock.
+    Samples(f64, &'a [Sample]),
+    /// The fleet has moved its setpoints.
     Tick(f64),
 }
 
-/// Feeds `samples`, which are in order of time, to a fleet whose drones follow their setpoints exactly.
+fn notify(fleet: &mut Fleet, now: f64, notice: &Notice) {
+    match notice {
+        Notice::Priority(id, kappa) => fleet.set_priority(id, Some(*kappa)),
+        Notice::Click(place) => _ = fleet.step_priority(now, *place),
+        Notice::NothingInView => fleet.handle_assets(now, []),
+    }
+}
+
+/// Feeds the recording to a fleet whose drones start on the first plan.
 pub(crate) fn replay<E>(
-    samples: &[Sample],
-    config: Config,
-    priorities: &[(String, u8)],
+    recording: &Recording,
+    settings: &Settings,
     seed: u64,
     mut observe: impl FnMut(Event, &Fleet) -> Result<(), E>,
 ) -> Result<Fleet, E> {
-    let (rate, ground_z) = (config.setpoint_rate, config.ground_z);
-    let mut world = VirtualFleet::new(Fleet::with_priorities(
-        Config { use_drone_poses: false, autostart: true, ..config },
-        priorities,
-        seed,
-    ));
-    let start = samples.first().map_or(0.0, |sample| sample.time);
-    let mut frames = samples.chunk_by(|a, b| a.time == b.time).peekable();
+    let config = Config { use_drone_poses: false, autostart: true, ..settings.fleet.clone() };
+    let Config { setpoint_rate, ground_z, .. } = config;
+    let mut world = VirtualFleet::new(Fleet::with_priorities(config, &settings.priorities, seed));
+    let since_start = |time: f64| ((time - recording.start()) * RESOLUTION).round().max(0.0) / RESOLUTION;
+    let frames = recording.samples.chunk_by(|a, b| a.time == b.time);
+    let mut frames = frames.map(|frame| (since_start(frame[0].time), frame)).peekable();
+    let notices = recording.notices.iter().map(|(time, notice)| (since_start(*time), notice));
+    let mut notices = notices.skip_while(|(time, notice)| *time == 0.0 && **notice == Notice::NothingInView).peekable();
     for tick in 0_u32.. {
-        let now = f64::from(tick) / rate;
-        while let Some(frame) = frames.next_if(|frame| frame[0].time - start <= now) {
-            let time = frame[0].time - start;
+        let now = f64::from(tick) / setpoint_rate;
+        loop {
+            let until = frames.peek().map_or(now, |(time, _)| time.min(now));
+            while let Some((time, notice)) = notices.next_if(|(time, _)| *time <= until) {
+                world.finish_jobs(time);
+                notify(&mut world.fleet, time, notice);
+            }
+            let Some((time, frame)) = frames.next_if(|(time, _)| *time <= now) else { break };
             world.finish_jobs(time);
-            observe(Event::Samples(frame), &world.fleet)?;
-            let sightings = frame
-                .iter()
-                .map(|sample| (sample.id.as_str(), Position::new(sample.position.x, sample.position.y, ground_z)));
+            observe(Event::Samples(time, frame), &world.fleet)?;
+            let sightings = frame.iter().map(|it| (&*it.id, Position::new(it.position.x, it.position.y, ground_z)));
             world.fleet.handle_assets(time, sightings);
             world.start_jobs(time);
         }
         world.finish_jobs(now);
         world.fleet.tick(now);
         world.start_jobs(now);
-        observe(Event::Tick(start + now), &world.fleet)?;
-        if frames.peek().is_none()
-            && (world.fleet.plan().is_some() && tick > 0
-                || now > 60.0 + samples.last().map_or(0.0, |last| last.time - start))
-        {
+        observe(Event::Tick(now), &world.fleet)?;
+        let has_flown = world.fleet.plan().is_some() && tick > 0;
+        if frames.peek().is_none() && (has_flown || now > recording.duration() + PATIENCE) {
             break;
         }
     }

@@ -1,73 +1,152 @@
-//! How well a replay went, judged from the setpoints alone.
+//! How well a replay went: for the setpoints, and for drones that trail them by `controller_lag`.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::Event;
-use crate::files::inputs::Sample;
-use crate::fleet::{Fleet, Position};
-use crate::geometry::distance;
+use super::timeline::{Timeline, Verdict};
+use crate::aircraft::Aircraft;
+use crate::files::samples::Sample;
+use crate::fleet::{Config, Fleet, Position, Setpoint};
+use crate::geometry::{Disk, distance};
 use crate::problem::Asset;
 use crate::verify::is_covered;
 
 /// An asset is judged once it has been in view this many seconds: no drone can be where one appears.
 const GRACE: f64 = 3.0;
 
+/// One way of following the setpoints.
 #[derive(Default)]
-pub(crate) struct Summary {
-    /// For each id, when its present stay began and when it was last seen.
-    stays: HashMap<String, (f64, f64)>,
+pub(crate) struct Score {
+    /// Of the drones that fly, as of the last tick.
+    footprints: Vec<Disk>,
     judged: u64,
     covered: u64,
-    ticks: u64,
-    area: f64,
-    setpoints: Vec<Position>,
-    /// By all drones together, in metres.
-    pub distance_flown: f64,
     /// Horizontal. `None` with one drone.
     pub closest_approach: Option<f64>,
 }
 
-impl Summary {
-    pub fn observe(&mut self, event: &Event, fleet: &Fleet) {
-        match event {
-            Event::Samples(samples) => samples.iter().for_each(|sample| self.judge(sample, fleet)),
-            Event::Tick(_) => self.measure(fleet),
-        }
+impl Score {
+    /// Returns the least distance between these positions.
+    fn place(&mut self, positions: &[Option<Position>], config: &Config) -> Option<f64> {
+        self.footprints = positions.iter().flatten().map(|&position| config.footprint(position)).collect();
+        let centres: Vec<_> = self.footprints.iter().map(Disk::centre).collect();
+        let gaps = centres.iter().enumerate().flat_map(|(i, &a)| centres[..i].iter().map(move |&b| distance(a, b)));
+        let least = gaps.reduce(f64::min);
+        self.closest_approach = self.closest_approach.into_iter().chain(least).reduce(f64::min);
+        least
     }
 
-    fn judge(&mut self, sample: &Sample, fleet: &Fleet) {
-        if !fleet.config().arena.contains(sample.position) {
-            return;
-        }
-        let (since, last) = self.stays.entry(sample.id.clone()).or_insert((sample.time, sample.time));
-        if sample.time - std::mem::replace(last, sample.time) > fleet.config().asset_timeout {
-            *since = sample.time;
-        }
-        if sample.time - *since >= GRACE {
-            self.judged += 1;
-            let asset = Asset::new(sample.position.x, sample.position.y, fleet.kappa(&sample.id));
-            self.covered += u64::from(is_covered(&asset, fleet.footprints()));
-        }
+    fn judge(&mut self, asset: &Asset) -> bool {
+        let covered = is_covered(asset, self.footprints.iter().copied());
+        self.judged += 1;
+        self.covered += u64::from(covered);
+        covered
     }
 
-    fn measure(&mut self, fleet: &Fleet) {
-        let setpoints: Vec<Position> = fleet.setpoints().flatten().map(|setpoint| setpoint.position).collect();
-        self.ticks += u64::from(!setpoints.is_empty());
-        self.area += fleet.footprints().map(|disk| disk.area()).sum::<f64>();
-        self.distance_flown +=
-            setpoints.iter().zip(&self.setpoints).map(|(now, before)| (now - before).norm()).sum::<f64>();
-        let gaps =
-            setpoints.iter().enumerate().flat_map(|(i, a)| setpoints[..i].iter().map(|b| distance(a.xy(), b.xy())));
-        self.closest_approach = gaps.chain(self.closest_approach).reduce(f64::min);
-        self.setpoints = setpoints;
+    /// How far the asset lies outside the footprint that it lacks. `None` if there are too few.
+    fn miss(&self, asset: &Asset) -> Option<f64> {
+        let beyond = |disk: &Disk| distance(disk.centre(), asset.position()) - disk.radius;
+        let mut misses: Vec<f64> = self.footprints.iter().map(beyond).collect();
+        misses.sort_by(f64::total_cmp);
+        misses.get(usize::from(asset.kappa.saturating_sub(1))).copied()
     }
 
     /// The share of judged samples that lay under κ footprints. `None` if there were none.
     pub fn coverage(&self) -> Option<f64> {
         (self.judged > 0).then(|| self.covered as f64 / self.judged as f64)
     }
+}
 
-    /// Of all footprints together, over time.
+struct Stay {
+    since: f64,
+    last_seen: f64,
+}
+
+#[derive(Default)]
+pub(crate) struct Summary {
+    stays: HashMap<Arc<str>, Stay>,
+    pub exact: Score,
+    pub lagging: Score,
+    setpoints: Vec<Option<Position>>,
+    aircraft: Vec<Option<Aircraft>>,
+    ticks: u64,
+    area: f64,
+    /// By all setpoints together, in metres.
+    pub distance_flown: f64,
+    /// Of the lagging drones.
+    pub timeline: Option<Timeline>,
+}
+
+impl Summary {
+    pub fn new(timeline: Option<Timeline>) -> Self {
+        Self { timeline, ..Self::default() }
+    }
+
+    pub fn observe(&mut self, event: &Event, fleet: &Fleet) {
+        match *event {
+            Event::Samples(time, samples) => {
+                for sample in samples.iter().filter(|sample| fleet.config().arena.contains(sample.position)) {
+                    self.judge(time, sample, fleet);
+                }
+            }
+            Event::Tick(time) => self.measure(time, fleet),
+        }
+    }
+
+    /// How long the asset has been in view.
+    fn extend_stay(&mut self, time: f64, id: &Arc<str>, timeout: f64) -> f64 {
+        let stay = self.stays.entry(id.clone()).or_insert(Stay { since: time, last_seen: time });
+        if time - stay.last_seen > timeout {
+            stay.since = time;
+        }
+        stay.last_seen = time;
+        time - stay.since
+    }
+
+    fn judge(&mut self, time: f64, sample: &Sample, fleet: &Fleet) {
+        let asset = Asset::new(sample.position.x, sample.position.y, fleet.kappa(&sample.id));
+        let verdict = if self.extend_stay(time, &sample.id, fleet.config().asset_timeout) < GRACE {
+            Verdict::New
+        } else {
+            self.exact.judge(&asset);
+            if self.lagging.judge(&asset) { Verdict::Covered } else { Verdict::Short(self.lagging.miss(&asset)) }
+        };
+        if let Some(timeline) = &mut self.timeline {
+            timeline.add_sample(time, &sample.id, asset, verdict);
+        }
+    }
+
+    fn measure(&mut self, time: f64, fleet: &Fleet) {
+        let config = fleet.config();
+        let setpoints: Vec<_> = fleet.setpoints().map(|setpoint| setpoint.map(|it| it.position)).collect();
+        let steps = setpoints.iter().zip(&self.setpoints).filter_map(|(now, before)| now.zip(*before));
+        self.distance_flown += steps.map(|(now, before)| (now - before).norm()).sum::<f64>();
+        self.exact.place(&setpoints, config);
+        self.ticks += u64::from(!self.exact.footprints.is_empty());
+        self.area += self.exact.footprints.iter().map(Disk::area).sum::<f64>();
+
+        let flown = if config.controller_lag > 0.0 { self.fly(&setpoints, config) } else { setpoints.clone() };
+        let least_distance = self.lagging.place(&flown, config);
+        if let Some(timeline) = &mut self.timeline {
+            timeline.add_tick(time, &flown, least_distance, config);
+        }
+        self.setpoints = setpoints;
+    }
+
+    /// Flies the last period, and hands each drone its next position.
+    fn fly(&mut self, setpoints: &[Option<Position>], config: &Config) -> Vec<Option<Position>> {
+        self.aircraft.resize(setpoints.len(), None);
+        let fly = |(aircraft, setpoint): (&mut Option<Aircraft>, &Option<Position>)| {
+            let aircraft = aircraft.get_or_insert(Aircraft::parked((*setpoint)?));
+            aircraft.fly(config.period(), config);
+            aircraft.setpoint = setpoint.map(Setpoint::at_rest);
+            Some(aircraft.position)
+        };
+        self.aircraft.iter_mut().zip(setpoints).map(fly).collect()
+    }
+
+    /// Of all the setpoints' footprints together, over time.
     pub fn mean_area(&self) -> f64 {
         self.area / self.ticks.max(1) as f64
     }

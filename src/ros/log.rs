@@ -25,8 +25,9 @@ pub(super) struct Logger {
 
 impl Logger {
     pub fn new(node: &mut Node) -> Fallible<Self> {
-        let flags = std::env::args().filter(|flag| flag == "--enable-rosout-logs" || flag == "--disable-rosout-logs");
-        let is_disabled = flags.last().is_some_and(|flag| flag == "--disable-rosout-logs");
+        let last_flag =
+            std::env::args().rfind(|flag| flag == "--enable-rosout-logs" || flag == "--disable-rosout-logs");
+        let is_disabled = last_flag.is_some_and(|flag| flag == "--disable-rosout-logs");
         let is_left_to_rcl = option_env!("ROS_DISTRO") == Some("humble");
         let qos = latched(KEPT_LINES).lifespan(KEPT_FOR);
         let rosout = if is_disabled || is_left_to_rcl { None } else { Some(node.create_publisher("/rosout", qos)?) };

@@ -130,6 +130,12 @@ def test_another_reader_of_the_former_type_is_sent_nothing(rig):
     assert not heard
 
 
+def test_a_kappa_for_an_unseen_id_names_the_nearest_one(rig):
+    rig.track()
+    rig.start(kappa={"assets": {"R3": 2, "r1": 2}})
+    rig.wait(lambda: 'has not been seen: "R3" (the nearest is "r3") (1 so far)' in rig.log)
+
+
 def test_the_log_reaches_rosout_at_its_level(rig):
     lines = rig.record(Log, "/rosout", LATCHED)
     rig.start(seperation=2.0, arguments=["--log-level", "warn"])

@@ -1,92 +1,192 @@
 //! The two kinds of table: assets for `solve`, and tracks for `replay`.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
-use super::table::{self, Layout, Role, Row};
-use crate::geometry::Point;
+use super::geodetic::{Projection, is_on_earth};
+use super::samples::{Sample, Spread, Tracks};
+use super::table::{Column, Layout, Notation, Role, Table, Unit, choose_clock, choose_track_ids, decode, read_ids};
+use super::{exports, format};
+use crate::geometry::{Point, Rect};
 use crate::problem::{Asset, MAX_LENGTH};
+use crate::text::quoted;
 
 pub(crate) const MAX_TABLE_BYTES: u64 = 64 << 20;
+const ASSET_ROLES: [Role; 4] = [Role::Id, Role::X, Role::Y, Role::Kappa];
+const TRACK_ROLES: [Role; 8] =
+    [Role::Time, Role::Frame, Role::Date, Role::Nanoseconds, Role::Id, Role::X, Role::Y, Role::Z];
+/// Unnamed numbers look like degrees if they differ by less than the first, and lie beyond the second.
+const SPREAD_OF_DEGREES: f64 = 0.02;
+const OFFSET_OF_DEGREES: f64 = 5.0;
+/// A table without ids is one robot's if at most this share of its rows repeat a time.
+const MOST_REPEATED_TIMES: f64 = 0.2;
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Assets {
     /// A row without one has its number, from 0.
     pub ids: Vec<String>,
     pub assets: Vec<Asset>,
+    /// For a table in degrees.
+    pub projection: Option<Projection>,
     pub warnings: Vec<String>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Sample {
-    pub time: f64,
-    pub id: String,
-    /// Not finite where the tracker lost the asset.
-    pub position: Point,
-}
-
-#[derive(Debug, PartialEq)]
-pub(crate) struct Tracks {
-    /// In order of time; at least one.
-    pub samples: Vec<Sample>,
-    pub warnings: Vec<String>,
-}
-
-fn out_of_range(row: &Row, role: Role, value: f64, allowed: &str) -> String {
+fn out_of_range(line: usize, role: Role, value: f64, allowed: &str) -> String {
     let value = if value.is_nan() { "empty or NaN".into() } else { format!("{value:?}") };
-    format!("line {}: {} is {value}, but must be {allowed}", row.line, role.name())
+    format!("line {line}: {} is {value}, but must be {allowed}", role.name())
 }
 
-fn bounded(row: &Row, role: Role) -> Result<f64, String> {
-    match row.number(role).unwrap_or(f64::NAN) {
-        value if value.abs() <= MAX_LENGTH => Ok(value),
-        value => Err(out_of_range(row, role, value, &format!("a number within ±{MAX_LENGTH:e}"))),
+fn check_position(line: usize, position: Point) -> Result<(), String> {
+    let mut axes = [(Role::X, position.x), (Role::Y, position.y)].into_iter();
+    match axes.find(|(_, value)| value.is_nan() || value.abs() > MAX_LENGTH) {
+        Some((role, value)) => Err(out_of_range(line, role, value, &format!("a number within ±{MAX_LENGTH:e}"))),
+        None => Ok(()),
     }
+}
+
+/// In metres or degrees, whether they are degrees, and which columns they come from.
+fn positions(table: &mut Table, notation: &Notation, layout: &Layout) -> Result<(Vec<Point>, bool, String), String> {
+    let (positions, unit, source) = table.positions(notation)?;
+    if layout.origin.is_some() && unit != Unit::Degrees {
+        return Err(format!("--origin is for latitudes and longitudes, but this has {source}"));
+    }
+    let bounds = Rect::around(positions.iter().copied().filter(|point| point.iter().all(|value| value.is_finite())));
+    let is_tiny = bounds.size().max() > 0.0 && bounds.size().max() < SPREAD_OF_DEGREES;
+    let is_far =
+        bounds.min.coords.amax() > OFFSET_OF_DEGREES && (is_on_earth(bounds.min) || is_on_earth(bounds.min.yx()));
+    if is_tiny && is_far && unit != Unit::Degrees && layout.length_unit.is_none() {
+        table
+            .warnings
+            .push("x and y look like degrees, but are read as metres; --columns can name them lat and lon".into());
+    }
+    Ok((positions, unit == Unit::Degrees, source))
 }
 
 pub(crate) fn read_assets(bytes: &[u8], layout: &Layout) -> Result<Assets, String> {
-    let mut table = table::read(bytes, layout, &[Role::X, Role::Y], &[Role::Id, Role::Kappa])?;
-    let mut seen = HashSet::new();
-    if let Some(row) =
-        table.rows.iter().find(|row| row.id.as_ref().is_some_and(|id| !id.is_empty() && !seen.insert(id)))
-    {
-        table
-            .warnings
-            .push(format!("line {}: an id repeats, and each row counts as an asset; for tracks, use replay", row.line));
-    }
-    if let Some(row) = table.rows.iter().find(|row| row.number(Role::Kappa).is_some_and(f64::is_nan)) {
-        table.warnings.push(format!("line {}: kappa is empty, here and perhaps below, and counts as 1", row.line));
-    }
-    let asset = |row: &Row| {
-        let (x, y) = (bounded(row, Role::X)?, bounded(row, Role::Y)?);
-        match row.number(Role::Kappa).filter(|kappa| !kappa.is_nan()).unwrap_or(1.0) {
-            kappa if f64::from(kappa as u8) == kappa => Ok(Asset::new(x, y, kappa as u8)),
-            kappa => Err(out_of_range(row, Role::Kappa, kappa, "a whole number from 0 to 255")),
-        }
-    };
-    let assets = table.rows.iter().map(asset).collect::<Result<_, String>>()?;
-    let ids = table
-        .rows
-        .into_iter()
-        .enumerate()
-        .map(|(index, row)| row.id.filter(|id| !id.is_empty()).unwrap_or_else(|| index.to_string()));
-    Ok(Assets { ids: ids.collect(), assets, warnings: table.warnings })
+    let read = decode(bytes, layout.encoding).and_then(|(text, is_guessed)| assets(&text, is_guessed, layout));
+    read.map_err(|error| format::explain(bytes, error))
 }
 
-pub(crate) fn read_tracks(bytes: &[u8], layout: &Layout) -> Result<Tracks, String> {
-    let table = table::read(bytes, layout, &[Role::Time, Role::Id, Role::X, Role::Y], &[])?;
-    let sample = |row: Row| {
-        let [x, y] = [Role::X, Role::Y].map(|role| row.number(role).unwrap_or(f64::NAN));
-        let time = bounded(&row, Role::Time)?;
-        let id = row.id.filter(|id| !id.is_empty()).ok_or_else(|| format!("line {}: the id is empty", row.line))?;
-        Ok(Sample { time, id, position: Point::new(x, y) })
-    };
-    let mut samples = table.rows.into_iter().map(sample).collect::<Result<Vec<_>, String>>()?;
-    samples.sort_by(|a, b| a.time.total_cmp(&b.time));
-    if samples.is_empty() {
-        Err("there are no samples".into())
-    } else {
-        Ok(Tracks { samples, warnings: table.warnings })
+fn assets(text: &str, is_guessed: bool, layout: &Layout) -> Result<Assets, String> {
+    if exports::is_export(text) && layout.columns.is_none() {
+        return Err("this is a motion capture export, which replay and tracks read".into());
     }
+    let mut table = Table::read(text, layout, &ASSET_ROLES)?;
+    let notation = table.notation(&[table.column(Role::Kappa)])?;
+    let (mut positions, in_degrees, _) = positions(&mut table, &notation, layout)?;
+    let ids = asset_ids(&mut table, is_guessed)?;
+    let kappas = kappas(&mut table, &notation)?;
+    table.lines.iter().zip(&positions).try_for_each(|(&line, &position)| check_position(line, position))?;
+    let projection = in_degrees.then(|| Projection::around(positions.iter().copied(), layout.origin));
+    if let Some(projection) = &projection {
+        for (line, position) in table.lines.iter().zip(&mut positions) {
+            *position = projection.to_metres(*position).map_err(|cause| format!("line {line}: {cause}"))?;
+        }
+    }
+    let assets = positions.into_iter().zip(kappas).map(|(at, kappa)| Asset::new(at.x, at.y, kappa)).collect();
+    Ok(Assets { ids, assets, projection, warnings: table.warnings })
+}
+
+fn asset_ids(table: &mut Table, is_guessed: bool) -> Result<Vec<String>, String> {
+    let ids = match table.id_column().cloned() {
+        Some(column) => read_ids(table, &column, is_guessed)?,
+        None => vec![Arc::default(); table.lines.len()],
+    };
+    let mut seen = HashSet::new();
+    if let Some(row) = ids.iter().position(|id| !id.is_empty() && !seen.insert(id)) {
+        let line = table.lines[row];
+        table
+            .warnings
+            .push(format!("line {line}: an id repeats, and each row counts as an asset; for tracks, use replay"));
+    }
+    Ok(ids.iter().enumerate().map(|(row, id)| if id.is_empty() { row.to_string() } else { id.to_string() }).collect())
+}
+
+fn kappas(table: &mut Table, notation: &Notation) -> Result<Vec<u8>, String> {
+    let Some(column) = table.column(Role::Kappa) else { return Ok(vec![1; table.lines.len()]) };
+    let kappas = table.numbers(column, notation)?;
+    if let Some(row) = kappas.iter().position(|kappa| kappa.is_nan()) {
+        table
+            .warnings
+            .push(format!("line {}: kappa is empty, here and perhaps below, and counts as 1", table.lines[row]));
+    }
+    let whole = |(&line, kappa): (&usize, f64)| match kappa {
+        _ if kappa.is_nan() => Ok(1),
+        _ if f64::from(kappa as u8) == kappa => Ok(kappa as u8),
+        _ => Err(out_of_range(line, Role::Kappa, kappa, "a whole number from 0 to 255")),
+    };
+    table.lines.iter().zip(kappas).map(whole).collect()
+}
+
+/// A table without ids holds one asset, called `name`.
+pub(crate) fn read_tracks(bytes: &[u8], layout: &Layout, name: &str) -> Result<Tracks, String> {
+    let read = |(text, is_guessed): (String, bool)| match layout.columns {
+        None if exports::is_export(&text) => exports::read(&text, layout),
+        _ if bytes.len() as u64 > MAX_TABLE_BYTES => {
+            Err(format!("larger than the limit of {} MiB", MAX_TABLE_BYTES >> 20))
+        }
+        _ if layout.up.is_some() => Err("--up is for Motive and Vicon exports; here, --columns can name z as y".into()),
+        _ => tracks(&text, is_guessed, layout, name),
+    };
+    let mut tracks = decode(bytes, layout.encoding).and_then(read).map_err(|error| format::explain(bytes, error))?;
+    tracks.samples.sort_by(|a, b| a.time.total_cmp(&b.time));
+    if tracks.samples.is_empty() { Err("there are no samples".into()) } else { Ok(tracks) }
+}
+
+fn tracks(text: &str, is_guessed: bool, layout: &Layout, name: &str) -> Result<Tracks, String> {
+    let mut table = Table::read(text, layout, &TRACK_ROLES)?;
+    let clock = choose_clock(&table)?;
+    let notation = table.notation(&[clock.numeric_column()])?;
+    let times = clock.times(&mut table, &notation)?;
+    let (positions, in_degrees, axes) = positions(&mut table, &notation, layout)?;
+    if !in_degrees && is_upright(&table, &notation) {
+        table
+            .warnings
+            .push("the assets move along z, and hardly along y: if y is up, let --columns name z as y".into());
+    }
+    let (column, doubt) = choose_track_ids(&table, &times, &positions);
+    table.warnings.extend(doubt);
+    let (ids, named_by) = match column {
+        Some(column) => (track_ids(&mut table, &column, is_guessed)?, quoted(&column.name)),
+        None if is_one_robot(&times) => (vec![name.into(); times.len()], "the file's name".into()),
+        None => return Err(format!("several rows have one time, but {}", table.lacks(Role::Id))),
+    };
+    let rows = times.into_iter().zip(ids).zip(positions);
+    Ok(Tracks {
+        samples: rows.map(|((time, id), position)| Sample { time, id, position }).collect(),
+        in_degrees,
+        source: format!("{}; {named_by} as the id; {axes}", clock.describe()),
+        warnings: table.warnings,
+    })
+}
+
+fn track_ids(table: &mut Table, column: &Column, is_guessed: bool) -> Result<Vec<Arc<str>>, String> {
+    let ids = read_ids(table, column, is_guessed)?;
+    match ids.iter().position(|id| id.is_empty()) {
+        Some(row) => Err(format!(
+            "line {}: the id, in the column {}, is empty; --columns can name another",
+            table.lines[row],
+            quoted(&column.name)
+        )),
+        None => Ok(ids),
+    }
+}
+
+fn is_one_robot(times: &[f64]) -> bool {
+    let distinct: HashSet<u64> = times.iter().map(|time| time.to_bits()).collect();
+    (times.len() - distinct.len()) as f64 <= MOST_REPEATED_TIMES * times.len() as f64
+}
+
+fn is_upright(table: &Table, notation: &Notation) -> bool {
+    let numbers = |role| table.numbers(table.column(role)?, notation).ok();
+    let Some((heights, ys)) = numbers(Role::Z).and_then(|heights| Some((heights, numbers(Role::Y)?))) else {
+        return false;
+    };
+    let mut spread = Spread::default();
+    for (y, height) in ys.into_iter().zip(heights) {
+        spread.add(y, height);
+    }
+    spread.is_upright()
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 use super::*;
 
+mod tracks;
+
 const CLEAN: &str = "id,x,y,kappa\nZoë,1.5,-2.25,2\n007,1000,0.125,1\n";
 
 fn assets(bytes: &[u8]) -> Result<(Vec<String>, Vec<Asset>), String> {
@@ -85,16 +87,6 @@ fn a_guessed_code_page_is_announced_and_can_be_named() {
 }
 
 #[test]
-fn options_describe_a_file_without_a_header() {
-    let layout =
-        Layout { columns: columns("t,id,x,_,y"), length_unit: Some(0.01), time_unit: Some(0.04), ..Layout::default() };
-    let tracks =
-        read_tracks(b"  5.0e+01  7.0e+00  150  0  25  9\r\n  2.5e+01  8.0e+00  100  0  50  9\r\n", &layout).unwrap();
-    let sample = |time, id: &str, x, y| Sample { time, id: id.into(), position: Point::new(x, y) };
-    assert_eq!(tracks.samples, [sample(1.0, "8", 1.0, 0.5), sample(2.0, "7", 1.5, 0.25)]);
-}
-
-#[test]
 fn a_broken_first_row_is_not_taken_for_a_title() {
     let layout = Layout { columns: columns("id,x,y"), ..Layout::default() };
     assert!(read_assets(b"1,2.o,3\n2,4,5\n", &layout).unwrap_err().starts_with("line 1"));
@@ -109,24 +101,21 @@ fn an_empty_kappa_and_a_repeated_id_are_read_with_a_warning() {
 }
 
 #[test]
-fn frames_need_a_rate() {
-    assert!(read_tracks(b"frame,id,x,y\n0,a,1,2\n", &Layout::default()).unwrap_err().contains("--fps"));
-}
-
-#[test]
 fn no_mutation_of_a_table_panics() {
     let originals = [
         "t,id,x,y,kappa\n0,a,1.5,2,1\n1,\"b,c\",3,4,2\n",
         "title\nt;id;x (cm);y (cm)\n0,5;a;1.000,5;2\n",
         "t id x (m) y\n0 1.0 2 3\n",
+        "date,time,lat,lon,id,track\n,,deg,deg\n2015-09-10,07:00:00+02:00,1,2,a,b\n",
     ];
-    let pieces = ["\"", ",", ";", "\t", " ", "\n", "\r", "#", "é", "−", "1e999", "nan", "\u{feff}", "(", "x", "."];
+    let pieces =
+        ["\"", ",", ";", "\t", " ", "\n", "\r", "#", "é", "−", "1e999", "nan", "\u{feff}", "(", "x", ".", ":", "-"];
     let mut rng = fastrand::Rng::with_seed(6);
     let mut accepted = 0;
     for case in 0..6000 {
-        let bytes = crate::testing::mutate(originals[case % 3].as_bytes(), &pieces, &mut rng);
+        let bytes = crate::testing::mutate(originals[case % originals.len()].as_bytes(), &pieces, &mut rng);
         let layout = Layout { columns: columns("t,id,x,y,_").filter(|_| rng.bool()), ..Layout::default() };
-        accepted += usize::from(read_tracks(&bytes, &layout).is_ok());
+        accepted += usize::from(read_tracks(&bytes, &layout, "one").is_ok());
         if let Ok(table) = read_assets(&bytes, &layout) {
             assert!(table.assets.iter().all(|asset| asset.x.is_finite() && asset.y.is_finite()));
         }

@@ -1,123 +1,153 @@
-//! Which column holds what, and in which unit.
+//! Which column holds what, by its name.
+
+use super::unit::Unit;
+
+/// A table has no more columns for one role that are worth weighing.
+const MAX_CANDIDATES: usize = 4;
+/// Names that are shorter are too easily one letter from another word.
+const SHORTEST_TO_MISSPELL: usize = 5;
 
 /// What a column means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
     Time,
+    Frame,
+    Date,
+    /// To add to whole seconds, as ROS gives stamps.
+    Nanoseconds,
     Id,
     X,
     Y,
+    Z,
     Kappa,
 }
 
-impl Role {
-    pub const ALL: [Self; 5] = [Self::Time, Self::Id, Self::X, Self::Y, Self::Kappa];
+const LONGITUDE: [&str; 6] = ["lon", "longitude", "lng", "long", "locationlong", "gpslon"];
+const LATITUDE: [&str; 4] = ["lat", "latitude", "locationlat", "gpslat"];
 
+impl Role {
     pub fn name(self) -> &'static str {
         self.names()[0]
     }
 
     /// In lower case and without punctuation. Where a header has several, the first here wins.
+    #[rustfmt::skip]
     fn names(self) -> &'static [&'static str] {
         match self {
-            Self::Time => &["t", "time", "timestamp", "stamp", "seconds", "sec", "frame", "frameid"],
+            Self::Time => &["t", "time", "timestamp", "stamp", "seconds", "sec", "secs", "datetime", "timeofday", "utc"],
+            Self::Frame => &["frame", "frameid", "framenumber", "frameno", "frameindex"],
+            Self::Date => &["date"],
+            Self::Nanoseconds => &["nanosec", "nsec", "nsecs"],
             Self::Id => &[
                 "id", "assetid", "robotid", "trackid", "moteid", "asset", "robot", "particle", "track", "agent",
-                "name", "label",
+                "name", "label", "player", "playerid", "agentid", "objectid", "tag", "tagid", "individual",
+                "individuallocalidentifier",
             ],
-            Self::X => &["x", "posx", "xpos", "positionx", "xposition", "xlocation", "xcoord", "easting", "east"],
-            Self::Y => &["y", "posy", "ypos", "positiony", "yposition", "ylocation", "ycoord", "northing", "north"],
+            Self::X => &["x", "posx", "xpos", "positionx", "xposition", "xlocation", "xcoord", "easting", "east", "tx"],
+            Self::Y => &["y", "posy", "ypos", "positiony", "yposition", "ylocation", "ycoord", "northing", "north", "ty"],
+            Self::Z => &["z", "posz", "zpos", "positionz", "zposition", "tz"],
             Self::Kappa => &["kappa", "κ", "priority", "demand", "k"],
+        }
+    }
+
+    /// They rank after all of its other names.
+    fn names_in_degrees(self) -> &'static [&'static str] {
+        match self {
+            Self::X => &LONGITUDE,
+            Self::Y => &LATITUDE,
+            _ => &[],
+        }
+    }
+
+    fn takes(self, unit: Unit) -> bool {
+        match unit {
+            Unit::Metres(_) | Unit::Degrees => matches!(self, Self::X | Self::Y | Self::Z),
+            Unit::Seconds(_) => matches!(self, Self::Time | Self::Frame),
         }
     }
 }
 
-/// Metres in a unit of length.
-pub(crate) fn length_unit(name: &str) -> Option<f64> {
-    match name {
-        "m" | "metre" | "metres" | "meter" | "meters" => Some(1.0),
-        "cm" => Some(0.01),
-        "mm" => Some(0.001),
-        "km" => Some(1000.0),
-        "in" => Some(0.0254),
-        "ft" => Some(0.3048),
-        _ => None,
-    }
-}
-
-/// Seconds in a unit of time.
-pub(crate) fn time_unit(name: &str) -> Option<f64> {
-    match name {
-        "s" | "sec" | "seconds" => Some(1.0),
-        "ms" => Some(1e-3),
-        "us" | "µs" => Some(1e-6),
-        "ns" => Some(1e-9),
-        "min" => Some(60.0),
-        _ => None,
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Column {
+#[derive(Clone, Debug)]
+pub(crate) struct Column {
+    pub role: Role,
     pub index: usize,
-    /// The unit that its name gives, in metres or seconds.
-    pub unit: Option<f64>,
-    pub counts_frames: bool,
+    pub name: String,
+    /// The unit that the file gives.
+    pub unit: Option<Unit>,
     rank: usize,
+}
+
+/// In lower case.
+pub(super) fn words(name: &str) -> Vec<String> {
+    let is_gap = |c: char| !c.is_alphanumeric() && c != '°';
+    name.to_lowercase().split(is_gap).filter(|word| !word.is_empty()).map(String::from).collect()
+}
+
+impl Column {
+    pub(super) fn recognise(name: &str, role: Role, index: usize) -> Option<Self> {
+        let column = |words: &[String], unit: Option<Unit>| {
+            let joined = words.concat();
+            let rank = role.names().iter().chain(role.names_in_degrees()).position(|known| *known == joined)?;
+            let unit = unit.or((rank >= role.names().len()).then_some(Unit::Degrees));
+            Some(Self { role, index, name: name.into(), unit, rank })
+        };
+        let words = words(name);
+        column(&words, None).or_else(|| {
+            let (last, rest) = words.split_last()?;
+            column(rest, Some(Unit::named(last).filter(|&unit| role.takes(unit))?))
+        })
+    }
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Header {
-    columns: [Option<Column>; 5],
-    /// A role that two columns claim equally.
-    pub repeated: Option<Role>,
+    /// In order of rank.
+    pub columns: Vec<Column>,
     /// A column that is ignored, although its name is close to kappa's.
     pub misspelt: Option<String>,
     pub width: usize,
+}
+
+fn is_nearly_kappa(name: &str) -> bool {
+    let is_near = |known: &&str| {
+        let is_comparable = known.len() >= SHORTEST_TO_MISSPELL && name.len() < 2 * known.len();
+        is_comparable && strsim::damerau_levenshtein(known, &words(name).concat()) <= 1
+    };
+    Role::Kappa.names().iter().any(is_near)
 }
 
 impl Header {
     /// Knows only the `roles`; other columns are ignored.
     pub fn parse(names: &[impl AsRef<str>], roles: &[Role]) -> Self {
         let mut header = Self { width: names.len(), ..Self::default() };
-        for (index, name) in names.iter().enumerate() {
-            let name = name.as_ref().to_lowercase();
-            let words: Vec<&str> = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-            let Some((role, column)) = roles.iter().find_map(|&role| Some((role, recognise(&words, role, index)?)))
-            else {
-                let near = |known: &&str| known.len() > 4 && strsim::damerau_levenshtein(known, &words.concat()) <= 1;
-                if roles.contains(&Role::Kappa) && name.len() < 20 && Role::Kappa.names().iter().any(near) {
-                    header.misspelt = Some(name);
-                }
-                continue;
-            };
-            match header.column(role).map(|known| column.rank.cmp(&known.rank)) {
-                Some(std::cmp::Ordering::Greater) => {}
-                Some(std::cmp::Ordering::Equal) => header.repeated = Some(role),
-                _ => header.columns[role as usize] = Some(column),
+        for (index, name) in names.iter().map(AsRef::as_ref).enumerate() {
+            match roles.iter().find_map(|&role| Column::recognise(name, role, index)) {
+                Some(column) => header.columns.push(column),
+                None if roles.contains(&Role::Kappa) && is_nearly_kappa(name) => header.misspelt = Some(name.into()),
+                None => {}
             }
         }
+        header.columns.sort_by_key(|column| column.rank);
+        header.columns = roles.iter().flat_map(|&role| header.candidates(role).take(MAX_CANDIDATES)).cloned().collect();
         header
     }
 
-    pub fn column(&self, role: Role) -> Option<Column> {
-        self.columns[role as usize]
+    /// The best first.
+    pub fn candidates(&self, role: Role) -> impl Iterator<Item = &Column> {
+        self.columns.iter().filter(move |column| column.role == role)
     }
-}
 
-fn recognise(words: &[&str], role: Role, index: usize) -> Option<Column> {
-    let column = |words: &[&str], unit: Option<f64>| {
-        let name = words.concat();
-        let rank = role.names().iter().position(|known| *known == name)?;
-        Some(Column { index, unit, counts_frames: name.starts_with("frame"), rank })
-    };
-    column(words, None).or_else(|| {
-        let (last, rest) = words.split_last()?;
-        let unit = match role {
-            Role::X | Role::Y => length_unit(last)?,
-            Role::Time => time_unit(last)?,
-            Role::Id | Role::Kappa => return None,
-        };
-        column(rest, Some(unit))
-    })
+    pub fn column(&self, role: Role) -> Option<&Column> {
+        self.candidates(role).next()
+    }
+
+    pub fn column_mut(&mut self, role: Role) -> Option<&mut Column> {
+        self.columns.iter_mut().find(|column| column.role == role)
+    }
+
+    /// Whether two columns claim the role equally.
+    pub fn repeats(&self, role: Role) -> bool {
+        let mut ranks = self.candidates(role).map(|column| column.rank);
+        ranks.next().is_some_and(|best| ranks.next() == Some(best))
+    }
 }

@@ -3,7 +3,7 @@
 use crate::text::quoted;
 
 /// How one file writes its numbers.
-pub(super) struct Notation {
+pub(in crate::files) struct Notation {
     decimal: char,
     /// Whether the other mark is known to group digits.
     groups: bool,

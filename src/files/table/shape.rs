@@ -3,19 +3,19 @@
 use std::borrow::Cow;
 
 use super::header::{Header, Role};
-use super::text::{DELIMITERS, cells};
+use super::text::{DELIMITERS, Line, cells};
 use crate::text::quoted;
 
 /// How far down a header may stand.
 const MAX_TITLE_ROWS: usize = 200;
 
-type Line<'a> = (usize, &'a str);
-
-pub(super) struct Shape<'a> {
+pub(super) struct Shape<'a, 'b> {
     pub header: Header,
     pub delimiter: char,
     pub header_line: Option<Line<'a>>,
-    pub body: &'a [Line<'a>],
+    /// What stands before the body.
+    pub above: &'b [Line<'a>],
+    pub body: &'b [Line<'a>],
 }
 
 pub(super) fn is_numeric(cell: &str) -> bool {
@@ -28,23 +28,36 @@ fn holds_position(cells: &[Cow<str>], header: &Header) -> bool {
     numeric(Role::X) && numeric(Role::Y)
 }
 
-pub(super) fn find_header<'a>(lines: &'a [Line<'a>], roles: &[Role]) -> Result<Shape<'a>, String> {
+/// The cells of a row that may name the columns.
+pub(super) fn names(row: &str, delimiter: char) -> Vec<Cow<'_, str>> {
+    let mut names = cells(row.trim_start_matches('#'), delimiter);
+    // With spaces, a unit in brackets is a cell of its own.
+    while let Some(unit) = names.iter().skip(1).position(|name| delimiter == ' ' && name.starts_with(['(', '['])) {
+        names[unit] = format!("{} {}", names[unit].clone(), names.remove(unit + 1)).into();
+    }
+    names
+}
+
+/// Whether `names` can stand over the cells of `row`. With spaces, a title would have any number of words.
+pub(super) fn is_as_wide(names: &[Cow<str>], row: &str, delimiter: char) -> bool {
+    delimiter != ' ' || names.len() == cells(row, delimiter).len()
+}
+
+/// The rows of a TSPLIB file that give a number, x and y.
+pub(super) fn tsplib_nodes<'a, 'b>(lines: &'b [Line<'a>]) -> Option<&'b [Line<'a>]> {
+    let title = lines.iter().take(MAX_TITLE_ROWS).position(|(_, row)| row.trim() == "NODE_COORD_SECTION")?;
+    lines[title + 1..].split(|(_, row)| row.trim_end().ends_with("_SECTION")).next()
+}
+
+pub(super) fn find_header<'a, 'b>(lines: &'b [Line<'a>], roles: &[Role]) -> Result<Shape<'a, 'b>, String> {
     let mut found = None;
     for (index, &(line, row)) in lines.iter().enumerate().take(MAX_TITLE_ROWS) {
-        let headers = DELIMITERS.iter().map(|&delimiter| {
-            let mut names = cells(row.trim_start_matches('#'), delimiter);
-            // With spaces, a unit in brackets is a cell of its own.
-            while let Some(unit) =
-                names.iter().skip(1).position(|name| delimiter == ' ' && name.starts_with(['(', '[']))
-            {
-                names[unit] = format!("{} {}", names[unit].clone(), names.remove(unit + 1)).into();
-            }
-            Shape {
-                header: Header::parse(&names, roles),
-                delimiter,
-                header_line: Some((line, row)),
-                body: &lines[index + 1..],
-            }
+        let headers = DELIMITERS.iter().map(|&delimiter| Shape {
+            header: Header::parse(&names(row, delimiter), roles),
+            delimiter,
+            header_line: Some((line, row)),
+            above: &lines[..=index],
+            body: &lines[index + 1..],
         });
         // A title can mention x and y too, so the last such line before the numbers is the header.
         if found.as_ref().is_some_and(|shape: &Shape| holds_position(&cells(row, shape.delimiter), &shape.header)) {
@@ -73,7 +86,7 @@ pub(super) fn find_header<'a>(lines: &'a [Line<'a>], roles: &[Role]) -> Result<S
 }
 
 /// The body starts at the first row with numbers for x and y. What is above must be a title or a header.
-pub(super) fn find_body<'a>(lines: &'a [Line<'a>], header: Header) -> Result<Shape<'a>, String> {
+pub(super) fn find_body<'a, 'b>(lines: &'b [Line<'a>], header: Header) -> Result<Shape<'a, 'b>, String> {
     let fits = |row: &str, delimiter: char| holds_position(&cells(row, delimiter), &header) && !row.starts_with('#');
     let start = lines.iter().take(MAX_TITLE_ROWS).enumerate().find_map(|(index, (_, row))| {
         DELIMITERS.into_iter().find(|&delimiter| fits(row, delimiter)).map(|delimiter| (index, delimiter))
@@ -82,5 +95,5 @@ pub(super) fn find_body<'a>(lines: &'a [Line<'a>], header: Header) -> Result<Sha
     let numbers = |row: &str| cells(row, delimiter).iter().filter(|cell| is_numeric(cell)).count();
     let looks_like_data = |&(_, row): &Line| !row.starts_with('#') && 2 * numbers(row) >= header.width.max(2);
     let index = lines[..index].iter().position(looks_like_data).unwrap_or(index);
-    Ok(Shape { header, delimiter, header_line: None, body: &lines[index..] })
+    Ok(Shape { header, delimiter, header_line: None, above: &lines[..index], body: &lines[index..] })
 }

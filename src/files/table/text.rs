@@ -6,11 +6,11 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 const MAX_LINE: usize = 1 << 16;
 
+/// With its number.
+pub(in crate::files) type Line<'a> = (usize, &'a str);
+
 /// The text, and whether its encoding is a guess.
 pub(crate) fn decode(bytes: &[u8], encoding: Option<&'static Encoding>) -> Result<(String, bool), String> {
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err("this is a spreadsheet or an archive: save it as CSV".into());
-    }
     let zeros = |parity: usize| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     let marked = match Encoding::for_bom(bytes) {
         Some((marked, _)) => Some(marked),
@@ -29,7 +29,7 @@ pub(crate) fn decode(bytes: &[u8], encoding: Option<&'static Encoding>) -> Resul
 }
 
 /// The lines that hold more than separators, with their numbers. A quoted cell may span lines.
-pub(super) fn lines(text: &str) -> Result<Vec<(usize, &str)>, String> {
+pub(super) fn lines(text: &str) -> Result<Vec<Line<'_>>, String> {
     let mut lines = Vec::new();
     let (mut start, mut end, mut first, mut open) = (0, 0, 1, false);
     for (line, number) in text.split_inclusive('\n').zip(1..) {
@@ -64,7 +64,7 @@ fn ends_in_quotes(line: &str, mut open: bool) -> bool {
 pub(super) const DELIMITERS: [char; 5] = ['\t', ';', '|', ',', ' '];
 
 /// The trimmed cells, without empty ones at the end.
-pub(super) fn cells(line: &str, delimiter: char) -> Vec<Cow<'_, str>> {
+pub(in crate::files) fn cells(line: &str, delimiter: char) -> Vec<Cow<'_, str>> {
     let mut cells: Vec<Cow<str>> = if line.contains('"') {
         let line = line.replace(&format!("{delimiter} \""), &format!("{delimiter}\""));
         let mut reader = csv::ReaderBuilder::new();

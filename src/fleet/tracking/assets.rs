@@ -71,6 +71,10 @@ impl Assets {
         })
     }
 
+    pub(super) fn ids(&self) -> impl Iterator<Item = &str> + Clone {
+        self.tracks.iter().map(|track| &*track.id)
+    }
+
     pub fn has_heard_tracker(&self) -> bool {
         self.heard.is_some()
     }

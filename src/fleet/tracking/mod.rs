@@ -10,12 +10,15 @@ mod priorities;
 mod relabel;
 mod rest;
 mod stamps;
+mod unseen;
 
 pub(super) use assets::{Assets, Change};
 pub(super) use drones::{DroneTrack, Fix};
 pub(crate) use estimator::Estimate;
 pub(crate) use stamps::Staleness;
 use stamps::Stamps;
+use unseen::Unseen;
+pub(crate) use unseen::describe_unseen;
 
 use super::config::{Config, Position};
 use super::rejections::{Cause, Rejections, implausible};
@@ -33,6 +36,7 @@ pub(super) struct Tracking {
     pub assets: Assets,
     pub drones: Vec<DroneTrack>,
     pub stamps: Stamps,
+    pub unseen: Unseen,
     pub rejections: Rejections,
 }
 
@@ -42,6 +46,7 @@ impl Tracking {
             assets: Assets::default(),
             drones: vec![DroneTrack::default(); drones],
             stamps: Stamps::default(),
+            unseen: Unseen::default(),
             rejections: Rejections::default(),
         }
     }
@@ -56,15 +61,8 @@ impl Tracking {
     ) {
         let mut poses = Vec::new();
         for (id, position) in sightings {
-            let own_drone = || is_own_drone(id, position, drones, config).then_some(Cause::OwnDrone);
-            match implausible(position).or_else(own_drone) {
-                Some(cause) => self.rejections.add(cause, assets::describe(id, position.xy())),
-                None => {
-                    if is_off_the_ground(position.z, config) {
-                        self.rejections.add(Cause::OffTheGround, format!("{} at z = {:.2}", quoted(id), position.z));
-                    }
-                    poses.push((id, position.xy()));
-                }
+            if screen_asset(id, position, drones, config, &mut self.rejections) {
+                poses.push((id, position.xy()));
             }
         }
         self.assets.handle(now, &poses, config, &mut self.rejections);
@@ -90,7 +88,29 @@ impl Tracking {
     pub fn tick(&mut self, now: f64, config: &Config) {
         self.stamps.tick(now);
         self.assets.tick(now, config.asset_timeout);
+        if let Some(detail) = self.unseen.review(now, &self.assets) {
+            self.rejections.add(Cause::UnseenId, detail);
+        }
     }
+}
+
+/// Whether a sighting is that of an asset. Counts what is amiss with it. `drones` are where our drones are.
+pub(crate) fn screen_asset(
+    id: &str,
+    position: Position,
+    drones: &[Position],
+    config: &Config,
+    rejections: &mut Rejections,
+) -> bool {
+    let own_drone = || is_own_drone(id, position, drones, config).then_some(Cause::OwnDrone);
+    if let Some(cause) = implausible(position).or_else(own_drone) {
+        rejections.add(cause, assets::describe(id, position.xy()));
+        return false;
+    }
+    if is_off_the_ground(position.z, config) {
+        rejections.add(Cause::OffTheGround, format!("{} at z = {:.2}", quoted(id), position.z));
+    }
+    true
 }
 
 /// A tracker that gives no height gives 0.

@@ -105,9 +105,8 @@ impl Tree {
         self.links.retain(|_, link| link.heard().is_none_or(|heard| now - heard <= FORGOTTEN));
     }
 
-    /// Each frame at least once.
-    pub(super) fn frames(&self) -> impl Iterator<Item = &str> {
-        self.links.iter().flat_map(|(child, link)| [child.as_str(), link.parent.as_str()])
+    pub fn frames(&self) -> BTreeSet<&str> {
+        self.links.iter().flat_map(|(child, link)| [child.as_str(), link.parent.as_str()]).collect()
     }
 
     /// The frame at the end of a moving link, and all that hang from it by static links.

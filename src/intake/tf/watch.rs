@@ -174,7 +174,7 @@ impl Watch {
         if self.is_idle() {
             return Vec::new();
         }
-        self.assets = tree.frames().filter(|frame| self.is_asset(frame)).map(String::from).collect();
+        self.assets = tree.frames().into_iter().filter(|frame| self.is_asset(frame)).map(String::from).collect();
         let mut faults = Vec::new();
         self.fixed_assets.clear();
         for frame in &self.assets {
@@ -198,7 +198,7 @@ impl Watch {
         if self.patterns.is_empty() || !self.assets.is_empty() {
             return None;
         }
-        let frames: BTreeSet<&str> = tree.frames().collect();
+        let frames = tree.frames();
         let known = if frames.is_empty() { "none".into() } else { listed(frames) };
         Some((Cause::MissingFrame, format!("no frame matches asset_frames; tf has {known}")))
     }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use r2r::diagnostic_msgs::msg::{DiagnosticStatus, KeyValue};
 
 use super::report::Report;
-use crate::fleet::{Cause, Drone, FleetPlan, Phase, Reason, Staleness};
+use crate::fleet::{Drone, FleetPlan, Phase, Reason, Staleness};
 use crate::plan::gap;
 use crate::text::listed;
 
@@ -138,10 +138,7 @@ impl Watch {
         add(failed, "planning_failures", Level::Error, text);
         let unsent = self.is_recent("unsent_setpoints", timings.unsent_setpoints);
         add(unsent, "unsent_setpoints", Level::Error, "setpoints could not be published".into());
-        // Trackers list hidden bodies and our own drones as a matter of course.
-        for (cause, count, last) in
-            health.rejections.iter().filter(|(cause, ..)| ![Cause::Hidden, Cause::OwnDrone].contains(cause))
-        {
+        for (cause, count, last) in health.rejections.iter().filter(|(cause, ..)| !cause.is_routine()) {
             let (subject, meaning) = cause.describe();
             add(self.is_recent(subject, count), subject, Level::Warning, format!("{meaning}: {last} ({count} so far)"));
         }

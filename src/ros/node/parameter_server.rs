@@ -94,7 +94,12 @@ impl ParameterServer {
                 fleet.has_room_for(priorities.iter().filter(|(_, kappa)| kappa.is_some()).map(|(id, _)| id.as_str()));
             if fits {
                 fleet.reconfigure(config);
-                priorities.iter().for_each(|(id, kappa)| fleet.set_priority(id, *kappa));
+                for (id, kappa) in &priorities {
+                    fleet.set_priority(id, *kappa);
+                    if kappa.is_some() {
+                        fleet.expect_asset(id);
+                    }
+                }
             }
             fits
         });

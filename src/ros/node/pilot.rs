@@ -53,7 +53,12 @@ impl Pilot {
     pub fn new(node: &mut Node, settings: Settings, logger: &Logger) -> Fallible<Self> {
         let wired = settings.fleet.drones.iter().zip(&settings.wiring);
         let outlets = wired.map(|(drone, wiring)| Outlet::new(node, drone, wiring)).collect::<Fallible<_>>()?;
+        let mut fleet = Fleet::with_priorities(settings.fleet.clone(), &settings.priorities, 0);
+        for (id, _) in &settings.priorities {
+            fleet.expect_asset(id);
+        }
         Ok(Self {
+            fleet,
             outlets,
             clock: Clock::new(settings.use_sim_time),
             workers: Workers::spawn()?,
@@ -64,7 +69,6 @@ impl Pilot {
             stamp: Duration::ZERO,
             sent: Instant::now(),
             simulated_ticks: 0.0,
-            fleet: Fleet::with_priorities(settings.fleet, &settings.priorities, 0),
         })
     }
 

@@ -9,7 +9,7 @@ use r2r::sensor_msgs::msg::BatteryState;
 use r2r::trajectory_msgs::msg::MultiDOFJointTrajectory;
 use r2r::{Node, Publisher};
 
-use super::aircraft::Aircraft;
+use crate::aircraft::Aircraft;
 use crate::fleet::{Config, Setpoint, Vector3};
 use crate::params::Wiring;
 use crate::ros::Fallible;

@@ -1,6 +1,5 @@
 //! The node `multicover_sim`, which stands in for a tracker and the drones' controllers.
 
-mod aircraft;
 mod link;
 mod operator;
 mod world;

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::aircraft::Aircraft;
+use crate::aircraft::Aircraft;
 use crate::fleet::{Config, Position};
 use crate::geometry::{Disk, Point, Rect, Vector};
 use crate::problem::Asset;

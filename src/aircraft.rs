@@ -19,7 +19,7 @@ const CHARGING_TIME: f64 = 300.0;
 const ON_CHARGER: f64 = 0.01;
 
 #[derive(Clone)]
-pub(super) struct Aircraft {
+pub(crate) struct Aircraft {
     pub position: Position,
     velocity: Vector3,
     acceleration: Vector3,

@@ -1,0 +1,90 @@
+//! Longitude and latitude, as metres east and north of an origin: on the plane that touches WGS 84 there.
+
+use nalgebra::Vector3;
+
+use crate::geometry::Point;
+
+/// Of WGS 84, in metres.
+const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
+const ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
+/// In metres. Distances on the plane are 0.3% short there.
+const FARTHEST: f64 = 500e3;
+
+/// Points in degrees have the longitude as x.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Projection {
+    pub origin: Point,
+    centre: Vector3<f64>,
+    east: Vector3<f64>,
+    north: Vector3<f64>,
+}
+
+/// From the Earth's centre.
+fn on_ellipsoid(degrees: Point) -> Vector3<f64> {
+    let (sin_longitude, cos_longitude) = degrees.x.to_radians().sin_cos();
+    let (sin_latitude, cos_latitude) = degrees.y.to_radians().sin_cos();
+    let radius = EQUATORIAL_RADIUS / (1.0 - ECCENTRICITY_SQUARED * sin_latitude.powi(2)).sqrt();
+    let polar = (1.0 - ECCENTRICITY_SQUARED) * sin_latitude;
+    radius * Vector3::new(cos_latitude * cos_longitude, cos_latitude * sin_longitude, polar)
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    let middle = values.len() / 2;
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
+}
+
+impl Projection {
+    /// Around the median of the points, which a wrong fix does not move, unless the origin is given.
+    pub fn around(points: impl Iterator<Item = Point>, origin: Option<Point>) -> Self {
+        let origin = origin.unwrap_or_else(|| {
+            let (longitudes, latitudes) = points.map(|point| (point.x, point.y)).unzip();
+            Point::new(median(longitudes), median(latitudes))
+        });
+        let (sin_longitude, cos_longitude) = origin.x.to_radians().sin_cos();
+        let (sin_latitude, cos_latitude) = origin.y.to_radians().sin_cos();
+        Self {
+            origin,
+            centre: on_ellipsoid(origin),
+            east: Vector3::new(-sin_longitude, cos_longitude, 0.0),
+            north: Vector3::new(-sin_latitude * cos_longitude, -sin_latitude * sin_longitude, cos_latitude),
+        }
+    }
+
+    pub fn to_metres(&self, degrees: Point) -> Result<Point, String> {
+        let place = || format!("latitude {}, longitude {}", degrees.y, degrees.x);
+        if !is_on_earth(degrees) {
+            return Err(format!("{} is no place in decimal degrees", place()));
+        }
+        let offset = on_ellipsoid(degrees) - self.centre;
+        if offset.norm() > FARTHEST {
+            return Err(format!("{} lies over {} km from the origin: too far for a plane", place(), FARTHEST / 1e3));
+        }
+        Ok(Point::new(offset.dot(&self.east), offset.dot(&self.north)))
+    }
+
+    pub fn describe(&self) -> String {
+        format!(
+            "x and y are metres east and north of the origin at latitude {}, longitude {}",
+            self.origin.y, self.origin.x
+        )
+    }
+}
+
+pub(crate) fn is_on_earth(degrees: Point) -> bool {
+    degrees.y.abs() <= 90.0 && (-180.0..=360.0).contains(&degrees.x)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hundredth_of_a_degree_has_its_known_length_also_across_the_date_line() {
+        // At 45° of latitude, a degree is 78,847 m to the east and 111,132 m to the north.
+        let projection = Projection::around([Point::new(179.995, 45.0)].into_iter(), None);
+        let metres = |longitude, latitude| projection.to_metres(Point::new(longitude, latitude));
+        assert!((metres(-179.995, 45.0).unwrap().x - 788.47).abs() < 0.01);
+        assert!((metres(179.995, 45.01).unwrap().y - 1111.32).abs() < 0.01);
+        assert!(metres(0.0, -45.0).unwrap_err().contains("too far"));
+    }
+}

@@ -1,0 +1,142 @@
+//! Which columns give the time: seconds, frames, or dates and times of day.
+
+use super::header::{Column, Role};
+use super::number::Notation;
+use super::shape::is_numeric;
+use super::unit::Unit;
+use super::units::agreed;
+use super::{Table, calendar};
+use crate::problem::MAX_LENGTH;
+use crate::text::{quoted, significant};
+
+/// Two columns may disagree about the duration by this share.
+const AGREEMENT: f64 = 0.02;
+/// The times since 1970 that a recording can have, in seconds.
+const PLAUSIBLE_EPOCH: std::ops::Range<f64> = 3e8..1e10;
+
+pub(in crate::files) enum Clock {
+    Counted(Column, Unit),
+    Frames(Column, f64),
+    /// The cells of these columns, joined by a space, are a date, a time of day, or both.
+    Calendar(Vec<Column>),
+}
+
+fn first_cell<'a>(table: &'a Table, column: &Column) -> &'a str {
+    table.texts(column).iter().find(|cell| !cell.is_empty()).map_or("", |cell| cell)
+}
+
+pub(in crate::files) fn choose_clock(table: &Table) -> Result<Clock, String> {
+    let layout = table.layout;
+    let time = table.column(Role::Time);
+    // ROS calls a frame of reference frame_id too.
+    let frame = table.column(Role::Frame).filter(|column| time.is_none() || is_numeric(first_cell(table, column)));
+    if let Some((frame, rate)) = frame.zip(layout.fps) {
+        return Ok(Clock::Frames(frame.clone(), rate));
+    }
+    let column = time.or(frame).or(table.column(Role::Date)).ok_or_else(|| table.lacks(Role::Time))?;
+    if calendar::is_written_out(first_cell(table, column)) {
+        if layout.fps.or(layout.time_unit).is_some() {
+            return Err(format!(
+                "{} holds dates or times of day: leave out --fps and --time-unit",
+                quoted(&column.name)
+            ));
+        }
+        let lacks_date = column.role != Role::Date && !calendar::has_date(first_cell(table, column));
+        let date = table.column(Role::Date).filter(|_| lacks_date);
+        return Ok(Clock::Calendar(date.into_iter().chain([column]).cloned().collect()));
+    }
+    let at_place = |cause| format!("{}: {cause}", table.place);
+    match (agreed(column, layout.time_unit.map(Unit::Seconds)).map_err(at_place)?, layout.fps) {
+        (None, Some(rate)) => Ok(Clock::Frames(column.clone(), rate)),
+        (Some(unit), Some(rate)) if unit != Unit::Seconds(rate.recip()) => {
+            Err(at_place(format!("{} is in {}, which contradicts --fps", quoted(&column.name), unit.name())))
+        }
+        (None, None) if column.role == Role::Frame => Err(at_place("time is counted in frames: give --fps".into())),
+        (unit, _) => Ok(Clock::Counted(column.clone(), unit.unwrap_or(Unit::Seconds(1.0)))),
+    }
+}
+
+fn span(times: impl Iterator<Item = f64> + Clone) -> f64 {
+    times.clone().fold(f64::NEG_INFINITY, f64::max) - times.fold(f64::INFINITY, f64::min)
+}
+
+impl Clock {
+    pub fn numeric_column(&self) -> Option<&Column> {
+        match self {
+            Self::Counted(column, _) | Self::Frames(column, _) => Some(column),
+            Self::Calendar(_) => None,
+        }
+    }
+
+    pub fn describe(&self) -> String {
+        match self {
+            Self::Counted(column, unit) => format!("{} in {}", quoted(&column.name), unit.name()),
+            Self::Frames(column, rate) => format!("{} at {rate} a second", quoted(&column.name)),
+            Self::Calendar(columns) => {
+                let names: Vec<String> = columns.iter().map(|column| quoted(&column.name)).collect();
+                format!("{} by the calendar", names.join(" and "))
+            }
+        }
+    }
+
+    /// Each row's, in seconds.
+    pub fn times(&self, table: &mut Table, notation: &Notation) -> Result<Vec<f64>, String> {
+        let times: Vec<f64> = match self {
+            Self::Counted(column, unit) => {
+                let counted = table.numbers(column, notation)?.into_iter().map(|value| unit.convert(value));
+                add_nanoseconds(counted.collect(), table, column, notation)?
+            }
+            Self::Frames(column, rate) => {
+                table.numbers(column, notation)?.into_iter().map(|frame| frame / rate).collect()
+            }
+            Self::Calendar(columns) => {
+                let cells = |row: usize| columns.iter().map(|column| &*table.texts(column)[row]).collect::<Vec<_>>();
+                let texts: Vec<String> = (0..table.lines.len()).map(|row| cells(row).join(" ")).collect();
+                calendar::seconds(&texts).map_err(|(row, cause)| format!("line {}: {cause}", table.lines[row]))?
+            }
+        };
+        for (line, &time) in table.lines.iter().zip(&times) {
+            self.check(time).map_err(|cause| format!("line {line}: {cause}"))?;
+        }
+        let doubt = self.compare_with_time_column(table, &times, notation);
+        table.warnings.extend(doubt);
+        Ok(times)
+    }
+
+    fn check(&self, time: f64) -> Result<(), String> {
+        if time.abs() <= MAX_LENGTH {
+            return Ok(());
+        }
+        let is_in_seconds = matches!(self, Self::Counted(_, Unit::Seconds(1.0)));
+        let mut units = [1e-3, 1e-6, 1e-9].map(Unit::Seconds).into_iter();
+        match units.find(|unit| is_in_seconds && PLAUSIBLE_EPOCH.contains(&unit.convert(time))).map(Unit::name) {
+            Some(unit) => Err(format!("t is {time:e}, which looks like {unit} since 1970: give --time-unit {unit}")),
+            None if time.is_nan() => Err("t is empty or NaN".into()),
+            None => Err(format!("t is {time:e} s, but must be within ±{MAX_LENGTH:e}; is --time-unit missing?")),
+        }
+    }
+
+    fn compare_with_time_column(&self, table: &Table, times: &[f64], notation: &Notation) -> Option<String> {
+        let other = table
+            .column(Role::Time)
+            .filter(|_| matches!(self, Self::Frames(column, _) if column.role == Role::Frame))?;
+        let unit = other.unit.unwrap_or(Unit::Seconds(1.0));
+        let theirs = unit.convert(span(table.numbers(other, notation).ok()?.into_iter()));
+        let ours = span(times.iter().copied());
+        let (name, seconds) = (quoted(&other.name), significant(theirs));
+        ((theirs - ours).abs() > AGREEMENT * ours).then(|| {
+            format!(
+                "{} lasts {} s, but {name} says {seconds}: without --fps, that counts",
+                self.describe(),
+                significant(ours)
+            )
+        })
+    }
+}
+
+fn add_nanoseconds(seconds: Vec<f64>, table: &Table, column: &Column, notation: &Notation) -> Result<Vec<f64>, String> {
+    let are_whole = column.name.to_lowercase().starts_with("sec") && seconds.iter().all(|time| time.fract() == 0.0);
+    let Some(fractions) = table.column(Role::Nanoseconds).filter(|_| are_whole) else { return Ok(seconds) };
+    let pairs = seconds.into_iter().zip(table.numbers(fractions, notation)?);
+    Ok(pairs.map(|(whole, nanoseconds)| whole + nanoseconds / 1e9).collect())
+}

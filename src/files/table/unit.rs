@@ -1,0 +1,59 @@
+//! Units of length and of time.
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Unit {
+    Metres(f64),
+    Degrees,
+    Seconds(f64),
+}
+
+/// The usual name first.
+const UNITS: [(Unit, &[&str]); 13] = [
+    (Unit::Metres(1.0), &["m", "metre", "metres", "meter", "meters"]),
+    (Unit::Metres(0.01), &["cm", "centimetres", "centimeters"]),
+    (Unit::Metres(0.001), &["mm", "millimetres", "millimeters"]),
+    (Unit::Metres(1000.0), &["km"]),
+    (Unit::Metres(0.0254), &["in", "inches"]),
+    (Unit::Metres(0.3048), &["ft", "feet"]),
+    (Unit::Degrees, &["degrees", "deg", "°"]),
+    (Unit::Seconds(1.0), &["s", "sec", "seconds"]),
+    (Unit::Seconds(1e-3), &["ms", "milliseconds"]),
+    (Unit::Seconds(1e-6), &["us", "µs", "microseconds"]),
+    (Unit::Seconds(1e-9), &["ns", "nanoseconds"]),
+    (Unit::Seconds(60.0), &["min", "minutes"]),
+    (Unit::Seconds(3600.0), &["h", "hours"]),
+];
+
+impl Unit {
+    pub(super) fn named(name: &str) -> Option<Self> {
+        UNITS.iter().find(|(_, names)| names.contains(&name)).map(|(unit, _)| *unit)
+    }
+
+    pub fn name(self) -> &'static str {
+        UNITS.iter().find(|(unit, _)| *unit == self).map_or("", |(_, names)| names[0])
+    }
+
+    /// In metres, degrees or seconds.
+    pub fn convert(self, value: f64) -> f64 {
+        match self {
+            // Dividing by 100 is exact where multiplying by 0.01 is not.
+            Self::Metres(size) | Self::Seconds(size) if size < 1.0 => value / size.recip(),
+            Self::Metres(size) | Self::Seconds(size) => value * size,
+            Self::Degrees => value,
+        }
+    }
+
+    pub(super) fn is_spatial(self) -> bool {
+        !matches!(self, Self::Seconds(_))
+    }
+}
+
+/// Metres in a unit of length.
+pub(crate) fn length_unit(name: &str) -> Option<f64> {
+    if let Unit::Metres(metres) = Unit::named(name)? { Some(metres) } else { None }
+}
+
+/// Seconds in a unit of time.
+pub(crate) fn time_unit(name: &str) -> Option<f64> {
+    if let Unit::Seconds(seconds) = Unit::named(name)? { Some(seconds) } else { None }
+}

@@ -1,0 +1,54 @@
+//! Ids that the parameters give a κ, and that no tracker has reported: most likely misspelt.
+
+use std::collections::BTreeSet;
+
+use super::assets::Assets;
+use crate::text::quoted;
+
+/// In seconds: how long an id may be missing while other assets are in view.
+const PATIENCE: f64 = 3.0;
+const MOST_NAMED: usize = 3;
+
+/// The first few of the `unseen` ids, each with the nearest of those `seen`. `None` if either is empty.
+pub(crate) fn describe_unseen<'a>(
+    mut unseen: impl Iterator<Item = &'a str>,
+    seen: impl Iterator<Item = &'a str> + Clone,
+) -> Option<String> {
+    let describe = |id: &str| {
+        let edits = |known: &&str| strsim::damerau_levenshtein(&known.to_lowercase(), &id.to_lowercase());
+        Some(format!("{} (the nearest is {})", quoted(id), quoted(seen.clone().min_by_key(edits)?)))
+    };
+    let named = unseen.by_ref().take(MOST_NAMED).map(describe).collect::<Option<Vec<_>>>()?.join(", ");
+    match unseen.count() {
+        0 => Some(named).filter(|named| !named.is_empty()),
+        more => Some(format!("{named} and {more} more")),
+    }
+}
+
+#[derive(Default)]
+pub(in crate::fleet) struct Unseen {
+    ids: BTreeSet<String>,
+    /// Since when they have been missed.
+    since: Option<f64>,
+}
+
+impl Unseen {
+    pub fn expect(&mut self, id: &str) {
+        self.ids.insert(id.into());
+        self.since = None;
+    }
+
+    /// Describes, once, the ids that have not come in time.
+    pub(super) fn review(&mut self, now: f64, assets: &Assets) -> Option<String> {
+        if self.ids.is_empty() || assets.ids().next().is_none() {
+            return None;
+        }
+        for id in assets.ids() {
+            self.ids.remove(id);
+        }
+        if now - *self.since.get_or_insert(now) < PATIENCE {
+            return None;
+        }
+        describe_unseen(std::mem::take(&mut self.ids).iter().map(String::as_str), assets.ids())
+    }
+}

@@ -1,0 +1,138 @@
+//! ROS 2 bags, streamed: only the poses that the node would take stay in memory.
+
+mod folder;
+mod inbox;
+mod listener;
+mod mcap;
+mod sqlite;
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use folder::METADATA;
+use inbox::{Inbox, Stop, ZSTD_MAGIC};
+use listener::Listener;
+
+use super::Recording;
+use crate::files::in_file;
+use crate::intake::topics;
+use crate::params::Settings;
+use crate::text::listed_up_to;
+
+const SQLITE_MAGIC: &[u8] = b"SQLite format 3\0";
+const MOST_LISTED: usize = 100;
+
+/// By its first bytes, or by its name if it is too short to have them.
+pub(super) fn is_bag(path: &Path) -> bool {
+    let mut start = Vec::new();
+    if path.is_file() {
+        // A file that cannot be read is reported by whoever reads it next.
+        let _ = File::open(path).and_then(|file| file.take(SQLITE_MAGIC.len() as u64).read_to_end(&mut start));
+    }
+    let has_magic = [::mcap::MAGIC, SQLITE_MAGIC, &ZSTD_MAGIC].iter().any(|magic| start.starts_with(magic));
+    let has_name = path.extension().is_some_and(|extension| extension == "mcap" || extension == "db3");
+    path.is_dir() || path.ends_with(METADATA) || has_magic || has_name && start.len() < SQLITE_MAGIC.len()
+}
+
+/// The files that these bags keep their messages in, and warnings.
+pub(super) fn storage_files(paths: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<String>), String> {
+    let mut files = Vec::new();
+    let mut warnings = Vec::new();
+    for path in paths {
+        let folder = if path.ends_with(METADATA) { path.with_file_name(".") } else { path.clone() };
+        if folder.is_dir() {
+            let (inside, missing) = folder::storage_files(&folder).map_err(in_file(path))?;
+            files.extend(inside);
+            warnings.extend(missing.into_iter().map(in_file(path)));
+        } else {
+            files.push(path.clone());
+        }
+    }
+    Ok((files, warnings))
+}
+
+/// For the node with this full name. Several bags, or the files of a split one, are read as one.
+pub(super) fn read(paths: &[PathBuf], settings: &Settings, node: &str) -> Result<Recording, String> {
+    let (files, mut warnings) = storage_files(paths)?;
+    let mut inbox = Inbox::new(Listener::new(settings), topics(settings, node), node);
+    for file in &files {
+        let warning = match read_file(file, &mut inbox) {
+            Ok(()) => continue,
+            Err(Stop::CutShort) => "it is cut short, as by a crash, and was read as far as it goes".into(),
+            Err(Stop::Damaged(cause)) => format!("it is damaged or cut short, and was read up to there ({cause})"),
+            Err(Stop::Refused(cause)) => return Err(in_file(file)(cause)),
+        };
+        warnings.push(in_file(file)(warning));
+    }
+    let in_bag = in_file(&paths[0]);
+    inbox.pass_on(0).map_err(&in_bag)?;
+    let Some(start) = inbox.listener.first_sample else {
+        return Err([in_bag(describe_contents(&mut inbox, node))]
+            .into_iter()
+            .chain(warnings)
+            .collect::<Vec<_>>()
+            .join("\n"));
+    };
+    warnings.extend(concerns(&inbox).into_iter().map(&in_bag));
+    let read = inbox.found.iter().filter(|found| found.is_read() && found.messages > 0);
+    let names = listed_up_to(MOST_LISTED, read.map(|found| &found.name));
+    let clock = format!("t = 0 at {:.6} s on the recorder's clock", start as f64 / 1e9);
+    let source = format!("the topics {names}, in metres in the frame {}; {clock}", settings.frame_id);
+    Ok(Recording { sources: vec![source], warnings, ..inbox.listener.recording })
+}
+
+fn read_file(path: &Path, inbox: &mut Inbox) -> Result<(), Stop> {
+    let mut file = BufReader::new(File::open(path).map_err(|error| Stop::Refused(error.to_string()))?);
+    let start = file.fill_buf()?;
+    if start.starts_with(SQLITE_MAGIC) {
+        return sqlite::read(path, inbox);
+    }
+    if !start.starts_with(&ZSTD_MAGIC) {
+        return mcap::read(file, inbox);
+    }
+    let mut unpacked = BufReader::new(zstd::Decoder::with_buffer(file)?);
+    if !unpacked.fill_buf()?.starts_with(SQLITE_MAGIC) {
+        return mcap::read(unpacked, inbox);
+    }
+    // SQLite reads only from a file.
+    let no_room = |error| Stop::Refused(format!("cannot unpack it into the temporary folder: {error}"));
+    let mut copy = tempfile::NamedTempFile::new().map_err(no_room)?;
+    let copied = match std::io::copy(&mut unpacked, &mut copy) {
+        Err(error) if error.kind() == std::io::ErrorKind::StorageFull => return Err(no_room(error)),
+        other => other.map(|_| ()).map_err(Stop::from),
+    };
+    match sqlite::read(copy.path(), inbox) {
+        Ok(()) => copied,
+        stop => stop,
+    }
+}
+
+fn concerns(inbox: &Inbox) -> Vec<String> {
+    let mut concerns = inbox.wrong_types.clone();
+    concerns.extend(inbox.listener.rejections.warnings());
+    if inbox.listener.out_of_order > 0 {
+        concerns.push(format!("{} messages lie far out of order, and count as late", inbox.listener.out_of_order));
+    }
+    concerns
+}
+
+fn describe_contents(inbox: &mut Inbox, node: &str) -> String {
+    let frames = inbox.listener.explain();
+    let mut lines = vec![format!("the node {node} would find no assets in this bag")];
+    lines.extend(concerns(inbox));
+    lines.push(if inbox.found.is_empty() { "It has no topics." } else { "It has:" }.into());
+    inbox.found.sort_by(|a, b| a.name.cmp(&b.name));
+    for found in inbox.found.iter().take(MOST_LISTED) {
+        let (name, type_name) = (found.name.escape_debug(), found.type_name.escape_debug());
+        lines.push(format!("  {name}  {type_name}  {} messages", found.messages));
+    }
+    if inbox.found.len() > MOST_LISTED {
+        lines.push(format!("  and {} more topics", inbox.found.len() - MOST_LISTED));
+    }
+    if !frames.is_empty() {
+        lines.push(format!("  the tf frames {}", listed_up_to(MOST_LISTED, frames)));
+    }
+    lines.push("Set asset_topics or asset_frames, and frame_id, in the file for --params; or give --namespace.".into());
+    lines.join("\n")
+}

@@ -1,0 +1,59 @@
+//! rosbag2's SQLite files.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use rusqlite::config::DbConfig;
+use rusqlite::{Connection, OpenFlags};
+
+use super::inbox::{Channel, Inbox, Stop};
+
+impl From<rusqlite::Error> for Stop {
+    fn from(error: rusqlite::Error) -> Self {
+        Self::Damaged(error.to_string())
+    }
+}
+
+/// A recorder that crashed leaves its last messages in a log beside the file. Without one, nothing needs a lock, and
+/// nothing is written to the folder.
+fn open(path: &Path) -> Result<Connection, Stop> {
+    let path = path.canonicalize()?;
+    let has_log = path.with_file_name(format!("{}-wal", path.file_name().unwrap_or_default().display())).exists();
+    let escaped: String = path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02x}")).collect();
+    let uri = format!("file:{escaped}?immutable={}", u8::from(!has_log));
+    let database = Connection::open_with_flags(uri, OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI)?;
+    // A view could run for ever.
+    database.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_VIEW, false)?;
+    // With this, SQLite opens a file that is shorter than its header says.
+    database.set_db_config(DbConfig::SQLITE_DBCONFIG_WRITABLE_SCHEMA, true)?;
+    Ok(database)
+}
+
+fn channels(database: &Connection, inbox: &mut Inbox) -> Result<HashMap<i64, Channel>, Stop> {
+    let mut channels = HashMap::new();
+    let mut statement = database.prepare("SELECT id, name, type, serialization_format FROM topics")?;
+    let mut rows = statement.query([])?;
+    while let Some(row) = rows.next()? {
+        let text = |column| row.get::<_, String>(column);
+        channels.insert(row.get(0)?, inbox.channel(&text(1)?, &text(2)?, &text(3)?));
+    }
+    Ok(channels)
+}
+
+pub(super) fn read(path: &Path, inbox: &mut Inbox) -> Result<(), Stop> {
+    let database = open(path)?;
+    let channels = channels(&database, inbox)?;
+    let wanted = channels.iter().filter(|(_, channel)| inbox.wants(**channel));
+    let wanted: Vec<String> = wanted.map(|(id, _)| id.to_string()).collect();
+    // The data of other topics stays on the disk.
+    let query =
+        format!("SELECT topic_id, timestamp, iif(topic_id IN ({}), data, NULL) FROM messages", wanted.join(","));
+    let mut statement = database.prepare(&query)?;
+    let mut rows = statement.query([])?;
+    while let Some(row) = rows.next()? {
+        let channel = channels.get(&row.get(0)?).ok_or(Stop::Damaged("a message has no topic".into()))?;
+        let data = row.get_ref(2)?.as_blob().unwrap_or_default();
+        inbox.deliver(*channel, row.get::<_, i64>(1)?.into(), data)?;
+    }
+    Ok(())
+}

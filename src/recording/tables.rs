@@ -1,0 +1,130 @@
+//! One recording from one or more tables.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Notice, Recording};
+use crate::files::exports::MAX_EXPORT_BYTES;
+use crate::files::geodetic::Projection;
+use crate::files::inputs::read_tracks;
+use crate::files::samples::{MAX_SAMPLES, Sample, Tracks};
+use crate::files::table::Layout;
+use crate::files::{self, in_file};
+use crate::geometry::Point;
+use crate::text::quoted;
+
+pub(super) fn read(paths: &[PathBuf], layout: &Layout) -> Result<Recording, String> {
+    let mut recording = Recording::default();
+    let mut tables: Vec<Tracks> = Vec::new();
+    let names = names(paths);
+    for (path, name) in paths.iter().zip(&names) {
+        let bytes = files::read(path, MAX_EXPORT_BYTES).map_err(in_file(path))?;
+        let mut tracks = read_tracks(&bytes, layout, name).map_err(in_file(path))?;
+        let lost = take_lost(&mut tracks).map_err(in_file(path))?;
+        recording.notices.extend(lost.into_iter().map(|time| (time, Notice::NothingInView)));
+        if tables.first().is_some_and(|first| first.in_degrees != tracks.in_degrees) {
+            return Err(in_file(path)("some of the files are in degrees, and some are not"));
+        }
+        if tables.iter().chain([&tracks]).map(|tracks| tracks.samples.len()).sum::<usize>() > MAX_SAMPLES {
+            return Err(in_file(path)(format!("the files have over {MAX_SAMPLES} samples")));
+        }
+        recording.warnings.extend(tracks.warnings.iter().map(in_file(path)));
+        if !recording.sources.contains(&tracks.source) {
+            recording.sources.push(tracks.source.clone());
+        }
+        tables.push(tracks);
+    }
+    if let Some((file, id)) = shared_id(&tables) {
+        let warning =
+            format!("another file has the id {} at the same time, so ids take their file's name", quoted(&id));
+        recording.warnings.push(in_file(&paths[file])(warning));
+        for (tracks, name) in tables.iter_mut().zip(&names) {
+            rename(&mut tracks.samples, name);
+        }
+    }
+    let in_degrees = tables.iter().any(|tracks| tracks.in_degrees);
+    recording.samples = tables.into_iter().flat_map(|tracks| tracks.samples).collect();
+    recording.samples.sort_by(|a, b| a.time.total_cmp(&b.time));
+    recording.notices.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+    if in_degrees {
+        project(&mut recording, layout).map_err(in_file(&paths[0]))?;
+    }
+    Ok(recording)
+}
+
+/// Takes out the samples that have no position, and returns their times. A receiver without a fix gives 0°, 0°.
+fn take_lost(tracks: &mut Tracks) -> Result<Vec<f64>, String> {
+    let in_degrees = tracks.in_degrees;
+    let is_lost = |Sample { position, .. }: &mut Sample| {
+        !position.iter().all(|value| value.is_finite()) || in_degrees && *position == Point::origin()
+    };
+    let lost: Vec<Sample> = tracks.samples.extract_if(.., is_lost).collect();
+    if let Some(Sample { time, id, .. }) = lost.first() {
+        tracks.warnings.push(format!(
+            "skipped {} samples without a position; first {} at t = {time}",
+            lost.len(),
+            quoted(id)
+        ));
+    }
+    if tracks.samples.is_empty() {
+        return Err("there are no samples with a position".into());
+    }
+    Ok(lost.into_iter().map(|sample| sample.time).collect())
+}
+
+/// What each file's one robot is called: as the file, or as its folder too if the files are called alike.
+fn names(paths: &[PathBuf]) -> Vec<String> {
+    let stem = |path: &PathBuf| match path.file_stem() {
+        Some(stem) if path != Path::new("-") => stem.to_string_lossy().into_owned(),
+        _ => "asset".into(),
+    };
+    let folder =
+        |path: &PathBuf| path.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy().into_owned();
+    let whole = |path: &PathBuf| path.display().to_string();
+    let are_distinct = |names: &Vec<String>| {
+        !names.contains(&String::new()) && names.iter().collect::<HashSet<_>>().len() == names.len()
+    };
+    let choices = [paths.iter().map(stem).collect(), paths.iter().map(folder).collect()];
+    choices.into_iter().find(are_distinct).unwrap_or_else(|| paths.iter().map(whole).collect())
+}
+
+/// A file with an id that an earlier file has during the same time. The parts of one recording share ids, but no time.
+fn shared_id(tables: &[Tracks]) -> Option<(usize, Arc<str>)> {
+    let mut earlier: HashMap<&str, Vec<(f64, f64)>> = HashMap::new();
+    for (file, tracks) in tables.iter().enumerate() {
+        let mut spans: HashMap<&str, (f64, f64)> = HashMap::new();
+        for sample in &tracks.samples {
+            spans.entry(&sample.id).or_insert((sample.time, sample.time)).1 = sample.time;
+        }
+        let overlaps = |id: &&str| {
+            let (from, to) = spans[id];
+            earlier.get(id).into_iter().flatten().any(|&(start, end)| from < end && start < to)
+        };
+        if let Some(id) = spans.keys().copied().filter(overlaps).min() {
+            return Some((file, id.into()));
+        }
+        for (id, span) in spans {
+            earlier.entry(id).or_default().push(span);
+        }
+    }
+    None
+}
+
+fn rename(samples: &mut [Sample], file: &str) {
+    let has_one_id = samples.iter().all(|sample| sample.id == samples[0].id);
+    let mut names: HashMap<Arc<str>, Arc<str>> = HashMap::new();
+    for sample in samples {
+        let name = |id: &Arc<str>| if has_one_id { file.into() } else { format!("{file}/{id}").into() };
+        sample.id = names.entry(sample.id.clone()).or_insert_with_key(name).clone();
+    }
+}
+
+fn project(recording: &mut Recording, layout: &Layout) -> Result<(), String> {
+    let projection = Projection::around(recording.samples.iter().map(|sample| sample.position), layout.origin);
+    for sample in &mut recording.samples {
+        sample.position = projection.to_metres(sample.position)?;
+    }
+    recording.sources.push(projection.describe());
+    Ok(())
+}
