@@ -15,7 +15,7 @@ from rig import DRONES, assets, pose, stamp, xyz
 from rosgraph_msgs.msg import Clock
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
-PYTHON = os.environ.get("MULTICOVER_DYNAMICS_PYTHON")
+PYTHON = os.environ.get("MULTICOVER_JUDGE_PYTHON")
 PERIOD = 0.05
 PADS = [(-1.0, -1.0, 0.0), (0.0, -1.0, 0.0), (1.0, -1.0, 0.0)]
 SEPARATION = 0.6
