@@ -1,18 +1,22 @@
 //! Questions about where the drones are, relative to each other.
 
 use super::drone::{Drone, Following};
-use super::phase::{Absurdity, Phase};
+use super::phase::{Implausibility, Phase};
 use crate::fleet::config::{Config, Position};
 use crate::geometry::clearance::Clearance;
 use crate::geometry::{Point, Segment, distance};
 
 /// Two drones cannot be nearer than this many metres, or this share of the separation.
-const SAME_SPOT: (f64, f64) = (0.05, 0.1);
+const SAME_SPOT_METRES: f64 = 0.05;
+const SAME_SPOT_SHARE: f64 = 0.1;
 /// Far outside is beyond this many metres, and beyond this many separations.
-const FAR: (f64, f64) = (2.0, 3.0);
+const FAR_METRES: f64 = 2.0;
+const FAR_SEPARATIONS: f64 = 3.0;
 /// As shares of the separation: how near to a setpoint is at it, and how near a drone at rest may be to a clear pad.
 const AT_SETPOINT: f64 = 0.5;
 const RESTING_CLEARANCE: f64 = 0.8;
+/// As a share of the separation: a shortfall that is only rounding.
+const ROUNDING: f64 = 1e-9;
 
 #[derive(Clone, Copy)]
 pub(super) struct Airspace<'a> {
@@ -26,15 +30,15 @@ impl Airspace<'_> {
     }
 
     fn spot(&self) -> f64 {
-        SAME_SPOT.0.max(SAME_SPOT.1 * self.config.separation)
+        SAME_SPOT_METRES.max(SAME_SPOT_SHARE * self.config.separation)
     }
 
     /// Why `drone` cannot be at `pose`.
-    pub fn absurdity(&self, drone: usize, pose: Position) -> Option<Absurdity> {
+    pub fn implausibility(&self, drone: usize, pose: Position) -> Option<Implausibility> {
         let config = self.config;
         let inside = config.arena.clamp(pose.xy()).coords.push(pose.z.clamp(config.ground_z, config.ceiling()));
-        if (pose.coords - inside).norm() > FAR.0.max(FAR.1 * config.separation) {
-            return Some(Absurdity::FarOutside);
+        if (pose.coords - inside).norm() > FAR_METRES.max(FAR_SEPARATIONS * config.separation) {
+            return Some(Implausibility::FarOutside);
         }
         // Heights drift, so a drone is only over another when it is clearly so.
         let is_at = |place: Position, within: f64| {
@@ -50,9 +54,9 @@ impl Airspace<'_> {
             let belongs_here =
                 other.setpoint.is_some_and(|theirs| is_at(theirs.position, AT_SETPOINT * config.separation));
             if is_here || began_here {
-                Some(Absurdity::SameSpot(index))
+                Some(Implausibility::SameSpot(index))
             } else {
-                (is_away && belongs_here).then_some(Absurdity::Swapped(index))
+                (is_away && belongs_here).then_some(Implausibility::Swapped(index))
             }
         })
     }
@@ -84,10 +88,10 @@ impl Airspace<'_> {
 
     /// A drone that will not make way from `pad`, or that stands on it.
     pub fn blocking(&self, drone: usize, pad: Point) -> Option<usize> {
+        let clearance = self.config.planned_separation() * (1.0 - ROUNDING);
         let blocks = |other: &Drone| {
             let is_on_it = other.is_grounded && other.location().is_some_and(|at| distance(at.xy(), pad) < self.spot());
-            is_on_it
-                || other.keep_out().any(|place| distance(place, pad) < self.config.planned_separation() * (1.0 - 1e-9))
+            is_on_it || other.keep_out().any(|place| distance(place, pad) < clearance)
         };
         self.others(drone).find(|(_, other)| blocks(other)).map(|(index, _)| index)
     }

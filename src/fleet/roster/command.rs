@@ -28,7 +28,7 @@ pub(super) fn obey(member: &mut Member, command: Command, held: bool, config: &C
             match drone.phase {
                 Phase::Standby if member.may_hover(config) => Ok("sinks to the ground where it is"),
                 _ if !member.is_launched => Ok("stays on standby"),
-                Phase::Stuck if drone.pose.is_some_and(|pose| member.is_on_ground(pose.z, config)) => Ok("stays down"),
+                Phase::Stuck if member.has_ground_pose(config) => Ok("stays down"),
                 Phase::Silent | Phase::Stuck | Phase::Refused => Err(format!("{}, and lands only after that", state())),
                 _ if held => Ok("lands once the hold ends"),
                 _ => Ok("lands"),

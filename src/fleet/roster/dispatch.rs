@@ -89,39 +89,49 @@ impl Dispatch<'_> {
         let mut working = self.count(|member| member.drone.phase.is_on_hand() && is_fit(member));
         let mut aloft = self.count(|member| member.drone.phase.is_steered());
         let mut is_relief_coming = self.count(|member| member.drone.phase == Phase::TakingOff && is_fit(member)) > 0;
-        let mut spares = self.by_charge(Phase::Spare);
-        spares.reverse();
-        // One that the others are already making room for keeps its turn.
-        spares.sort_by_key(|&index| !self.drones[index].claims_pad);
-        for index in spares {
-            let member = &mut self.members[index];
-            if let Some(setpoint) = member.drone.setpoint {
-                member.drone.pad.at = setpoint.position.xy();
+        for index in self.spares_in_turn() {
+            let drone = &mut self.members[index].drone;
+            if let Some(setpoint) = drone.setpoint {
+                drone.pad.at = setpoint.position.xy();
             }
-            let member = *member;
-            let blocker = member.drone.setpoint.and_then(|_| self.lasting_blocker(index));
-            let obstacle = match (grounding, blocker) {
-                (Some(reason), _) => Some(reason),
-                _ if !member.is_charged(config) => Some(Reason::Charging),
-                _ if working >= config.max_aloft => Some(Reason::EnoughAloft),
-                (_, Some(blocker)) => Some(Reason::PadTaken(blocker)),
-                _ if !member.parking.is_settled() => Some(Reason::NoPoses),
-                _ if aloft > config.max_aloft => {
-                    is_relief_coming = true;
-                    Some(Reason::EnoughAloft)
-                }
-                _ => None,
-            };
-            if let Some(reason) = obstacle {
+            if let Some(reason) = grounding.or_else(|| self.why_it_waits(index, working)) {
                 self.pass_over(index, reason);
+                continue;
+            }
+            is_relief_coming = true;
+            if aloft > config.max_aloft {
+                self.pass_over(index, Reason::EnoughAloft);
                 continue;
             }
             working += 1;
             aloft += 1;
-            is_relief_coming = true;
             self.calls[index] = self.clear_for_takeoff(index);
         }
         is_relief_coming
+    }
+
+    /// The fullest first, but one that the others are already making room for keeps its turn.
+    fn spares_in_turn(&self) -> Vec<usize> {
+        let mut spares = self.by_charge(Phase::Spare);
+        spares.reverse();
+        spares.sort_by_key(|&index| !self.drones[index].claims_pad);
+        spares
+    }
+
+    /// For a spare, while `working` fit drones are on hand or called up.
+    fn why_it_waits(&self, index: usize, working: usize) -> Option<Reason> {
+        let member = &self.members[index];
+        if !member.is_charged(self.config) {
+            Some(Reason::Charging)
+        } else if working >= self.config.max_aloft {
+            Some(Reason::EnoughAloft)
+        } else if let Some(blocker) = self.lasting_blocker(index) {
+            Some(Reason::PadTaken(blocker))
+        } else if !member.parking.is_settled() {
+            Some(Reason::NoPoses)
+        } else {
+            None
+        }
     }
 
     fn pass_over(&mut self, index: usize, reason: Reason) {
@@ -163,7 +173,9 @@ impl Dispatch<'_> {
                 Charge::Fresh | Charge::Waiting if is_surplus => Call::Return(Reason::EnoughAloft),
                 Charge::Fresh | Charge::Waiting => Call::Wait(Reason::Needed),
             };
-            count -= usize::from(matches!(call, Call::Return(_)));
+            if matches!(call, Call::Return(_)) {
+                count -= 1;
+            }
             self.calls[index] = call;
         }
     }

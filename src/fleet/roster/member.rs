@@ -12,6 +12,10 @@ const CRITICAL: f64 = 0.5;
 /// In metres: how near a setpoint must come to the end of a climb or a descent. Each pad is where the last landing
 /// ended, so any more would add up.
 const ARRIVED: f64 = 1e-5;
+// In multiples of `altitude.min`: how far below its floor a drone is on a raised pad, and how far below the top of its
+// take-off it is still awaited.
+const AT_PAD: f64 = 0.25;
+const STILL_LOW: f64 = 0.1;
 
 /// What the operator wants of a drone.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -86,13 +90,23 @@ impl Member {
 
     /// Whether `z` is on the ground, by `ground_z` or by its own pad.
     pub fn is_on_ground(&self, z: f64, config: &Config) -> bool {
-        let is_at_pad = z < self.drone.floor_in_flight(config) - config.min_altitude / 4.0;
-        config.is_low(z) || self.has_pad && !config.is_low(self.drone.pad.ground) && is_at_pad
+        let has_raised_pad = self.has_pad && !config.is_low(self.drone.pad.ground);
+        let is_at_pad = z < self.drone.floor_in_flight(config) - AT_PAD * config.min_altitude;
+        config.is_low(z) || (has_raised_pad && is_at_pad)
+    }
+
+    pub fn has_ground_pose(&self, config: &Config) -> bool {
+        self.drone.pose.is_some_and(|pose| self.is_on_ground(pose.z, config))
     }
 
     /// Whether it may be in the air although this node has not launched it.
     pub fn may_hover(&self, config: &Config) -> bool {
         self.drone.pose.is_some_and(|pose| !self.is_on_ground(pose.z, config))
+    }
+
+    pub fn reset_following(&mut self) {
+        self.leash = Leash::default();
+        self.drone.following = Following::Closely;
     }
 
     /// Takes in what tracking knows. Returns where the setpoint of a parked drone moves to.
@@ -143,8 +157,6 @@ impl Member {
     }
 
     fn is_awaited(&self, config: &Config) -> bool {
-        /// In multiples of `altitude.min`.
-        const STILL_LOW: f64 = 0.1;
         match self.drone.phase {
             Phase::TakingOff | Phase::Stuck => self.is_sent_up(config) && self.shortfall(config) > STILL_LOW,
             Phase::Landing => self.is_sent_down(),

@@ -13,10 +13,11 @@ mod transitions;
 
 use airspace::Airspace;
 pub(crate) use command::Command;
+use dispatch::Call;
 pub(crate) use drone::Drone;
 use member::Member;
 #[cfg(test)]
-pub(super) use phase::Absurdity;
+pub(super) use phase::Implausibility;
 pub(crate) use phase::{Phase, Reason};
 use transitions::{Start, Transition};
 
@@ -101,19 +102,37 @@ impl Roster {
                 review.starts.push((index, place));
             }
         }
-        let grounding =
-            if held { Some(Reason::OnHold) } else { (!self.has_gathered(now, config)).then_some(Reason::AwaitsOthers) };
+        let grounding = self.grounding(now, held, config);
         let calls = dispatch::dispatch(&mut self.members, grounding, config);
         let any_reported = self.drones.iter().any(is_reporting);
         for (drone, member) in self.drones.iter_mut().zip(&self.members) {
             *drone = member.drone;
         }
+        self.run_transitions(&calls, config, &mut review);
+        if !any_reported && self.members.iter().any(|member| is_reporting(&member.drone)) {
+            self.first_report = Some(now);
+        }
+        review
+    }
 
+    /// Why no drone may take off now.
+    fn grounding(&self, now: f64, held: bool, config: &Config) -> Option<Reason> {
+        if held {
+            Some(Reason::OnHold)
+        } else if !self.has_gathered(now, config) {
+            Some(Reason::AwaitsOthers)
+        } else {
+            None
+        }
+    }
+
+    fn run_transitions(&mut self, calls: &[Call], config: &Config, review: &mut Review) {
         let any_follows = self.drones.iter().any(|drone| drone.phase == Phase::Flying && !drone.is_lagging());
         let airspace = Airspace { drones: &self.drones, config };
         for (index, member) in self.members.iter_mut().enumerate() {
             let former = member.drone.phase;
-            match (Transition { index, member, call: calls[index], airspace, any_follows, config }).run() {
+            let transition = Transition { index, member, call: calls[index], airspace, any_follows, config };
+            match transition.run() {
                 Some(Start::Joined(place)) => review.starts.push((index, place)),
                 Some(Start::Strayed(place, distance)) => {
                     review.starts.push((index, place));
@@ -122,11 +141,8 @@ impl Roster {
                 None => {}
             }
             let phase = member.drone.phase;
-            review.affects_plan |= phase != former && !(former.is_on_hand() && phase.is_on_hand());
+            let stays_on_hand = former.is_on_hand() && phase.is_on_hand();
+            review.affects_plan |= phase != former && !stays_on_hand;
         }
-        if !any_reported && self.members.iter().any(|member| is_reporting(&member.drone)) {
-            self.first_report = Some(now);
-        }
-        review
     }
 }

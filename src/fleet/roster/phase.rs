@@ -58,7 +58,7 @@ impl Phase {
 
 /// A pose that cannot be true. The numbers are other drones.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Absurdity {
+pub(crate) enum Implausibility {
     SameSpot(usize),
     Swapped(usize),
     FarOutside,
@@ -84,7 +84,7 @@ pub(crate) enum Reason {
     FoundOnGround,
     ToldToRelease,
     NotFollowing,
-    Absurd(Absurdity),
+    Implausible(Implausibility),
 }
 
 impl Reason {
@@ -107,17 +107,19 @@ impl Reason {
             Self::FoundOnGround => "it was found on the ground, and waits for ~/takeoff".into(),
             Self::ToldToRelease => "it belongs to its pilot until ~/takeoff".into(),
             Self::NotFollowing => "it does not follow its setpoints: is it armed, and in the right mode?".into(),
-            Self::Absurd(Absurdity::SameSpot(other)) => format!(
+            Self::Implausible(Implausibility::SameSpot(other)) => format!(
                 "it reports the same spot as {}: each may count from its own origin (set drone.<name>.origin), \
                  or the tracker gives both one body",
                 name(other)
             ),
-            Self::Absurd(Absurdity::Swapped(other)) => {
+            Self::Implausible(Implausibility::Swapped(other)) => {
                 format!("it reports the place where {} should be: the tracker may have swapped them", name(other))
             }
-            Self::Absurd(Absurdity::FarOutside) => "it reports a place far outside the arena or the altitude limits: \
+            Self::Implausible(Implausibility::FarOutside) => {
+                "it reports a place far outside the arena or the altitude limits: \
                  check drone.<name>.origin, ground_z, that z is up, and that the unit is metres"
-                .into(),
+                    .into()
+            }
         }
     }
 }

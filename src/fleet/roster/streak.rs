@@ -11,10 +11,17 @@ pub(super) struct Streak(Option<(Fix, Fix)>);
 
 impl Streak {
     pub fn update(&mut self, fix: Option<&Fix>, is_true: bool) {
-        self.0 = fix.filter(|_| is_true).map(|&fix| (self.0.map_or(fix, |(first, _)| first), fix));
+        let Some(&fix) = fix.filter(|_| is_true) else {
+            self.0 = None;
+            return;
+        };
+        let first = self.0.map_or(fix, |(first, _)| first);
+        self.0 = Some((first, fix));
     }
 
     pub fn has_lasted(&self, seconds: f64) -> bool {
-        self.0.is_some_and(|(first, last)| last.number - first.number + 1 >= FIXES && last.time - first.time >= seconds)
+        let Some((first, last)) = self.0 else { return false };
+        let fixes = last.number - first.number + 1;
+        fixes >= FIXES && last.time - first.time >= seconds
     }
 }

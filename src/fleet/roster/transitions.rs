@@ -41,6 +41,18 @@ pub(super) enum Start {
     Strayed(Position, f64),
 }
 
+/// How a drone is found when it joins.
+enum Found {
+    WithPilot,
+    /// It was flown, and someone has put it down. It must not leap up when it is armed again.
+    PutDown,
+    /// It was flown, and carries on.
+    InFlight,
+    /// It is new, in the air, and meant to fly, as after a restart of the node.
+    Hovering,
+    Waiting,
+}
+
 impl Transition<'_> {
     pub fn run(mut self) -> Option<Start> {
         let phase = self.member.drone.phase;
@@ -59,14 +71,10 @@ impl Transition<'_> {
         };
         let must_join =
             matches!(phase, Phase::Absent | Phase::Silent | Phase::Refused) || self.member.leash.is_broken();
-        // A pose is checked before the node begins to steer by it. A drone that merely carries on needs no check.
-        let is_checked = match phase {
-            Phase::Standby | Phase::Spare | Phase::Refused => true,
-            Phase::Released => self.member.intent != Intent::Pilot,
-            _ => must_join && !(self.member.is_launched && self.can_resume()),
-        };
-        if let Some(absurdity) = self.airspace.absurdity(self.index, fix.median).filter(|_| is_checked) {
-            self.enter(Phase::Refused, Reason::Absurd(absurdity));
+        if self.needs_check(must_join)
+            && let Some(implausibility) = self.airspace.implausibility(self.index, fix.median)
+        {
+            self.enter(Phase::Refused, Reason::Implausible(implausibility));
             return None;
         }
         if must_join {
@@ -74,6 +82,15 @@ impl Transition<'_> {
         }
         self.proceed();
         None
+    }
+
+    /// A pose is checked before the node begins to steer by it. A drone that merely carries on needs no check.
+    fn needs_check(&self, must_join: bool) -> bool {
+        match self.member.drone.phase {
+            Phase::Standby | Phase::Spare | Phase::Refused => true,
+            Phase::Released => self.member.intent != Intent::Pilot,
+            _ => must_join && !(self.member.is_launched && self.can_resume()),
+        }
     }
 
     fn enter(&mut self, phase: Phase, reason: Reason) {
@@ -84,7 +101,9 @@ impl Transition<'_> {
             member.drone.hurries = false;
             member.drone.claims_pad = phase == Phase::Landing;
         }
-        member.drone.is_grounded &= !phase.is_steered() && phase != Phase::Released;
+        if phase.is_steered() || phase == Phase::Released {
+            member.drone.is_grounded = false;
+        }
         member.drone.phase = phase;
         member.drone.reason = reason;
     }
@@ -97,36 +116,55 @@ impl Transition<'_> {
 
     /// After its first poses, a silence, a refusal, or a flight of its own.
     fn join(&mut self, pose: Position) -> Option<Start> {
-        let former = self.member.drone.setpoint_in_air();
-        let start = match former {
-            _ if self.can_resume() => None,
-            Some(setpoint) => Some(Start::Strayed(pose, (setpoint.position - pose).norm())),
-            None => Some(Start::Joined(pose)),
-        };
-        self.member.leash = Leash::default();
-        self.member.drone.following = Following::Closely;
-        let is_on_ground = self.member.is_on_ground(pose.z, self.config);
-        let was_flown = former.is_some() && self.member.is_launched;
-        let is_new = self.member.drone.setpoint.is_none();
-        if self.member.intent == Intent::Pilot {
-            self.park(Reason::ToldToRelease);
-        } else if was_flown && is_on_ground && !self.config.autostart {
-            // Someone has put it down. It must not leap up when it is armed again.
-            self.member.intent = Intent::Stay;
-            self.park(Reason::FoundOnGround);
-            return start.or(Some(Start::Joined(pose)));
-        } else if was_flown && (start.is_none() || !is_on_ground) {
-            self.enter(Phase::TakingOff, Reason::Needed);
-        } else if is_new && !is_on_ground && self.member.intent == Intent::Fly {
-            self.take_over_in_the_air(pose);
-        } else {
-            self.park(Reason::AwaitsTakeoff);
-            self.member.drone.is_grounded = self.config.is_low(pose.z);
+        let start = self.start_at(pose);
+        self.member.reset_following();
+        match self.found_at(pose) {
+            Found::WithPilot => self.park(Reason::ToldToRelease),
+            Found::PutDown => {
+                self.member.intent = Intent::Stay;
+                self.park(Reason::FoundOnGround);
+                return start.or(Some(Start::Joined(pose)));
+            }
+            Found::InFlight => self.enter(Phase::TakingOff, Reason::Needed),
+            Found::Hovering => self.take_over_in_the_air(pose),
+            Found::Waiting => {
+                self.park(Reason::AwaitsTakeoff);
+                self.member.drone.is_grounded = self.config.is_low(pose.z);
+            }
         }
         start
     }
 
-    /// As after a restart of the node. Its pad is the ground below it.
+    /// `None` if it keeps its setpoint.
+    fn start_at(&self, pose: Position) -> Option<Start> {
+        if self.can_resume() {
+            return None;
+        }
+        match self.member.drone.setpoint_in_air() {
+            Some(setpoint) => Some(Start::Strayed(pose, (setpoint.position - pose).norm())),
+            None => Some(Start::Joined(pose)),
+        }
+    }
+
+    fn found_at(&self, pose: Position) -> Found {
+        let member = &*self.member;
+        let is_on_ground = member.is_on_ground(pose.z, self.config);
+        let was_flown = member.is_launched && member.drone.setpoint_in_air().is_some();
+        let is_new = member.drone.setpoint.is_none();
+        if member.intent == Intent::Pilot {
+            Found::WithPilot
+        } else if was_flown && is_on_ground && !self.config.autostart {
+            Found::PutDown
+        } else if was_flown && (self.can_resume() || !is_on_ground) {
+            Found::InFlight
+        } else if is_new && !is_on_ground && member.intent == Intent::Fly {
+            Found::Hovering
+        } else {
+            Found::Waiting
+        }
+    }
+
+    /// Its pad is the ground below it.
     fn take_over_in_the_air(&mut self, pose: Position) {
         let ground = self.config.ground_z;
         self.launch(Pad { at: pose.xy(), ground, start: ground, top: None });
@@ -158,8 +196,7 @@ impl Transition<'_> {
         let member = &mut *self.member;
         if !member.drone.phase.is_parked() {
             member.parking = Parking::default();
-            member.leash = Leash::default();
-            member.drone.following = Following::Closely;
+            member.reset_following();
         }
         // Without `battery.ready_above`, nothing would end its rest.
         let rests_for_good = member.is_tired() && self.config.ready_above == 0.0;
@@ -176,26 +213,40 @@ impl Transition<'_> {
     }
 
     fn proceed(&mut self) {
-        let Member { drone, intent, leash, .. } = *self.member;
-        let config = self.config;
-        let is_stuck = leash.delay > STUCK_AFTER * config.max_lag;
-        let is_on_ground = drone.pose.is_some_and(|pose| self.member.is_on_ground(pose.z, config));
-        let must_land = intent == Intent::Stay || self.member.is_tired();
         if let Call::Wait(reason) = self.call {
             self.member.drone.reason = reason;
         }
-        match drone.phase {
+        let is_piloted = self.member.intent == Intent::Pilot;
+        match self.member.drone.phase {
             Phase::Absent | Phase::Silent | Phase::Refused => {}
-            Phase::Released if intent == Intent::Pilot => {}
-            _ if intent == Intent::Pilot => self.park(Reason::ToldToRelease),
-            Phase::Released if self.member.is_launched && !is_on_ground => self.take_back(),
-            Phase::Released => self.park(Reason::AwaitsTakeoff),
-            Phase::Standby if intent == Intent::Fly => self.park(Reason::AwaitsTakeoff),
-            Phase::Standby if self.member.is_just_told && self.member.may_hover(config) => self.sink(),
-            Phase::Spare if intent == Intent::Stay => self.park(Reason::AwaitsTakeoff),
-            Phase::Spare if self.call == Call::TakeOff => self.take_off(),
-            Phase::Standby | Phase::Spare => {}
+            Phase::Released if is_piloted => {}
+            _ if is_piloted => self.park(Reason::ToldToRelease),
+            phase if phase.is_parked() => self.proceed_parked(),
+            _ => self.proceed_in_flight(),
+        }
+        self.member.is_just_told = false;
+    }
 
+    fn proceed_parked(&mut self) {
+        let member = &*self.member;
+        match member.drone.phase {
+            Phase::Released if member.is_launched && !member.has_ground_pose(self.config) => self.take_back(),
+            Phase::Released => self.park(Reason::AwaitsTakeoff),
+            Phase::Standby if member.intent == Intent::Fly => self.park(Reason::AwaitsTakeoff),
+            Phase::Standby if member.is_just_told && member.may_hover(self.config) => self.sink(),
+            Phase::Spare if member.intent == Intent::Stay => self.park(Reason::AwaitsTakeoff),
+            Phase::Spare if self.call == Call::TakeOff => self.take_off(),
+            _ => {}
+        }
+    }
+
+    /// For a drone that is steered or stuck.
+    fn proceed_in_flight(&mut self) {
+        let Member { drone, intent, leash, .. } = *self.member;
+        let is_stuck = leash.delay > STUCK_AFTER * self.config.max_lag;
+        let is_on_ground = self.member.has_ground_pose(self.config);
+        let must_land = intent == Intent::Stay || self.member.is_tired();
+        match drone.phase {
             // Without poses, it has no setpoint until its first target.
             Phase::TakingOff if drone.setpoint.is_none() && must_land => self.park(Reason::AwaitsTakeoff),
             Phase::TakingOff | Phase::Stuck if must_land && is_on_ground => {
@@ -219,9 +270,8 @@ impl Transition<'_> {
             }
             Phase::Returning if self.is_over_pad() => self.enter(Phase::Landing, self.why_it_lands()),
             Phase::Returning if self.call == Call::Continue => self.enter(Phase::Returning, self.why_it_lands()),
-            Phase::Returning | Phase::Landing => {}
+            _ => {}
         }
-        self.member.is_just_told = false;
     }
 
     /// From standby, as after a restart of the node. If it stands on high ground after all, it soon stops following.
@@ -279,10 +329,11 @@ impl Transition<'_> {
     fn is_over_pad(&self) -> bool {
         let drone = &self.member.drone;
         let Some(setpoint) = drone.setpoint.filter(|_| drone.claims_pad) else { return false };
-        let is_there =
-            distance(setpoint.position.xy(), drone.pad.at).max(setpoint.velocity.xy().norm()) < SETPOINT_OVER_PAD;
+        let offset = distance(setpoint.position.xy(), drone.pad.at);
+        let is_there = offset.max(setpoint.velocity.xy().norm()) < SETPOINT_OVER_PAD;
         let has_followed = drone.pose.is_none_or(|pose| distance(pose.xy(), drone.pad.at) < OVER_PAD);
-        is_there && (has_followed || setpoint.is_at_rest() && drone.following == Following::Closely)
+        let has_settled = setpoint.is_at_rest() && drone.following == Following::Closely;
+        is_there && (has_followed || has_settled)
     }
 
     /// It is on the ground, or has stopped sinking about as high as it took off from.
@@ -292,6 +343,7 @@ impl Transition<'_> {
         let highest = drone.pad.ground.max(drone.pad.start).max(self.config.ground_z);
         let is_low = pose.z < highest + NEARLY_UP * self.config.min_altitude;
         let has_touched = self.member.is_sent_down() && pose.z < drone.pad.ground + DOWN;
-        has_touched || is_low && leash.delay > self.config.max_lag
+        let has_stopped = leash.delay > self.config.max_lag;
+        has_touched || (is_low && has_stopped)
     }
 }

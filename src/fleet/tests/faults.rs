@@ -121,7 +121,8 @@ fn hold_freezes_the_setpoints_while_planning_goes_on() {
 #[test]
 fn others_cover_for_a_drone_that_has_landed_until_it_follows_again() {
     let mut lab = settled();
-    (lab.aircraft[1].pose.z, lab.aircraft[1].response) = (0.0, 0.0);
+    lab.aircraft[1].pose.z = 0.0;
+    lab.aircraft[1].response = 0.0;
     lab.run(5.0);
     lab.settle();
     assert!(lab.is_covered() && lab.plan().targets[1].state == State::Stuck && lab.health().drones[1].is_lagging());
@@ -134,7 +135,9 @@ fn others_cover_for_a_drone_that_has_landed_until_it_follows_again() {
 fn a_dropout_of_all_drone_poses_moves_no_drone() {
     let mut lab = settled();
     let places = lab.setpoints.clone();
-    lab.aircraft.iter_mut().for_each(|aircraft| aircraft.reports = false);
+    for aircraft in &mut lab.aircraft {
+        aircraft.reports = false;
+    }
     lab.run(2.0);
     for drone in [2, 0, 1] {
         lab.aircraft[drone].reports = true;

@@ -6,7 +6,9 @@ use crate::geometry::Vector;
 #[test]
 fn drones_on_the_ground_climb_and_then_cover() {
     let mut lab = Lab::new(config(2), &[[0.0, 0.0, 0.0], [2.0, 0.0, 0.0]], &[[5.0, 5.0], [-5.0, 5.0]]);
-    lab.aircraft.iter_mut().for_each(|aircraft| aircraft.response = 0.2);
+    for aircraft in &mut lab.aircraft {
+        aircraft.response = 0.2;
+    }
     lab.settle_with(|lab| assert!(lab.setpoints[0].is_none_or(|at| at.z >= 0.5 || at.xy() == Point::origin())));
     assert!(lab.is_covered());
 }
@@ -49,11 +51,17 @@ fn coverage_holds_through_rearrangements() {
         let mut rng = fastrand::Rng::with_seed(seed);
         let robots: Vec<_> = (0..25).map(|_| [12.0 * rng.f64(), 12.0 * rng.f64()]).collect();
         let mut lab = Lab::flying(config(6), &robots);
-        lab.aircraft.iter_mut().for_each(|aircraft| aircraft.response = if seed % 2 == 0 { 1.0 } else { 0.6 });
-        (0..12).for_each(|robot| lab.fleet().set_priority(&format!("r{robot}"), Some(3)));
+        for aircraft in &mut lab.aircraft {
+            aircraft.response = if seed % 2 == 0 { 1.0 } else { 0.6 };
+        }
+        for robot in 0..12 {
+            lab.fleet().set_priority(&format!("r{robot}"), Some(3));
+        }
         lab.settle();
         rearrangements -= lab.health().activity.rearrangements as i64;
-        (0..12).for_each(|robot| lab.fleet().set_priority(&format!("r{robot}"), None));
+        for robot in 0..12 {
+            lab.fleet().set_priority(&format!("r{robot}"), None);
+        }
         lab.settle_with(|lab| assert!(lab.is_covered(), "seed {seed}"));
         rearrangements += lab.health().activity.rearrangements as i64;
     }
@@ -70,9 +78,9 @@ fn tracker_noise_never_rearranges_the_fleet() {
         lab.settle();
         let (homes, before) = (lab.robots.clone(), lab.health().activity.rearrangements);
         for _ in 0..400 {
-            lab.robots
-                .iter_mut()
-                .for_each(|(id, at)| *at = homes[id] + Vector::new(rng.f64() - 0.5, rng.f64() - 0.5) * 0.04);
+            for (id, at) in &mut lab.robots {
+                *at = homes[id] + Vector::new(rng.f64() - 0.5, rng.f64() - 0.5) * 0.04;
+            }
             let former = lab.plan();
             lab.step();
             let jumps =
@@ -89,7 +97,9 @@ fn a_drone_finds_its_way_around_a_wall_of_silent_ones() {
     let mut lab = Lab::new(config(5), &poses, &[[4.0, 0.0]]);
     lab.tracking = false;
     lab.step();
-    lab.aircraft[1..].iter_mut().for_each(|aircraft| aircraft.reports = false);
+    for aircraft in &mut lab.aircraft[1..] {
+        aircraft.reports = false;
+    }
     lab.run(1.0);
     lab.tracking = true;
     lab.settle();

@@ -9,7 +9,9 @@ fn rejections(fleet: &Fleet) -> Vec<(Cause, u64)> {
 fn each_bad_sighting_is_counted_by_cause_and_the_rest_is_kept() {
     let arena = Rect { min: [-9.0, -9.0].into(), max: [9.0, 9.0].into() };
     let mut fleet = Fleet::new(Config { arena, ..config(1) }, 0);
-    [-0.1, -0.05, 0.0].into_iter().for_each(|time| fleet.handle_drone_pose(time, 0, [3.0, 3.0, 2.0].into()));
+    for time in [-0.1, -0.05, 0.0] {
+        fleet.handle_drone_pose(time, 0, [3.0, 3.0, 2.0].into());
+    }
     let long = "x".repeat(MAX_ID_BYTES + 1);
     let sightings = [
         ("a", [1.0, 1.0, 0.0]),
@@ -48,7 +50,9 @@ fn assets_and_priorities_beyond_the_limits_are_refused() {
     let mut fleet = Fleet::new(config(1), 0);
     let ids: Vec<String> = (0..=MAX_PRIORITIES).map(|id| id.to_string()).collect();
     fleet.handle_assets(0.0, ids[..MAX_ASSETS + 2].iter().map(|id| (id.as_str(), Position::origin())));
-    ids.iter().for_each(|id| fleet.set_priority(id, Some(2)));
+    for id in &ids {
+        fleet.set_priority(id, Some(2));
+    }
     fleet.set_priority("0", Some(3));
     assert_eq!(rejections(&fleet), [(Cause::TooManyAssets, 2), (Cause::TooManyPriorities, 1)]);
     assert_eq!((fleet.health(0.0).assets.len(), fleet.kappa("0")), (MAX_ASSETS, 3));

@@ -148,7 +148,9 @@ impl Lab {
     }
 
     fn run(&mut self, seconds: f64) {
-        (0..(seconds * 20.0) as usize).for_each(|_| self.step());
+        for _ in 0..(seconds * 20.0) as usize {
+            self.step();
+        }
     }
 
     fn run_until(&mut self, mut is_done: impl FnMut(&Self) -> bool) {

@@ -36,7 +36,9 @@ fn refinement_that_gains_nothing_rests_ever_longer_until_the_demand_changes() {
         Lab::flying(Config { refine: true, min_gain: 1.0, refine_time_limit: 5.0, ..config(3) }, &scattered(8));
     let steps_refining = |lab: &mut Lab, steps: usize| {
         let step = |_: &usize| {
-            lab.robots.values_mut().for_each(|at| at.x += 0.02);
+            for at in lab.robots.values_mut() {
+                at.x += 0.02;
+            }
             lab.step();
             lab.health().activity.refining
         };
@@ -58,7 +60,9 @@ fn a_bound_survives_small_motion_stays_true_and_is_dropped_when_the_problem_chan
     assert_eq!(lab.plan().plan.lower_bound, None);
     lab.settle();
     // Moving every robot towards the middle shrinks the optimum.
-    lab.robots.values_mut().for_each(|at| *at += (Point::new(10.0, 10.0) - *at) * 0.004);
+    for at in lab.robots.values_mut() {
+        *at += (Point::new(10.0, 10.0) - *at) * 0.004;
+    }
     lab.run(0.2);
     let plan = lab.plan();
     let relaxed = crate::Problem { separation: 0.0, ..plan.snapshot.problem.clone() };
@@ -77,7 +81,9 @@ fn a_refined_plan_counts_as_fast_once_it_is_refitted_to_other_demand_or_limits()
         lab.settle();
         // No search may take the credit.
         lab.fleet().config.min_gain = 1.0;
-        lab.robots.values_mut().for_each(|at| at.x += 0.01);
+        for at in lab.robots.values_mut() {
+            at.x += 0.01;
+        }
         lab.run(0.2);
         assert_eq!(lab.plan().method, Method::Best);
         change(&mut lab);
@@ -109,7 +115,9 @@ fn refinement_is_cancelled_by_a_real_change_only() {
         lab.fleet().config.refine = true;
         let now = lab.now;
         let job = lab.fleet().poll_job(now).filter(|job| job.lane == Lane::Refine).unwrap();
-        lab.robots.values_mut().for_each(|at| *at += Vector::x() * shift);
+        for at in lab.robots.values_mut() {
+            *at += Vector::x() * shift;
+        }
         lab.fleet().set_priority("r0", Some(kappa));
         lab.run(0.2);
         assert_eq!(job.is_cancelled(), cancelled);
@@ -121,7 +129,9 @@ fn replan_adopts_a_gain_below_min_gain() {
     let mut lab = Lab::flying(Config { min_gain: 1.0, replan_time_limit: 0.01, ..config(8) }, &scattered(40));
     assert!(!lab.fleet().replan());
     lab.settle();
-    lab.robots.values_mut().for_each(|at| at.x *= 3.0);
+    for at in lab.robots.values_mut() {
+        at.x *= 3.0;
+    }
     lab.settle();
     let before = lab.plan().plan.area;
     assert!(lab.fleet().replan());

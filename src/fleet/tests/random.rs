@@ -25,7 +25,8 @@ fn disturb(lab: &mut Lab, side: f64, rng: &mut Rng) {
         34 => lab.fleet().set_hold(rng.u8(..4) == 0),
         35 => lab.reconfigure(|config| config.separation = 0.5 + rng.f64()),
         36 => lab.reconfigure(|config| {
-            (config.min_altitude, config.max_altitude) = (0.3 + rng.f64(), 1.5 + 10.0 * rng.f64())
+            config.min_altitude = 0.3 + rng.f64();
+            config.max_altitude = 1.5 + 10.0 * rng.f64();
         }),
         38 => lab.reconfigure(|config| {
             config.horizontal_acceleration = 0.3 + 6.0 * rng.f64().powi(2);
@@ -82,10 +83,14 @@ fn fly(seed: u64) -> u64 {
     let margin = 0.1 * f64::from(rng.u8(..3));
     let config = Config { arena, margin, autostart: rng.bool(), land_below: 0.3, ready_above: 0.9, ..config(drones) };
     let mut lab = Lab::new(config, &poses, &robots);
-    lab.aircraft.iter_mut().for_each(|aircraft| aircraft.response = 0.08 + rng.f64().powi(3) * 0.92);
+    for aircraft in &mut lab.aircraft {
+        aircraft.response = 0.08 + rng.f64().powi(3) * 0.92;
+    }
     let drift = Vector::new(rng.f64() - 0.5, rng.f64() - 0.5) * 0.02;
     for _ in 0..400 {
-        lab.robots.values_mut().for_each(|at| *at += drift + Vector::new(rng.f64() - 0.5, rng.f64() - 0.5) * 0.1);
+        for at in lab.robots.values_mut() {
+            *at += drift + Vector::new(rng.f64() - 0.5, rng.f64() - 0.5) * 0.1;
+        }
         disturb(&mut lab, side, &mut rng);
         lab.step();
     }

@@ -18,7 +18,9 @@ fn scattered(count: usize, rng: &mut Rng) -> Vec<[f64; 2]> {
 fn run_noisy(lab: &mut Lab, ticks: usize, stride: usize, deviation: f64, rng: &mut Rng) {
     let homes = lab.robots.clone();
     for tick in 0..ticks {
-        lab.robots.iter_mut().for_each(|(id, at)| *at = homes[id] + gaussian(rng, deviation));
+        for (id, at) in &mut lab.robots {
+            *at = homes[id] + gaussian(rng, deviation);
+        }
         lab.tracking = tick % stride == 0;
         lab.step();
     }

@@ -1,6 +1,6 @@
 //! Drones that are not where they report, or not where they were sent.
 
-use super::roster::Absurdity;
+use super::roster::Implausibility;
 use super::*;
 
 const PADS: [[f64; 3]; 3] = [[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [4.0, 0.0, 0.0]];
@@ -12,7 +12,9 @@ fn fenced() -> Config {
 
 fn settled() -> Lab {
     let mut lab = Lab::new(fenced(), &PADS, &ROBOTS);
-    lab.aircraft.iter_mut().for_each(|aircraft| aircraft.response = 0.2);
+    for aircraft in &mut lab.aircraft {
+        aircraft.response = 0.2;
+    }
     lab.settle();
     lab
 }
@@ -102,17 +104,25 @@ fn a_drone_that_is_pushed_off_its_setpoint_is_made_way_for() {
 #[test]
 fn drones_that_report_one_spot_are_not_flown_even_if_one_is_late() {
     let mut lab = Lab::new(fenced(), &PADS, &ROBOTS);
-    lab.aircraft.iter_mut().for_each(|aircraft| aircraft.error = -aircraft.pose.coords);
-    lab.aircraft[1..].iter_mut().for_each(|aircraft| aircraft.reports = false);
+    for aircraft in &mut lab.aircraft {
+        aircraft.error = -aircraft.pose.coords;
+    }
+    for aircraft in &mut lab.aircraft[1..] {
+        aircraft.reports = false;
+    }
     lab.run(0.3);
-    lab.aircraft.iter_mut().for_each(|aircraft| aircraft.reports = true);
+    for aircraft in &mut lab.aircraft {
+        aircraft.reports = true;
+    }
     lab.run(5.0);
     for (drone, pad) in lab.health().drones.iter().zip(PADS) {
         assert_eq!(drone.phase, Phase::Refused);
         assert!(drone.reason.describe(&fenced()).contains("origin"));
         assert!(lab.aircraft.iter().any(|aircraft| aircraft.pose == pad.into()));
     }
-    lab.aircraft.iter_mut().for_each(|aircraft| aircraft.error = Vector3::zeros());
+    for aircraft in &mut lab.aircraft {
+        aircraft.error = Vector3::zeros();
+    }
     lab.run(1.0);
     lab.settle();
     assert!(lab.is_covered());
@@ -124,7 +134,8 @@ fn a_pose_far_outside_is_not_flown_on_the_ground_or_in_the_air() {
         let mut lab = Lab::new(fenced(), &PADS, &ROBOTS);
         lab.aircraft[0].error = error;
         lab.run(2.0);
-        assert_eq!((lab.health().drones[0].reason, lab.setpoints[0]), (Reason::Absurd(Absurdity::FarOutside), None));
+        assert_eq!(lab.health().drones[0].reason, Reason::Implausible(Implausibility::FarOutside));
+        assert_eq!(lab.setpoints[0], None);
 
         let mut lab = settled();
         let place = lab.setpoints[0];
@@ -161,7 +172,7 @@ fn two_drones_whose_poses_are_swapped_stay_where_they_are() {
     lab.aircraft[2].error = -between;
     lab.run(3.0);
     assert_eq!([lab.setpoints[0], lab.setpoints[2]], [places[0], places[2]]);
-    assert_eq!(lab.health().drones[0].reason, Reason::Absurd(Absurdity::Swapped(2)));
+    assert_eq!(lab.health().drones[0].reason, Reason::Implausible(Implausibility::Swapped(2)));
 }
 
 #[test]
