@@ -4,6 +4,9 @@ use pathfinding::prelude::{Matrix, kuhn_munkres_min};
 
 use crate::geometry::{Disk, distance_squared};
 
+/// The matching needs whole numbers. The largest cost becomes this, so that the sum over a fleet fits in 64 bits.
+const COST_STEPS: f64 = 1e15;
+
 /// For each drone, the disk that its footprint should become, by the least sum of squared distances. A change of
 /// radius counts `radius_weight` times its length. A drone without a disk shrinks to `idle_radius` where it is.
 /// Before there are footprints, the disks go to the drones in order.
@@ -22,6 +25,6 @@ pub(super) fn assign(
     };
     let costs = Matrix::from_fn(footprints.len(), footprints.len(), cost);
     let largest = costs.values().copied().fold(f64::MIN_POSITIVE, f64::max);
-    let (_, order) = kuhn_munkres_min(&costs.map(|cost| (cost / largest * 1e15) as i64));
+    let (_, order) = kuhn_munkres_min(&costs.map(|cost| (cost / largest * COST_STEPS) as i64));
     order.into_iter().map(|disk| disks.get(disk).copied()).collect()
 }

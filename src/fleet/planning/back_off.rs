@@ -32,6 +32,7 @@ impl BackOff {
 
     /// In seconds, before the next refinement.
     pub fn rest(self) -> f64 {
-        (self.seconds * RESTS[(self.jobs as usize).min(RESTS.len() - 1)]).min(LONGEST_REST)
+        let step = (self.jobs as usize).min(RESTS.len() - 1);
+        (self.seconds * RESTS[step]).min(LONGEST_REST)
     }
 }

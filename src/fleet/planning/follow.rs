@@ -11,11 +11,14 @@ use crate::fleet::config::Config;
 use crate::fleet::roster::{Drone, Phase};
 use crate::geometry::Disk;
 use crate::plan::{Plan, shortfall_penalty};
+use crate::problem::Asset;
 use crate::solve::{Method, refit};
 use crate::verify::covers;
 
 /// The share of its flight that a proposal must pay for at once. The rest is repaid as the present plan ages.
 const BURDEN_OF_PROOF: f64 = 0.7;
+/// As a share of the area: a smaller gain is only rounding.
+const LEAST_GAIN: f64 = 1e-6;
 
 /// Disks that a solver found for some earlier snapshot.
 #[derive(Clone)]
@@ -41,45 +44,61 @@ pub(crate) struct Follow {
 /// For each drone on hand. `None` for one that other drones leave no room for.
 type Placement = Vec<Option<(State, Disk)>>;
 
+/// The best arrangement so far.
+struct Choice {
+    plan: Plan,
+    /// `None` if there is no room for the idle drones.
+    placement: Option<Placement>,
+    method: Method,
+    is_proposed: bool,
+}
+
 impl Follow {
     /// The next plan, and whether it is a rearrangement.
     pub fn run(&self) -> Result<(FleetPlan, bool), Error> {
-        let problem = &self.snapshot.problem;
-        let present = self.present_disks();
-        let (slots, mut plan) = refit(problem, &present)?;
-        // A refit takes any spare slot for a new disk, but it should be the nearest drone's.
-        let woken = slots.iter().zip(&present).any(|(now, before)| now.is_some() && before.is_none());
-        let mut placement = self.place(if woken || self.reassign { self.assign(&plan.disks) } else { slots });
-        let mut method =
-            self.previous.as_ref().map_or(Method::Fast, |previous| self.credit(previous.method, &previous.snapshot));
-        let mut rearranged = false;
+        let mut choice = self.refit_present()?;
         for proposal in &self.proposals {
-            let (_, refitted) = refit(problem, &proposal.disks.iter().copied().map(Some).collect::<Vec<_>>())?;
-            let credit = self.credit(proposal.method, &proposal.snapshot);
-            let any_gain = proposal.any_gain || rearranged || self.footprints().is_none();
-            let min_gain = if any_gain { 0.0 } else { self.config.min_gain };
-            if self.is_better(&refitted, &plan, min_gain) && (proposal.any_gain || self.pays(&refitted, &plan)) {
-                if let Some(found) = self.place(self.assign(&refitted.disks)) {
-                    (plan, placement, method, rearranged) = (refitted, Some(found), credit, true);
-                }
-            } else if credit == Method::Best
-                && !self.is_better(&plan, &refitted, 0.0)
-                && !self.is_better(&refitted, &plan, 0.0)
-            {
-                // Refinement ended where the fleet already is.
-                method = Method::Best;
-            }
+            self.consider(proposal, &mut choice)?;
         }
-        let placement = placement.unwrap_or_else(|| {
-            let slots = parking::grid(problem, self.footprints().as_deref());
-            slots.into_iter().map(|disk| disk.map(|disk| (State::Active, disk))).collect()
-        });
-        let plan = Plan::new(problem, placement.iter().flatten().map(|&(_, disk)| disk).collect(), self.lower_bound)?;
+        let placement = choice.placement.unwrap_or_else(|| self.place_on_grid());
+        let disks = placement.iter().flatten().map(|&(_, disk)| disk).collect();
+        let plan = Plan::new(&self.snapshot.problem, disks, self.lower_bound)?;
         let targets = self.targets(&placement);
-        Ok((
-            FleetPlan { snapshot: self.snapshot.clone(), targets, plan, method },
-            rearranged && self.previous.is_some(),
-        ))
+        let rearranged = choice.is_proposed && self.previous.is_some();
+        Ok((FleetPlan { snapshot: self.snapshot.clone(), targets, plan, method: choice.method }, rearranged))
+    }
+
+    fn refit_present(&self) -> Result<Choice, Error> {
+        let present = self.present_disks();
+        let (slots, plan) = refit(&self.snapshot.problem, &present)?;
+        // A refit takes any spare slot for a new disk, but it should be the nearest drone's.
+        let has_new_disk = slots.iter().zip(&present).any(|(now, before)| now.is_some() && before.is_none());
+        let slots = if has_new_disk || self.reassign { self.assign(&plan.disks) } else { slots };
+        let method = match &self.previous {
+            Some(previous) => self.credit(previous.method, &previous.snapshot),
+            None => Method::Fast,
+        };
+        Ok(Choice { plan, placement: self.place(slots), method, is_proposed: false })
+    }
+
+    /// Makes `proposal` the choice, if it is worth a rearrangement.
+    fn consider(&self, proposal: &Proposal, choice: &mut Choice) -> Result<(), Error> {
+        let slots: Vec<_> = proposal.disks.iter().copied().map(Some).collect();
+        let (_, plan) = refit(&self.snapshot.problem, &slots)?;
+        let method = self.credit(proposal.method, &proposal.snapshot);
+        let any_gain = proposal.any_gain || choice.is_proposed || self.footprints().is_none();
+        let min_gain = if any_gain { 0.0 } else { self.config.min_gain };
+        let is_better = self.is_better(&plan, &choice.plan, min_gain);
+        if is_better && (proposal.any_gain || self.pays(&plan, &choice.plan)) {
+            let placement = self.place(self.assign(&plan.disks));
+            if placement.is_some() {
+                *choice = Choice { plan, placement, method, is_proposed: true };
+            }
+        } else if method == Method::Best && self.is_tie(&plan, &choice.plan) {
+            // Refinement ended where the fleet already is.
+            choice.method = Method::Best;
+        }
+        Ok(())
     }
 
     /// Disks that were chosen for other demand or limits owe their present form to the refit, whatever chose them.
@@ -100,12 +119,17 @@ impl Follow {
             let parked = self.previous_target(drone).filter(|target| target.state == State::Idle);
             parked.map(|target| target.disk.centre()).or(self.footprint(drone).map(|disk| disk.centre()))
         };
-        let disks =
-            parking::park(&self.snapshot.problem, &slots, &self.snapshot.drones.iter().map(home).collect::<Vec<_>>())?;
+        let homes: Vec<_> = self.snapshot.drones.iter().map(home).collect();
+        let disks = parking::park(&self.snapshot.problem, &slots, &homes)?;
         // A blocked drone may be on its way to a parking place that another should take.
         let disks = if self.reassign { self.assign(&disks) } else { disks.into_iter().map(Some).collect() };
         let state = |disk: Disk| if slots.contains(&Some(disk)) { State::Active } else { State::Idle };
         Some(disks.into_iter().map(|disk| disk.map(|disk| (state(disk), disk))).collect())
+    }
+
+    fn place_on_grid(&self) -> Placement {
+        let slots = parking::grid(&self.snapshot.problem, self.footprints().as_deref());
+        slots.into_iter().map(|disk| disk.map(|disk| (State::Active, disk))).collect()
     }
 
     /// Under the setpoints of the drones on hand. `None` if they have none yet.
@@ -136,7 +160,11 @@ impl Follow {
     }
 
     fn is_better(&self, new: &Plan, old: &Plan, min_gain: f64) -> bool {
-        (self.penalty(new), new.area) < (self.penalty(old), old.area * (1.0 - min_gain.max(1e-6)))
+        (self.penalty(new), new.area) < (self.penalty(old), old.area * (1.0 - min_gain.max(LEAST_GAIN)))
+    }
+
+    fn is_tie(&self, a: &Plan, b: &Plan) -> bool {
+        !self.is_better(a, b, 0.0) && !self.is_better(b, a, 0.0)
     }
 
     /// Whether `new` is still the better one with the flights to both counted.
@@ -148,36 +176,32 @@ impl Follow {
     }
 
     fn targets(&self, placement: &Placement) -> Vec<Target> {
-        let problem = &self.snapshot.problem;
         let target = |(drone, known): (usize, &Drone)| {
-            let placed = self.snapshot.drones.binary_search(&drone).ok().and_then(|slot| placement[slot]);
-            let Some((state, disk)) = placed else {
-                let state = match known.phase {
-                    Phase::Silent => State::Silent,
-                    phase if phase.is_faulty() || phase.is_on_hand() => State::Stuck,
-                    _ => State::OffDuty,
-                };
-                return known.location().map(|at| Target {
-                    drone,
-                    state,
-                    disk: Disk::at(at.xy(), 0.0),
-                    z: at.z,
-                    assets: Vec::new(),
-                });
-            };
-            let inside = problem
-                .assets
-                .iter()
-                .zip(0..)
-                .filter(|(asset, _)| covers(&disk, asset.position(), problem.margin) && asset.kappa > 0);
-            Some(Target {
-                drone,
-                state,
-                disk,
-                z: self.config.height_for(disk.radius),
-                assets: inside.map(|(_, index)| index).collect(),
-            })
+            let slot = self.snapshot.drones.binary_search(&drone).ok();
+            match slot.and_then(|slot| placement[slot]) {
+                Some((state, disk)) => Some(self.placed_target(drone, state, disk)),
+                None => unplaced_target(drone, known),
+            }
         };
         self.drones.iter().enumerate().filter_map(target).collect()
     }
+
+    fn placed_target(&self, drone: usize, state: State, disk: Disk) -> Target {
+        let problem = &self.snapshot.problem;
+        let is_served = |asset: &Asset| covers(&disk, asset.position(), problem.margin) && asset.kappa > 0;
+        let served = problem.assets.iter().zip(0..).filter(|(asset, _)| is_served(asset));
+        let assets = served.map(|(_, index)| index).collect();
+        Target { drone, state, disk, z: self.config.height_for(disk.radius), assets }
+    }
+}
+
+/// For a drone without a disk. `None` if it has never been seen.
+fn unplaced_target(drone: usize, known: &Drone) -> Option<Target> {
+    let at = known.location()?;
+    let state = match known.phase {
+        Phase::Silent => State::Silent,
+        phase if phase.is_faulty() || phase.is_on_hand() => State::Stuck,
+        _ => State::OffDuty,
+    };
+    Some(Target { drone, state, disk: Disk::at(at.xy(), 0.0), z: at.z, assets: Vec::new() })
 }

@@ -12,6 +12,9 @@ use crate::plan::Plan;
 use crate::solve::{Options, WORK_PER_SECOND, solve, solve_with_progress};
 use crate::text::panic_message;
 
+/// In seconds: what a follow job stands for in virtual time.
+const FOLLOW_TIME: f64 = 1e-3;
+
 /// Jobs in different lanes never wait for each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Lane {
@@ -49,7 +52,7 @@ impl Job {
     /// Replaces the time limit by an amount of work, so that the result depends on the seed alone.
     /// Returns the time that the job stands for.
     pub fn make_repeatable(&mut self) -> f64 {
-        let Task::Solve { options, .. } = &mut self.task else { return 1e-3 };
+        let Task::Solve { options, .. } = &mut self.task else { return FOLLOW_TIME };
         let seconds = options.time_limit.take().as_ref().map_or(0.0, Duration::as_secs_f64);
         options.work_limit = Some((seconds * WORK_PER_SECOND) as u64);
         seconds

@@ -9,6 +9,7 @@ mod fleet_plan;
 mod flight;
 mod follow;
 mod job;
+mod lanes;
 mod parking;
 mod snapshot;
 
@@ -20,20 +21,23 @@ pub(crate) use fleet_plan::{FleetPlan, State, Target};
 use follow::{Follow, Proposal};
 use job::{Finding, Task};
 pub(crate) use job::{Job, Lane, Outcome};
+use lanes::{LaneState, Lanes};
 pub(super) use snapshot::Situation;
 use snapshot::{Snapshot, Version};
 
 use super::roster::Drone;
 use super::tracking::Change;
-use crate::solve::{Cancel, Inertia, Method, Options};
+use crate::solve::{Inertia, Method, Options};
 
-/// The least time between two searches, and before a failed lane is tried again.
+/// In seconds: the least time between two searches, and before a failed lane is tried again.
 const PAUSE: f64 = 0.2;
+/// In seconds: how often to look whether a search is due.
+const SEARCH_POLL: f64 = PAUSE / 10.0;
 /// A search that follows so many seconds without any answers something new, and gets all of its time.
 const LULL: f64 = 1.0;
 /// The share of `refine.time_limit` that a scene gets until it has stood still through one refinement.
 const TRIAL_SHARE: f64 = 0.02;
-/// How long the demand must stand before it is worth refining for.
+/// In seconds: how long the demand must stand before it is worth refining for.
 const SETTLING_TIME: f64 = 0.3;
 /// A scene whose flight weight has fallen to this share is searched again, even if nothing has drifted.
 const CALMER: f64 = 0.25;
@@ -41,6 +45,8 @@ const CALMER: f64 = 0.25;
 const DRIFT_TO_SEARCH: f64 = 0.02;
 const DRIFT_TO_REFINE: f64 = 0.05;
 const DRIFT_TO_CANCEL: f64 = 0.3;
+/// In metres. A drift is still finite over a plan without area.
+const LEAST_RADIUS: f64 = 1e-9;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Activity {
@@ -48,20 +54,6 @@ pub(crate) struct Activity {
     pub refining: bool,
     pub failures: u64,
     pub last_failure: String,
-}
-
-#[derive(Default)]
-struct LaneState {
-    busy: bool,
-    cancel: Cancel,
-    /// What its last job worked on.
-    snapshot: Option<Arc<Snapshot>>,
-    not_before: f64,
-    /// When its last job ended.
-    ended: f64,
-    back_off: BackOff,
-    /// Whether its next job starts from nothing and need not save `min_gain`.
-    afresh: bool,
 }
 
 #[derive(Default)]
@@ -77,7 +69,7 @@ pub(super) struct Planning {
     reassign: bool,
     proposals: Vec<Proposal>,
     bound: Option<(Arc<Snapshot>, f64)>,
-    lanes: [LaneState; 3],
+    lanes: Lanes,
     /// Of the last search.
     flight_weight: f64,
     /// Whether the last refinement had only its trial's share of time.
@@ -88,9 +80,7 @@ pub(super) struct Planning {
 
 impl Planning {
     pub fn new(seed: u64) -> Self {
-        let mut planning = Self { seed, ..Self::default() };
-        planning.lanes.iter_mut().for_each(|lane| lane.not_before = f64::NEG_INFINITY);
-        planning
+        Self { seed, ..Self::default() }
     }
 
     pub fn plan(&self) -> Option<&Arc<FleetPlan>> {
@@ -106,14 +96,15 @@ impl Planning {
         self.outdated = true;
         if change == Change::Demand {
             self.version.demand += 1;
-            self.lanes[Lane::Refine as usize].cancel.cancel();
+            self.lanes.refine.cancel.cancel();
         }
     }
 
     /// A drone that is out may still move.
     pub fn note_keep_out(&mut self, drones: &[Drone]) {
-        let planned = self.snapshot.as_ref().map(|snapshot| &snapshot.problem.keep_out);
-        if planned.is_some_and(|planned| !planned.iter().copied().eq(drones.iter().flat_map(Drone::keep_out))) {
+        let Some(snapshot) = &self.snapshot else { return };
+        let planned = snapshot.problem.keep_out.iter().copied();
+        if !planned.eq(drones.iter().flat_map(Drone::keep_out)) {
             self.note(Change::Motion);
         }
     }
@@ -123,7 +114,7 @@ impl Planning {
         self.snapshot = None;
         self.outdated = true;
         self.version.limits += 1;
-        self.lanes[Lane::Refine as usize].cancel.cancel();
+        self.lanes.refine.cancel.cancel();
     }
 
     pub fn reassign(&mut self) {
@@ -132,27 +123,28 @@ impl Planning {
     }
 
     pub fn start_afresh(&mut self) {
-        for lane in &mut self.lanes[Lane::Search as usize..] {
+        for lane in [&mut self.lanes.search, &mut self.lanes.refine] {
             lane.afresh = true;
             lane.cancel.cancel();
         }
     }
 
     pub fn poll_job(&mut self, situation: &Situation) -> Option<Job> {
-        let now = situation.now;
-        [Lane::Follow, Lane::Search, Lane::Refine].into_iter().find_map(|lane| {
-            let state = &self.lanes[lane as usize];
-            if state.busy || now < state.not_before {
-                return None;
-            }
-            let task = match lane {
-                Lane::Follow => self.follow(situation)?,
-                Lane::Search => self.search(now, situation)?,
-                Lane::Refine => self.refine(now, situation)?,
-            };
-            self.lanes[lane as usize].busy = true;
-            Some(Job { lane, task })
-        })
+        [Lane::Follow, Lane::Search, Lane::Refine].into_iter().find_map(|lane| self.poll_lane(lane, situation))
+    }
+
+    fn poll_lane(&mut self, lane: Lane, situation: &Situation) -> Option<Job> {
+        let state = self.lanes.get_mut(lane);
+        if state.busy || situation.now < state.not_before {
+            return None;
+        }
+        let task = match lane {
+            Lane::Follow => self.follow(situation)?,
+            Lane::Search => self.search(situation)?,
+            Lane::Refine => self.refine(situation)?,
+        };
+        self.lanes.get_mut(lane).busy = true;
+        Some(Job { lane, task })
     }
 
     fn snapshot(&mut self, situation: &Situation) -> Arc<Snapshot> {
@@ -161,7 +153,8 @@ impl Planning {
 
     fn follow(&mut self, situation: &Situation) -> Option<Task> {
         // The first plan waits for the first search, or for its failure.
-        if !self.outdated || self.plan.is_none() && self.proposals.is_empty() && self.activity.failures == 0 {
+        let awaits_search = self.plan.is_none() && self.proposals.is_empty() && self.activity.failures == 0;
+        if !self.outdated || awaits_search {
             return None;
         }
         self.outdated = false;
@@ -178,64 +171,80 @@ impl Planning {
     }
 
     /// How far the plan's assets have drifted since the lane's last job, in typical radii.
-    fn drift_since(&self, lane: Lane) -> f64 {
-        let both = self.plan.as_ref().zip(self.lanes[lane as usize].snapshot.as_ref());
-        both.map_or(f64::INFINITY, |(plan, earlier)| plan.snapshot.drift(earlier) / plan.typical_radius().max(1e-9))
+    fn drift_since(&self, lane: &LaneState) -> f64 {
+        let (Some(plan), Some(earlier)) = (&self.plan, &lane.snapshot) else { return f64::INFINITY };
+        plan.snapshot.drift(earlier) / plan.typical_radius().max(LEAST_RADIUS)
     }
 
-    fn search(&mut self, now: f64, situation: &Situation) -> Option<Task> {
-        let state = &self.lanes[Lane::Search as usize];
-        let config = situation.config;
+    fn search(&mut self, situation: &Situation) -> Option<Task> {
+        let Situation { now, config, .. } = *situation;
         let weight = self.plan.as_ref().map_or(0.0, |plan| flight::weight(plan, config));
-        let calmer = weight < CALMER * self.flight_weight;
-        let snapshot = match &self.plan {
-            Some(plan) if state.afresh || calmer || self.drift_since(Lane::Search) > DRIFT_TO_SEARCH => {
-                Some(Arc::new(plan.snapshot.later(flight::search_ahead(plan))))
-            }
-            None if state.snapshot.is_none() => Some(self.snapshot(situation)),
-            _ => None,
+        let Some(snapshot) = self.snapshot_to_search(weight, situation) else {
+            self.lanes.search.not_before = now + SEARCH_POLL;
+            return None;
         };
-        self.lanes[Lane::Search as usize].not_before = now + if snapshot.is_some() { PAUSE } else { PAUSE / 10.0 };
-        let snapshot = snapshot?;
         self.flight_weight = weight;
-        let placed = self.plan.iter().flat_map(|plan| &plan.targets).filter(|target| target.state.is_flying());
-        let footprints = placed.filter_map(|target| flight::footprint(&situation.drones[target.drone], config));
-        let inertia = (weight > 0.0).then(|| Inertia { footprints: footprints.collect(), weight });
-        let options = Options { method: Method::Fast, inertia, ..Options::default() };
-        let state = &mut self.lanes[Lane::Search as usize];
+        let state = &mut self.lanes.search;
+        state.not_before = now + PAUSE;
         if state.afresh || self.plan.is_none() || now - state.ended > LULL {
             state.back_off = BackOff::default();
         }
         let seconds = config.replan_time_limit * state.back_off.search_share();
+        let options = Options { method: Method::Fast, inertia: self.inertia(weight, situation), ..Options::default() };
         Some(self.solve(Lane::Search, snapshot, options, seconds))
     }
 
-    fn refine(&mut self, now: f64, situation: &Situation) -> Option<Task> {
-        let (plan, config) = (self.plan.as_ref()?, situation.config);
-        let settled = plan.snapshot.version == self.version && now - self.version_since >= SETTLING_TIME;
-        if !(config.refine && settled) || self.lanes[Lane::Search as usize].afresh {
+    /// `None` if no search is due.
+    fn snapshot_to_search(&mut self, flight_weight: f64, situation: &Situation) -> Option<Arc<Snapshot>> {
+        let state = &self.lanes.search;
+        let is_calmer = flight_weight < CALMER * self.flight_weight;
+        match &self.plan {
+            Some(plan) if state.afresh || is_calmer || self.drift_since(state) > DRIFT_TO_SEARCH => {
+                Some(Arc::new(plan.snapshot.later(flight::search_ahead(plan))))
+            }
+            None if state.snapshot.is_none() => Some(self.snapshot(situation)),
+            _ => None,
+        }
+    }
+
+    /// `None` if flight is free.
+    fn inertia(&self, weight: f64, situation: &Situation) -> Option<Inertia> {
+        let Situation { config, drones, .. } = *situation;
+        let placed = self.plan.iter().flat_map(|plan| &plan.targets).filter(|target| target.state.is_flying());
+        let footprints = placed.filter_map(|target| flight::footprint(&drones[target.drone], config));
+        (weight > 0.0).then(|| Inertia { footprints: footprints.collect(), weight })
+    }
+
+    fn refine(&mut self, situation: &Situation) -> Option<Task> {
+        let Situation { now, config, .. } = *situation;
+        let plan = self.plan.as_ref()?;
+        let is_settled = plan.snapshot.version == self.version && now - self.version_since >= SETTLING_TIME;
+        if !config.refine || !is_settled || self.lanes.search.afresh {
             return None;
         }
-        let drift = self.drift_since(Lane::Refine);
-        let state = &mut self.lanes[Lane::Refine as usize];
-        if state.afresh || state.snapshot.as_ref().is_none_or(|refined| refined.version != self.version) {
+        let drift = self.drift_since(&self.lanes.refine);
+        let state = &mut self.lanes.refine;
+        let is_new_problem = state.snapshot.as_ref().is_none_or(|refined| refined.version != self.version);
+        if state.afresh || is_new_problem {
             state.back_off = BackOff::default();
         }
-        let is_due = (drift > DRIFT_TO_REFINE || self.was_trial && drift <= DRIFT_TO_SEARCH)
-            && now >= state.ended + state.back_off.rest();
+        let has_passed_trial = self.was_trial && drift <= DRIFT_TO_SEARCH;
+        let has_rested = now >= state.ended + state.back_off.rest();
+        let is_due = has_rested && (drift > DRIFT_TO_REFINE || has_passed_trial);
         if !(state.afresh || is_due) {
             state.not_before = now + PAUSE;
             return None;
         }
         self.was_trial = drift > DRIFT_TO_SEARCH && !state.afresh;
-        let seconds = config.refine_time_limit * if self.was_trial { TRIAL_SHARE } else { 1.0 };
         self.activity.refining = true;
+        let share = if self.was_trial { TRIAL_SHARE } else { 1.0 };
+        let snapshot = plan.snapshot.with_headroom(&plan.plan.disks);
         let options = Options { method: Method::Best, alpha: config.refine_alpha, ..Options::default() };
-        Some(self.solve(Lane::Refine, plan.snapshot.with_headroom(&plan.plan.disks), options, seconds))
+        Some(self.solve(Lane::Refine, snapshot, options, config.refine_time_limit * share))
     }
 
     fn solve(&mut self, lane: Lane, snapshot: Arc<Snapshot>, options: Options, seconds: f64) -> Task {
-        let state = &mut self.lanes[lane as usize];
+        let state = self.lanes.get_mut(lane);
         let any_gain = std::mem::take(&mut state.afresh);
         let warm = self.plan.as_ref().filter(|_| !any_gain || lane == Lane::Refine);
         state.snapshot = Some(snapshot.clone());
@@ -252,40 +261,51 @@ impl Planning {
     }
 
     pub fn handle_outcome(&mut self, now: f64, outcome: Outcome) {
-        let state = &mut self.lanes[outcome.lane as usize];
-        state.busy = !outcome.last;
+        let Outcome { lane, last, result } = outcome;
+        let state = self.lanes.get_mut(lane);
+        state.busy = !last;
         state.ended = now;
-        if outcome.lane == Lane::Refine {
+        if lane == Lane::Refine {
             self.activity.refining = state.busy;
         }
-        match outcome.result {
+        match result {
             Ok(Finding::Plan { plan, rearranged }) => self.adopt(now, plan, rearranged),
-            Ok(Finding::Proposal { proposal, lower_bound }) => {
-                if proposal.snapshot.version.limits != self.version.limits && self.plan.is_some() {
-                    return;
-                }
-                if let Some(bound) = lower_bound.filter(|_| outcome.lane == Lane::Refine) {
-                    self.bound = Some((proposal.snapshot.clone(), bound));
-                }
-                self.proposals.retain(|waiting| waiting.method != proposal.method);
-                self.proposals.push(proposal);
-                self.outdated = true;
-            }
-            Err(failure) => {
-                // Refinement is a luxury, and waits for the next change.
-                if outcome.lane != Lane::Refine {
-                    (state.not_before, state.snapshot, self.outdated) = (now + PAUSE, None, true);
-                }
-                self.activity.failures += 1;
-                self.activity.last_failure = format!("{:?} {failure}", outcome.lane);
-            }
+            Ok(Finding::Proposal { proposal, lower_bound }) => self.propose(lane, proposal, lower_bound),
+            Err(failure) => self.note_failure(now, lane, &failure),
         }
+    }
+
+    fn propose(&mut self, lane: Lane, proposal: Proposal, lower_bound: Option<f64>) {
+        let is_stale = proposal.snapshot.version.limits != self.version.limits;
+        if is_stale && self.plan.is_some() {
+            return;
+        }
+        if lane == Lane::Refine
+            && let Some(bound) = lower_bound
+        {
+            self.bound = Some((proposal.snapshot.clone(), bound));
+        }
+        self.proposals.retain(|waiting| waiting.method != proposal.method);
+        self.proposals.push(proposal);
+        self.outdated = true;
+    }
+
+    fn note_failure(&mut self, now: f64, lane: Lane, failure: &str) {
+        // Refinement is a luxury, and waits for the next change.
+        if lane != Lane::Refine {
+            let state = self.lanes.get_mut(lane);
+            state.not_before = now + PAUSE;
+            state.snapshot = None;
+            self.outdated = true;
+        }
+        self.activity.failures += 1;
+        self.activity.last_failure = format!("{lane:?} {failure}");
     }
 
     fn adopt(&mut self, now: f64, plan: FleetPlan, rearranged: bool) {
         if plan.snapshot.version.limits != self.version.limits {
             // Without a plan, nothing else would call for another search.
-            self.lanes[Lane::Search as usize].snapshot = None;
+            self.lanes.search.snapshot = None;
             return;
         }
         if self.plan.as_ref().is_none_or(|former| former.snapshot.version != plan.snapshot.version) {
@@ -293,12 +313,12 @@ impl Planning {
         }
         if rearranged {
             let lane = if plan.method == Method::Best { Lane::Refine } else { Lane::Search };
-            self.lanes[lane as usize].back_off.note_gain();
+            self.lanes.get_mut(lane).back_off.note_gain();
+            self.activity.rearrangements += 1;
         }
         self.plan = Some(Arc::new(plan));
-        self.activity.rearrangements += u64::from(rearranged);
-        if self.drift_since(Lane::Refine) > DRIFT_TO_CANCEL {
-            self.lanes[Lane::Refine as usize].cancel.cancel();
+        if self.drift_since(&self.lanes.refine) > DRIFT_TO_CANCEL {
+            self.lanes.refine.cancel.cancel();
         }
     }
 }

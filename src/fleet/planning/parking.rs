@@ -36,6 +36,12 @@ pub(super) fn grid(problem: &Problem, footprints: Option<&[Disk]>) -> Vec<Option
         places.filter(|&place| clearance.allows(place)).map(|place| Disk::at(place, problem.min_radius)).collect();
     disks.sort_by_key(|disk| distance_squared(disk.centre(), middle).to_bits());
     disks.truncate(drones);
+    widen_over_assets(&mut disks, problem);
+    assign(drones, footprints, &disks, problem.min_radius, 0.0)
+}
+
+/// Each asset goes to the κ disks that are nearest to it.
+fn widen_over_assets(disks: &mut [Disk], problem: &Problem) {
     let mut nearest: Vec<usize> = (0..disks.len()).collect();
     for asset in &problem.assets {
         nearest.sort_by_key(|&index| distance_squared(disks[index].centre(), asset.position()).to_bits());
@@ -44,5 +50,4 @@ pub(super) fn grid(problem: &Problem, footprints: Option<&[Disk]>) -> Vec<Option
             disks[index].radius = disks[index].radius.max(needed).min(problem.max_radius);
         }
     }
-    assign(drones, footprints, &disks, problem.min_radius, 0.0)
 }

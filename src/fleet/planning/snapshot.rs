@@ -9,6 +9,12 @@ use crate::fleet::tracking::{Assets, Estimate};
 use crate::geometry::{Disk, distance};
 use crate::problem::{Asset, Problem};
 
+// In multiples of the largest radius: the headroom that refinement gets, unless a disk is already this wide.
+const HEADROOM: f64 = 1.1;
+const NEAR_LARGEST: f64 = 0.9;
+/// A bound that drift has brought down to this share of itself says too little to be shown.
+const LEAST_CARRIED: f64 = 0.8;
+
 /// What planning may look at.
 pub(in crate::fleet) struct Situation<'a> {
     pub now: f64,
@@ -44,15 +50,16 @@ impl Snapshot {
         let Situation { now, config, assets: tracked, drones } = *situation;
         // A plan is flown from the next tick on.
         let lead = config.period() + config.look_ahead() + config.controller_lag;
-        let (mut ids, mut estimates, mut assets) = (Vec::new(), Vec::new(), Vec::new());
+        let mut ids = Vec::new();
+        let mut estimates = Vec::new();
+        let mut assets = Vec::new();
         for asset in tracked.iter(now, config.default_kappa) {
             let ahead = config.arena.clamp(asset.estimate.after(lead));
             ids.push(asset.id.clone());
             estimates.push(asset.estimate);
             assets.push(Asset::new(ahead.x, ahead.y, asset.kappa));
         }
-        let on_hand = |&index: &usize| drones[index].phase.is_on_hand();
-        let on_hand: Vec<usize> = (0..drones.len()).filter(on_hand).collect();
+        let on_hand: Vec<usize> = (0..drones.len()).filter(|&index| drones[index].phase.is_on_hand()).collect();
         let problem = Problem {
             separation: config.planned_separation(),
             margin: config.margin,
@@ -80,11 +87,11 @@ impl Snapshot {
         self.estimates.iter().map(|estimate| estimate.velocity.norm()).sum::<f64>() / self.estimates.len().max(1) as f64
     }
 
-    /// The same with a tenth more on the largest radius, unless `disks` come near it. A bound for that survives drift.
+    /// The same with headroom on the largest radius, unless `disks` come near it. A bound for that survives drift.
     pub(super) fn with_headroom(self: &Arc<Self>, disks: &[Disk]) -> Arc<Self> {
         let mut roomy = self.clone();
-        if disks.iter().all(|disk| disk.radius < 0.9 * self.problem.max_radius) {
-            Arc::make_mut(&mut roomy).problem.max_radius *= 1.1;
+        if disks.iter().all(|disk| disk.radius < NEAR_LARGEST * self.problem.max_radius) {
+            Arc::make_mut(&mut roomy).problem.max_radius *= HEADROOM;
         }
         roomy
     }
@@ -98,7 +105,7 @@ impl Snapshot {
         pairs.map(|(now, then)| distance(now.position(), then.position())).fold(0.0, f64::max)
     }
 
-    /// What is left of a lower bound for `earlier`, unless drift has eaten a fifth of it.
+    /// What is left of a lower bound for `earlier`, unless drift has eaten too much of it.
     ///
     /// Growing each disk of a cover for today by the drift δ covers the earlier positions, and adds at most δ√m to
     /// the root of Σr². The grown disks must be allowed, or one that is not must exceed the bound by itself.
@@ -107,9 +114,11 @@ impl Snapshot {
         if drift == 0.0 {
             return Some(bound);
         }
-        let allowed = self.problem.max_radius + drift <= earlier.problem.max_radius;
-        let root = (bound / PI).sqrt().min(if allowed { f64::INFINITY } else { earlier.problem.max_radius })
-            - drift * (self.problem.drones as f64).sqrt();
-        Some(PI * root.max(0.0).powi(2)).filter(|&carried| carried > 0.8 * bound)
+        let is_growth_allowed = self.problem.max_radius + drift <= earlier.problem.max_radius;
+        let cap = if is_growth_allowed { f64::INFINITY } else { earlier.problem.max_radius };
+        let growth = drift * (self.problem.drones as f64).sqrt();
+        let root = (bound / PI).sqrt().min(cap) - growth;
+        let carried = PI * root.max(0.0).powi(2);
+        (carried > LEAST_CARRIED * bound).then_some(carried)
     }
 }
