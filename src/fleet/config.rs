@@ -3,8 +3,9 @@
 use crate::geometry::{Disk, Rect};
 
 pub(crate) const MAX_DRONES: usize = 128;
-/// In seconds: the least and the most that plans are made ahead of the setpoints.
-const LOOK_AHEAD: (f64, f64) = (0.5, 1.4);
+// In seconds: the least and the most that plans are made ahead of the setpoints.
+const MIN_LOOK_AHEAD: f64 = 0.5;
+const MAX_LOOK_AHEAD: f64 = 1.4;
 /// In multiples of √(margin / acceleration).
 const LOOK_AHEAD_FOR_MARGIN: f64 = 2.2;
 /// The share of the controller's lag that a quicker answer makes up for.
@@ -60,7 +61,7 @@ impl Config {
     /// margin allows a gentler answer, and a lagging controller smooths a quick one.
     pub fn look_ahead(&self) -> f64 {
         let gentle = LOOK_AHEAD_FOR_MARGIN * (self.margin / self.horizontal_acceleration).sqrt();
-        let seconds = (gentle - LAG_MADE_UP * self.controller_lag).clamp(LOOK_AHEAD.0, LOOK_AHEAD.1);
+        let seconds = (gentle - LAG_MADE_UP * self.controller_lag).clamp(MIN_LOOK_AHEAD, MAX_LOOK_AHEAD);
         seconds.max(SHORTEST_LOOK_AHEAD * self.period())
     }
 

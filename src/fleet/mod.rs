@@ -25,8 +25,8 @@ pub(crate) use health::Health;
 pub(crate) use planning::{FleetPlan, Job, Lane, Outcome, State, Target};
 use planning::{Planning, Situation};
 pub(crate) use rejections::{Cause, MAX_FRAMES, MAX_ID_BYTES, MAX_PRIORITIES, Rejections};
-use roster::Roster;
 pub(crate) use roster::{Command, Drone, Phase, Reason};
+use roster::{Review, Roster};
 use safety::Safety;
 pub(crate) use setpoint::{Setpoint, Vector3};
 use tracking::Tracking;
@@ -43,6 +43,13 @@ const RIVAL_MEMORY: f64 = 1.5;
 /// A click steps κ up to this, and then back to 1.
 const MOST_CLICKED_KAPPA: u8 = 3;
 
+/// The last setpoint from elsewhere.
+struct Rival {
+    heard: f64,
+    drone: usize,
+    publishers: String,
+}
+
 pub(crate) struct Fleet {
     config: Config,
     tracking: Tracking,
@@ -51,8 +58,7 @@ pub(crate) struct Fleet {
     guidance: Guidance,
     safety: Safety,
     held: bool,
-    /// When setpoints from elsewhere were last heard, for which drone, and from whom.
-    rival: Option<(f64, usize, String)>,
+    rival: Option<Rival>,
     last_tick: Option<f64>,
     /// After a late tick, the drones have stopped on their last setpoints. Those brake for as long as the gap lasted.
     braking_until: f64,
@@ -158,15 +164,16 @@ impl Fleet {
 
     /// Someone else has sent a drone a setpoint. Two streams that stand still do no harm, so the fleet holds.
     pub fn handle_rival(&mut self, now: f64, drone: usize, publishers: String) {
-        self.rival = Some((now, drone, publishers));
+        self.rival = Some(Rival { heard: now, drone, publishers });
     }
 
     /// For the named drones, or for all. Returns whether each obeys, and what to tell the caller.
     pub fn command(&mut self, command: Command, names: &[String]) -> (bool, String) {
         let held = self.is_held();
+        let names = if names.is_empty() { &self.config.drones } else { names };
         let mut all_obey = true;
         let mut replies = Vec::new();
-        for name in if names.is_empty() { &self.config.drones } else { names } {
+        for name in names {
             let reply = match self.config.drones.iter().position(|known| known == name) {
                 Some(drone) => self.roster.command(drone, command, held, &self.config).map(String::from),
                 None => Err(format!("is no drone; there are {}", listed(&self.config.drones))),
@@ -215,7 +222,8 @@ impl Fleet {
     fn start_on_targets(&mut self) {
         let Some(plan) = self.planning.plan().filter(|_| !self.config.use_drone_poses) else { return };
         for target in plan.targets.iter().filter(|target| target.state.is_flying()) {
-            let (drones, position) = (self.roster.drones(), self.config.position_over(&target.disk));
+            let drones = self.roster.drones();
+            let position = self.config.position_over(&target.disk);
             let is_due = drones[target.drone].phase.is_on_hand() && drones[target.drone].setpoint.is_none();
             if is_due && self.safety.has_room_at(position, drones, &self.config) {
                 self.safety.start(target.drone, position, &self.config);
@@ -231,11 +239,23 @@ impl Fleet {
     /// Runs the stages, and moves the setpoints on by exactly one period, however late the call is.
     pub fn tick(&mut self, now: f64) {
         self.note_lateness(now);
-        self.rival.take_if(|(heard, ..)| now - *heard > RIVAL_MEMORY);
+        self.rival.take_if(|rival| now - rival.heard > RIVAL_MEMORY);
         self.start_on_targets();
         self.tracking.tick(now, &self.config);
         self.pass_on_change();
 
+        let review = self.review_roster(now);
+        let mut wishes = self.guide(now);
+        // A drone's first setpoint is its pose.
+        for &(drone, _) in &review.starts {
+            wishes[drone] = Wish::default();
+        }
+        self.safety.step(self.roster.drones(), &wishes, &self.config);
+        self.roster.note_setpoints(self.safety.setpoints());
+    }
+
+    /// Passes what has changed on to safety and planning.
+    fn review_roster(&mut self, now: f64) -> Review {
         let review = self.roster.review(now, &self.tracking.drones, self.is_held(), &self.config);
         for &(drone, position) in &review.starts {
             self.safety.start(drone, position, &self.config);
@@ -245,14 +265,7 @@ impl Fleet {
             self.planning.note_limits();
         }
         self.planning.note_keep_out(self.roster.drones());
-
-        let mut wishes = self.guide(now);
-        // A drone's first setpoint is its pose.
-        for &(drone, _) in &review.starts {
-            wishes[drone] = Wish::default();
-        }
-        self.safety.step(self.roster.drones(), &wishes, &self.config);
-        self.roster.note_setpoints(self.safety.setpoints());
+        review
     }
 
     fn note_lateness(&mut self, now: f64) {
@@ -315,7 +328,7 @@ impl Fleet {
             drones: self.roster.drones().to_vec(),
             restarts: self.roster.restarts,
             stale: self.tracking.stamps.stale(now),
-            rival: self.rival.clone().map(|(_, drone, publishers)| (drone, publishers)),
+            rival: self.rival.as_ref().map(|rival| (rival.drone, rival.publishers.clone())),
             rejections: self.tracking.rejections.clone(),
             plan: self.planning.plan().cloned(),
             activity: self.planning.activity().clone(),

@@ -1,13 +1,16 @@
 //! One drone's way to its goal, and the altitude that keeps its assets covered on that way.
 
-use super::duty::Duty;
+use super::handover::Assignment;
 use super::pursuit::{ARRIVED, Pursuit, Steering};
 use crate::fleet::config::Config;
 use crate::fleet::setpoint::Setpoint;
 use crate::geometry::enclosing::{enclose, farthest};
 use crate::geometry::{Disk, Point, Vector};
 
+/// Of the search for the farthest velocity that keeps the cover.
 const HALVINGS: usize = 8;
+/// In stopping errors: a footprint that is short by so little still covers.
+const COVER_SLACK: f64 = 3.0;
 /// In metres. Aims lie this far inside the fence and the altitude limits, so that a setpoint from outside ends inside.
 const INSET: f64 = 2.0 * ARRIVED;
 /// A descent is no faster than this many metres a second, and slows down over its last this many seconds.
@@ -19,18 +22,18 @@ const RESTORING: f64 = 0.4;
 pub(super) struct Course<'a> {
     setpoint: Setpoint,
     floor: f64,
-    duty: &'a Duty,
+    assignment: &'a Assignment,
     pub horizontal: Pursuit,
     vertical: Pursuit,
     config: &'a Config,
 }
 
 impl<'a> Course<'a> {
-    pub fn new(setpoint: Setpoint, floor: f64, duty: &'a Duty, config: &'a Config) -> Self {
+    pub fn new(setpoint: Setpoint, floor: f64, assignment: &'a Assignment, config: &'a Config) -> Self {
         Self {
             setpoint,
             floor,
-            duty,
+            assignment,
             horizontal: Pursuit::horizontal(config),
             vertical: Pursuit::vertical(config),
             config,
@@ -52,8 +55,8 @@ impl<'a> Course<'a> {
     /// While it keeps assets for others, it waits over those and its own. That takes far less area than reaching
     /// back from its target, and lets the drones that wait for it go.
     pub fn goal(&self, target: &Disk) -> Point {
-        if self.duty.keeps_others {
-            let both = enclose(&[&self.duty.planned[..], &self.duty.kept].concat()).disk;
+        if self.assignment.keeps_others {
+            let both = enclose(&[&self.assignment.planned[..], &self.assignment.kept].concat()).disk;
             if both.radius + self.config.margin <= self.config.max_radius() {
                 return self.within_fence(both.centre());
             }
@@ -71,15 +74,15 @@ impl<'a> Course<'a> {
         if self.keeps_cover(wanted) {
             return wanted;
         }
-        let middle = self.within_fence(enclose(&self.duty.kept).disk.centre());
+        let middle = self.within_fence(enclose(&self.assignment.kept).disk.centre());
         self.farthest_covering(self.horizontal.velocity_for(middle - self.at()), wanted)
     }
 
     fn keeps_cover(&self, velocity: Vector) -> bool {
         let fastest_climb = (self.setpoint.velocity.z + self.vertical.authority()).min(self.vertical.speed);
         let highest = (self.z() + fastest_climb * self.vertical.look_ahead).min(self.config.ceiling());
-        let widest = (highest - self.config.ground_z) * self.config.slope + 3.0 * self.stopping_error();
-        self.duty.kept.is_empty() || self.keeping_radius(velocity) <= widest
+        let widest = (highest - self.config.ground_z) * self.config.slope + COVER_SLACK * self.stopping_error();
+        self.assignment.kept.is_empty() || self.keeping_radius(velocity) <= widest
     }
 
     /// The velocity nearest to `bad`, on the way from `good`, that keeps the cover.
@@ -105,18 +108,18 @@ impl<'a> Course<'a> {
 
     /// The least radius for the assets that it keeps, when it heads for `velocity`.
     pub fn keeping_radius(&self, velocity: Vector) -> f64 {
-        self.radius_over(&self.duty.kept, self.aim(velocity)) - self.duty.spare_margin
+        self.radius_over(&self.assignment.kept, self.aim(velocity)) - self.assignment.spare_margin
     }
 
     /// The radius for its planned assets from where it is headed, rather than from its goal.
     pub fn reaching_radius(&self, velocity: Vector) -> f64 {
-        self.radius_over(&self.duty.planned, self.aim(velocity))
+        self.radius_over(&self.assignment.planned, self.aim(velocity))
     }
 
     /// The radius for its planned assets, as far off its goal as others push it. It climbs just in time for that.
     /// `alone` is the velocity that it wanted, and `granted` what it got among the others.
     pub fn timely_radius(&self, goal: Point, alone: Vector, granted: Vector) -> f64 {
-        let Duty { planned, spare_margin, keeps_others, .. } = self.duty;
+        let Assignment { planned, spare_margin, keeps_others, .. } = self.assignment;
         let pushed = (granted - alone) * self.horizontal.look_ahead;
         let least = self.radius_over(planned, goal + pushed) - spare_margin;
         let restored = self.config.footprint(self.setpoint.position).radius + RESTORING * spare_margin;
@@ -131,10 +134,11 @@ impl<'a> Course<'a> {
 
     /// The next vertical velocity on the way to `z`, or to the nearest that the altitude limits allow.
     pub fn climb_to(&self, z: f64) -> f64 {
-        let (floor, ceiling) = (self.floor, self.config.ceiling());
-        let inset = if self.is_within_altitudes() { 0.0 } else { INSET.min((ceiling - floor) / 2.0) };
+        let ceiling = self.config.ceiling();
+        let inset = if self.is_within_altitudes() { 0.0 } else { INSET.min((ceiling - self.floor) / 2.0) };
+        let allowed = z.min(ceiling - inset).max(self.floor + inset);
         let up = Vector::x();
-        let wanted = self.vertical.velocity_for(up * (z.min(ceiling - inset).max(floor + inset) - self.z()));
+        let wanted = self.vertical.velocity_for(up * (allowed - self.z()));
         self.vertical.steer(wanted, up * self.setpoint.velocity.z, up * self.setpoint.acceleration.z).next.x
     }
 

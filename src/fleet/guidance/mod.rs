@@ -1,15 +1,15 @@
 //! Stage 4: which acceleration gets each drone to its target, and keeps its assets covered on the way?
 
 mod course;
-mod duty;
 mod forecast;
+mod handover;
 mod progress;
 mod pursuit;
 mod route;
 mod traffic;
 
 use course::Course;
-use duty::{Available, Duty};
+use handover::{Assignment, Available};
 use progress::{Progress, Remedy};
 use pursuit::{Pursuit, Steering};
 use traffic::Traveller;
@@ -48,6 +48,7 @@ struct Memory {
     progress: Progress,
     /// Seconds for which its setpoint has stood still.
     rested: f64,
+    /// As `Traveller::unrest`.
     unrest: f64,
     /// Seconds at the ceiling, waiting for a successor.
     waited: f64,
@@ -80,6 +81,20 @@ fn is_threatened(drone: usize, at: Point, drones: &[Drone], config: &Config) -> 
     others.filter_map(|(_, other)| other.astray_at()).any(|place| distance(place, at) < THREAT * config.separation)
 }
 
+/// It only makes way, takes off, lands, or returns to within the altitude limits.
+fn wish_without_goal(course: &Course, drone: &Drone, granted: Vector, config: &Config) -> Wish {
+    let steering = if granted == Vector::zeros() { Steering::BRAKE } else { course.steer(granted) };
+    let climb = match drone.phase {
+        Phase::Landing => course.descend(),
+        Phase::TakingOff if course.z() < drone.top(config) => {
+            course.climb_to(drone.top(config) + TAKE_OFF_EXCESS * config.min_altitude)
+        }
+        _ if course.is_within_altitudes() => 0.0,
+        _ => course.climb_to(course.z()),
+    };
+    Wish(steering.next.push(climb))
+}
+
 impl Guidance {
     pub fn new(drones: usize) -> Self {
         Self { memories: vec![Memory::default(); drones] }
@@ -87,9 +102,9 @@ impl Guidance {
 
     /// Without a plan, drones brake, and move only as far as the limits require.
     pub fn wishes(&mut self, now: f64, drones: &[Drone], plan: Option<&FleetPlan>, config: &Config) -> Wishes {
-        let duties = self.duties(now, drones, plan, config);
+        let assignments = self.assignments(now, drones, plan, config);
         let legs: Vec<Leg> = (0..drones.len())
-            .filter_map(|index| self.leg(index, &drones[index], plan, &duties[index], config))
+            .filter_map(|index| self.leg(index, &drones[index], plan, &assignments[index], config))
             .collect();
         let mut travellers = self.travellers(&legs, drones, config);
         traffic::make_way(&mut travellers, &Pursuit::horizontal(config), config);
@@ -104,7 +119,13 @@ impl Guidance {
         Wishes { wishes, reassign: self.review_progress(&legs, &travellers, config) }
     }
 
-    fn duties(&mut self, now: f64, drones: &[Drone], plan: Option<&FleetPlan>, config: &Config) -> Vec<Duty> {
+    fn assignments(
+        &mut self,
+        now: f64,
+        drones: &[Drone],
+        plan: Option<&FleetPlan>,
+        config: &Config,
+    ) -> Vec<Assignment> {
         let available = |(drone, memory): (&Drone, &mut Memory)| {
             let setpoint = drone.setpoint.filter(|_| drone.may_move_sideways() && !drone.hurries)?;
             memory.rested = if setpoint.is_at_rest() { memory.rested + config.period() } else { 0.0 };
@@ -115,8 +136,8 @@ impl Guidance {
         };
         let available: Vec<_> = drones.iter().zip(&mut self.memories).map(available).collect();
         match plan {
-            Some(plan) => duty::duties(now, plan, &available, config),
-            None => vec![Duty::default(); drones.len()],
+            Some(plan) => handover::assignments(now, plan, &available, config),
+            None => vec![Assignment::default(); drones.len()],
         }
     }
 
@@ -125,18 +146,19 @@ impl Guidance {
         index: usize,
         drone: &Drone,
         plan: Option<&FleetPlan>,
-        duty: &'a Duty,
+        assignment: &'a Assignment,
         config: &'a Config,
     ) -> Option<Leg<'a>> {
         let setpoint = drone.setpoint.filter(|_| drone.phase.is_steered())?;
-        let course = Course::new(setpoint, drone.floor(config), duty, config);
+        let course = Course::new(setpoint, drone.floor(config), assignment, config);
         let memory = &mut self.memories[index];
         if !drone.may_move_sideways() {
             *memory = Memory::default();
             return Some(Leg { drone: index, course, goal: None, alone: Vector::zeros() });
         }
         let effort = setpoint.acceleration.xy().norm() / config.horizontal_acceleration;
-        memory.unrest = (memory.unrest - config.period() / SETTLING_TIME).max(effort.powi(2)).min(1.0);
+        let faded = memory.unrest - config.period() / SETTLING_TIME;
+        memory.unrest = faded.max(effort.powi(2)).min(1.0);
         let target = plan.and_then(|plan| plan.target(index)).filter(|target| target.state.is_flying());
         let goal = target.map(|target| target.disk).or(home(drone, config)).map(|disk| course.goal(&disk));
         let heading = match goal {
@@ -145,22 +167,14 @@ impl Guidance {
         };
         let direct = course.horizontal.velocity_for(heading - course.at());
         let covering = course.keeping_cover(direct);
-        memory.waited =
-            if covering != direct && course.is_at_ceiling() { memory.waited + config.period() } else { 0.0 };
+        let awaits_successor = covering != direct && course.is_at_ceiling();
+        memory.waited = if awaits_successor { memory.waited + config.period() } else { 0.0 };
         let alone = if memory.waited > PATIENCE { direct } else { covering };
         Some(Leg { drone: index, course, goal, alone })
     }
 
     /// One for each leg, and then everything that does not make way. The one with less far to go gives way more.
     fn travellers(&self, legs: &[Leg], drones: &[Drone], config: &Config) -> Vec<Traveller> {
-        let fixed = |drone: usize, at: Point| Traveller {
-            drone,
-            at,
-            velocity: Vector::zeros(),
-            unrest: 0.0,
-            give: 0.0,
-            wanted: Vector::zeros(),
-        };
         let mut travellers = Vec::new();
         for &Leg { drone, ref course, goal, alone } in legs {
             let pressing = goal.filter(|_| !self.memories[drone].progress.is_yielding);
@@ -178,7 +192,7 @@ impl Guidance {
         }
         for (index, drone) in drones.iter().enumerate() {
             let astray = drone.astray_at().filter(|_| drone.phase.is_steered());
-            travellers.extend(drone.keep_out().chain(astray).map(|at| fixed(index, at)));
+            travellers.extend(drone.keep_out().chain(astray).map(|at| Traveller::fixed(index, at)));
         }
         travellers
     }
@@ -186,23 +200,13 @@ impl Guidance {
     /// `granted` is the horizontal velocity that it heads for.
     fn wish(&self, leg: &Leg, drone: &Drone, granted: Vector, config: &Config) -> Wish {
         let course = &leg.course;
-        let Some(goal) = leg.goal else {
-            let steering = if granted == Vector::zeros() { Steering::BRAKE } else { course.steer(granted) };
-            let climb = match drone.phase {
-                Phase::Landing => course.descend(),
-                Phase::TakingOff if course.z() < drone.top(config) => {
-                    course.climb_to(drone.top(config) + TAKE_OFF_EXCESS * config.min_altitude)
-                }
-                _ if course.is_within_altitudes() => 0.0,
-                _ => course.climb_to(course.z()),
-            };
-            return Wish(steering.next.push(climb));
-        };
+        let Some(goal) = leg.goal else { return wish_without_goal(course, drone, granted, config) };
         let steering = course.steer(granted);
         // Climbing is the slack: a drone that cannot get to its goal covers its assets from higher up.
-        let for_planned = match self.memories[leg.drone].progress.is_blocked() {
-            true => course.reaching_radius(steering.aimed),
-            false => course.timely_radius(goal, leg.alone, granted),
+        let for_planned = if self.memories[leg.drone].progress.is_blocked() {
+            course.reaching_radius(steering.aimed)
+        } else {
+            course.timely_radius(goal, leg.alone, granted)
         };
         let radius = for_planned.max(course.keeping_radius(steering.aimed));
         Wish(steering.next.push(course.climb_to(config.height_for(radius))))
@@ -221,7 +225,8 @@ impl Guidance {
                 Some(Remedy::Detour) if !has_searched => {
                     has_searched = true;
                     let route = route::around(traveller, goal, travellers, config);
-                    reassign |= route.len() <= 1;
+                    let has_waypoints = route.len() > 1;
+                    reassign |= !has_waypoints;
                     progress.take(route);
                 }
                 Some(Remedy::Detour) | None => {}

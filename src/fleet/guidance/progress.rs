@@ -74,8 +74,9 @@ impl Progress {
         let possible = before.min(pursuit.speed * window.seconds).min(config.separation);
         let has_arrived = distance(at, goal) <= AT_GOAL;
         let has_stalled = window.was_hindered && before - distance(at, heading) < LEAST_GAIN * possible;
+        let flew_freely = !window.was_hindered && self.route.is_empty();
         self.is_yielding = false;
-        if has_arrived || !window.was_hindered && self.route.is_empty() {
+        if has_arrived || flew_freely {
             self.stalls = 0;
         }
         if has_arrived || !has_stalled {

@@ -7,6 +7,7 @@ use crate::fleet::config::Config;
 use crate::geometry::candidates::direction;
 use crate::geometry::{Point, Segment, Vector, distance};
 
+/// Of the polygon around each obstacle.
 const CORNERS: usize = 12;
 /// Only the nearest count, which bounds the search. A drone that meets others later looks again.
 const OBSTACLES: usize = 16;
@@ -15,6 +16,14 @@ const OBSTACLES: usize = 16;
 const BERTH: f64 = 1.02;
 /// In separations, along the tangent.
 const TANGENT_STEPS: [f64; 4] = [-1.0, -0.3, 0.3, 1.0];
+/// As a share of the separation: a shortfall that is only rounding.
+const ROUNDING: f64 = 1e-9;
+// The search needs whole numbers: so many to a polygon's radius, and few enough for an edge that sums do not overflow.
+const STEPS_IN_A_RADIUS: f64 = 1e3;
+const LONGEST_EDGE: f64 = 1e15;
+// The first two nodes of the search.
+const START: usize = 0;
+const GOAL: usize = 1;
 
 /// A route around all others, or else around those that do not make way. Empty if there is none.
 pub(super) fn around(traveller: &Traveller, goal: Point, all: &[Traveller], config: &Config) -> Vec<Point> {
@@ -34,23 +43,29 @@ fn find(start: Point, goal: Point, mut obstacles: Vec<Point>, config: &Config) -
     let is_clear = |a: Point, b: Point| {
         obstacles.iter().all(|&obstacle| {
             let passing = distance(obstacle, Segment { start: a, end: b }.nearest(obstacle));
-            passing >= config.separation.min(distance(obstacle, start)) * (1.0 - 1e-9)
+            passing >= config.separation.min(distance(obstacle, start)) * (1.0 - ROUNDING)
         })
     };
-    let polygons = obstacles.iter().flat_map(|&at| (0..CORNERS).map(move |k| at + radius * direction(k, CORNERS)));
-    // An end that is wedged between two obstacles sees none of their corners, but can leave along a tangent.
-    let touching = [start, goal].into_iter().flat_map(|end| obstacles.iter().map(move |&at| (end, end - at)));
-    let tangents = touching
-        .filter(|(_, normal)| normal.norm() < radius)
-        .flat_map(|(end, normal)| TANGENT_STEPS.map(|length| end + Vector::new(-normal.y, normal.x) * length));
-    let corners = polygons.chain(tangents).map(|corner| config.arena.clamp(corner));
-    let nodes: Vec<Point> =
-        [start, goal].into_iter().chain(corners.filter(|&corner| is_clear(corner, corner))).collect();
-    let length = |a: usize, b: usize| (1e3 * distance(nodes[a], nodes[b]) / radius).min(1e15) as u64;
+    let corners = corners(&obstacles, [start, goal], radius).map(|corner| config.arena.clamp(corner));
+    let mut nodes = vec![start, goal];
+    nodes.extend(corners.filter(|&corner| is_clear(corner, corner)));
+    let length =
+        |a: usize, b: usize| (STEPS_IN_A_RADIUS * distance(nodes[a], nodes[b]) / radius).min(LONGEST_EDGE) as u64;
     let visible = |&from: &usize| {
-        let ends = (1..nodes.len()).filter(|&to| to != from && is_clear(nodes[from], nodes[to]));
+        let ends = (GOAL..nodes.len()).filter(|&to| to != from && is_clear(nodes[from], nodes[to]));
         ends.map(|to| (to, length(from, to) + 1)).collect::<Vec<_>>()
     };
-    let (path, _) = astar(&0, visible, |&node| length(node, 1), |&node| node == 1)?;
+    let (path, _) = astar(&START, visible, |&node| length(node, GOAL), |&node| node == GOAL)?;
     Some(path[1..].iter().rev().map(|&node| nodes[node]).collect())
+}
+
+/// Where a route between `ends` may turn.
+fn corners(obstacles: &[Point], ends: [Point; 2], radius: f64) -> impl Iterator<Item = Point> {
+    let polygons = obstacles.iter().flat_map(move |&at| (0..CORNERS).map(move |k| at + radius * direction(k, CORNERS)));
+    // An end that is wedged between two obstacles sees none of their corners, but can leave along a tangent.
+    let touching = ends.into_iter().flat_map(move |end| obstacles.iter().map(move |&at| (end, end - at)));
+    let tangents = touching
+        .filter(move |(_, normal)| normal.norm() < radius)
+        .flat_map(|(end, normal)| TANGENT_STEPS.map(|length| end + Vector::new(-normal.y, normal.x) * length));
+    polygons.chain(tangents)
 }

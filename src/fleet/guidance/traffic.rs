@@ -5,6 +5,7 @@ use crate::fleet::config::Config;
 use crate::geometry::candidates::direction;
 use crate::geometry::{Point, Vector};
 
+/// Over all encounters, since one push can cause another.
 const PASSES: usize = 4;
 /// A follower may use half of the spare distance in a tick, and a stop takes up to half a tick longer.
 const TRAILING_PERIODS: f64 = 2.5;
@@ -56,6 +57,7 @@ pub(super) fn make_way(travellers: &mut [Traveller], pursuit: &Pursuit, config: 
 fn encounters(travellers: &[Traveller], pursuit: &Pursuit, config: &Config) -> Vec<Encounter> {
     let room = (config.guarded_separation() + config.planned_separation()) / 2.0;
     let berth = WIDEST_BERTH.min(BERTH * config.separation);
+    let head_on_speed = 2.0 * pursuit.speed;
     let mut encounters = Vec::new();
     for (first, a) in travellers.iter().enumerate().filter(|_| room > 0.0) {
         for (second, b) in travellers[..first].iter().enumerate() {
@@ -64,9 +66,9 @@ fn encounters(travellers: &[Traveller], pursuit: &Pursuit, config: &Config) -> V
             }
             let offset = a.at - b.at;
             let normal = offset.try_normalize(0.0).unwrap_or_else(|| direction(first, travellers.len()));
-            let closing = (offset.norm() - room - berth * a.unrest.max(b.unrest) - trailing(a, b, normal, pursuit))
-                / pursuit.look_ahead;
-            if closing < 2.0 * pursuit.speed {
+            let spare = offset.norm() - room - berth * a.unrest.max(b.unrest) - trailing(a, b, normal, pursuit);
+            let closing = spare / pursuit.look_ahead;
+            if closing < head_on_speed {
                 encounters.push(Encounter { pair: [first, second], normal, closing });
             }
         }
@@ -77,7 +79,8 @@ fn encounters(travellers: &[Traveller], pursuit: &Pursuit, config: &Config) -> V
 /// What one needs to stop behind the other, if both fly the same way along `normal`. Safety counts on no step of
 /// the leader, so the follower is held back by that much.
 fn trailing(a: &Traveller, b: &Traveller, normal: Vector, pursuit: &Pursuit) -> f64 {
-    let (along_a, along_b) = (a.velocity.dot(&normal), b.velocity.dot(&normal));
+    let along_a = a.velocity.dot(&normal);
+    let along_b = b.velocity.dot(&normal);
     if along_a * along_b <= 0.0 {
         return 0.0;
     }
@@ -86,6 +89,10 @@ fn trailing(a: &Traveller, b: &Traveller, normal: Vector, pursuit: &Pursuit) -> 
 }
 
 impl Traveller {
+    pub fn fixed(drone: usize, at: Point) -> Self {
+        Self { drone, at, velocity: Vector::zeros(), unrest: 0.0, give: 0.0, wanted: Vector::zeros() }
+    }
+
     fn push(&mut self, push: Vector, pursuit: &Pursuit, config: &Config) {
         if self.give > 0.0 {
             let aim = self.at + (self.wanted + push * self.give) * pursuit.look_ahead;

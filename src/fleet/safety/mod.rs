@@ -13,13 +13,20 @@ use super::roster::Drone;
 use super::setpoint::{Setpoint, Vector3};
 use crate::geometry::{Point, Segment, Vector, distance};
 
+/// Two setpoints may both move in a tick, so each gets half of the spare distance between them.
+const SHARE_OF_EACH: f64 = 0.5;
+// What rounding may add to a coordinate: in metres, and as a share of it.
+const ABSOLUTE_ROUNDING: f64 = 1e-11;
+const RELATIVE_ROUNDING: f64 = 4.0 * f64::EPSILON;
+
 /// A setpoint in flight.
 #[derive(Clone, Copy)]
 struct Body {
     setpoint: Setpoint,
-    /// The accelerations that its segments are drawn for, horizontally and vertically. They are the limits, unless
-    /// those have been lowered and it still needs the former ones to stop in time.
-    braking: [f64; 2],
+    /// The accelerations that its segments are drawn for. They are the limits, unless those have been lowered and
+    /// it still needs the former ones to stop in time.
+    horizontal_braking: f64,
+    vertical_braking: f64,
 }
 
 /// What a drone must keep clear of.
@@ -47,7 +54,7 @@ impl Safety {
     #[cfg(test)]
     pub fn stops(&self, config: &Config) -> Vec<Option<Position>> {
         let stop = |body: Body| {
-            let vertical = Dynamics { acceleration: body.braking[1], ..vertical_limits(config) };
+            let vertical = Dynamics { acceleration: body.vertical_braking, ..vertical_limits(config) };
             let rise = vertical.stopping(Vector::x() * body.setpoint.velocity.z).x;
             body.segment(config).end.coords.push(body.setpoint.position.z + rise).into()
         };
@@ -58,7 +65,8 @@ impl Safety {
     pub fn start(&mut self, drone: usize, position: Position, config: &Config) {
         self.bodies[drone] = Some(Body {
             setpoint: Setpoint::at_rest(position),
-            braking: [config.horizontal_acceleration, config.vertical_acceleration],
+            horizontal_braking: config.horizontal_acceleration,
+            vertical_braking: config.vertical_acceleration,
         });
     }
 
@@ -67,7 +75,8 @@ impl Safety {
         let obstacles = self.obstacles(drones, config);
         for (index, body) in self.bodies.iter_mut().enumerate() {
             let Some(body) = body else { continue };
-            let (drone, Wish(wanted)) = (&drones[index], wishes[index]);
+            let drone = &drones[index];
+            let Wish(wanted) = wishes[index];
             let others = obstacles.iter().filter(|obstacle| obstacle.drone != index);
             let sideways = if drone.may_move_sideways() { wanted.xy() } else { Vector::zeros() };
             let horizontal = body.horizontal_velocity(sideways, drone, others, config);
@@ -88,7 +97,7 @@ impl Safety {
         let mut obstacles = Vec::new();
         for (drone, body) in self.bodies.iter().enumerate() {
             if let Some(body) = body.filter(|_| !drones[drone].is_grounded) {
-                obstacles.push(Obstacle { drone, segment: body.segment(config), share: 0.5 });
+                obstacles.push(Obstacle { drone, segment: body.segment(config), share: SHARE_OF_EACH });
             }
             if let Some(pose) = drones[drone].astray_at() {
                 obstacles.push(Obstacle { drone, segment: Segment::at(pose), share: 1.0 });
@@ -100,7 +109,7 @@ impl Safety {
 
 impl Body {
     fn segment(&self, config: &Config) -> Segment {
-        let dynamics = Dynamics { acceleration: self.braking[0], ..horizontal_limits(config) };
+        let dynamics = Dynamics { acceleration: self.horizontal_braking, ..horizontal_limits(config) };
         dynamics.segment(self.setpoint.position.xy(), self.setpoint.velocity.xy())
     }
 
@@ -125,7 +134,7 @@ impl Body {
         if let Some(pose) = drone.pose {
             room.add_leash(pose.xy() - segment.start, config.horizontal_lead());
         }
-        next_velocity(velocity, wanted, &limits, &room, &mut self.braking[0])
+        next_velocity(velocity, wanted, &limits, &room, &mut self.horizontal_braking)
     }
 
     /// The same as horizontally, along a line.
@@ -140,7 +149,7 @@ impl Body {
         if let Some(pose) = drone.pose {
             room.add_leash(up * (pose.z - z), config.vertical_lead());
         }
-        next_velocity(velocity, up * wanted, &limits, &room, &mut self.braking[1]).x
+        next_velocity(velocity, up * wanted, &limits, &room, &mut self.vertical_braking).x
     }
 
     fn advance(&mut self, velocity: Vector3, floor: f64, config: &Config) {
@@ -187,7 +196,7 @@ fn keep_clear(room: &mut Room, segment: &Segment, reach: f64, obstacle: &Obstacl
 /// Puts a coordinate that has just left its range by a rounding error back on the bound.
 fn undo_rounding(coordinate: &mut f64, before: f64, least: f64, most: f64) {
     let bounded = coordinate.clamp(least.min(before), most.max(before));
-    if (bounded - *coordinate).abs() <= 1e-11 + 4.0 * f64::EPSILON * coordinate.abs() {
+    if (bounded - *coordinate).abs() <= ABSOLUTE_ROUNDING + RELATIVE_ROUNDING * coordinate.abs() {
         *coordinate = bounded;
     }
 }

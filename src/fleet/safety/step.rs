@@ -4,6 +4,9 @@ use crate::geometry::{Point, Segment, Vector};
 
 /// In metres: what rounding may carry a point through a wall.
 const ROUNDING: f64 = 1e-12;
+/// The share of the speed limit that is used, so that rounding cannot break it.
+const USABLE_SPEED: f64 = 1.0 - 1e-9;
+/// Of the search between a safe velocity and a doubtful one.
 const HALVINGS: usize = 12;
 
 /// The limits along one kind of axis.
@@ -126,7 +129,7 @@ pub(super) fn safe_velocity(velocity: Vector, wanted: Vector, dynamics: &Dynamic
     let is_safe = |next: Vector| {
         next.norm() <= dynamics.speed && room.contains(dynamics.travel(velocity, next)) && room.contains(end_of(next))
     };
-    let within_limits = |next: Vector| dynamics.towards(velocity, next.cap_magnitude(dynamics.speed * (1.0 - 1e-9)));
+    let within_limits = |next: Vector| dynamics.towards(velocity, next.cap_magnitude(dynamics.speed * USABLE_SPEED));
     let wanted = within_limits(wanted);
     if is_safe(wanted) {
         return wanted;

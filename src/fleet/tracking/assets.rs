@@ -140,7 +140,14 @@ impl Assets {
                 None => strays.push(Stray { id, pose, miss: f64::INFINITY }),
             }
         }
-        // Ids change hands only among assets that are listed together.
+        let vacancies = self.vacancies(now, &continued, doubted, config);
+        for (id, track) in relabel(&strays, &vacancies) {
+            self.give_id(id, track);
+        }
+    }
+
+    /// Ids change hands only among assets that are listed together: those last seen in a `doubted` message.
+    fn vacancies(&self, now: f64, continued: &[bool], mut doubted: Vec<u64>, config: &Config) -> Vec<Vacancy> {
         doubted.sort_unstable();
         let mut vacancies = Vec::new();
         for (index, track) in self.tracks.iter().enumerate() {
@@ -149,9 +156,7 @@ impl Assets {
                 vacancies.push(Vacancy { track: index, expected, tolerance });
             }
         }
-        for (id, track) in relabel(&strays, &vacancies) {
-            self.give_id(id, track);
-        }
+        vacancies
     }
 
     /// The id's former track, if there is one, gets the id that `index` had.

@@ -10,7 +10,7 @@ const SECONDS_TO_AGREE: f64 = 0.09;
 /// Two poses agree within this many metres, plus the way at this many times the speed limits.
 const NOISE: f64 = 0.15;
 const FASTEST: f64 = 2.0;
-/// In seconds. A longer gap between two poses excuses no longer way.
+/// In seconds. A longer gap between two poses allows no longer way.
 const LONGEST_GAP: f64 = 0.5;
 
 /// A pose that is believed.

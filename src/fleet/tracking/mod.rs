@@ -124,5 +124,6 @@ fn is_own_drone(id: &str, position: Position, drones: &[Position], config: &Conf
     // A name such as 1 could be any robot's index.
     let named = config.drones.iter().any(|name| name == id) && id.parse::<u64>().is_err();
     let is_at = |drone: &Position| (drone - position).norm() < SAME_BODY.min((drone.z - config.ground_z) / 2.0);
-    named || position.z != 0.0 && drones.iter().any(is_at)
+    let has_height = position.z != 0.0;
+    named || (has_height && drones.iter().any(is_at))
 }

@@ -12,6 +12,8 @@ const DRIFT: f64 = 1e-3;
 const OTHER_CLOCK: f64 = 60.0;
 /// In seconds: a source that has sent nothing for this long is no concern, and after `OTHER_CLOCK` it is forgotten.
 const GONE: f64 = 2.0;
+/// Bounds the memory, with room for a source for every asset and every drone.
+const MAX_SOURCES: usize = 2 * MAX_ASSETS;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Staleness {
@@ -46,7 +48,7 @@ impl Stamps {
             source.observe(now, stamp, offset);
             return source.staleness;
         }
-        if self.0.len() < 2 * MAX_ASSETS {
+        if self.0.len() < MAX_SOURCES {
             let source = Source {
                 heard: now,
                 stamp,
@@ -82,7 +84,8 @@ impl Source {
             self.once_ran = true;
         }
         // One stamp from the future must not make all later ones late.
-        let confirmed = offset.max(std::mem::replace(&mut self.offset, offset));
+        let confirmed = offset.max(self.offset);
+        self.offset = offset;
         self.least_offset = confirmed.min(self.least_offset + DRIFT * (now - self.heard));
         if offset - self.least_offset > OTHER_CLOCK {
             self.least_offset = offset;

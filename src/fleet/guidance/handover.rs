@@ -1,0 +1,246 @@
+//! Handover, make before break: which assets each drone must keep under it for now.
+//!
+//! A drone keeps an asset until its successor is over it. Among moving assets the plan changes all the time, and that
+//! would be dear. There it lets go once the forecasts show that the successor comes in time, and it may use up a part
+//! of the margin. It does neither while a drone goes home.
+
+use super::forecast::{Forecast, MOMENTS, seconds_until};
+use crate::fleet::config::Config;
+use crate::fleet::planning::{FleetPlan, Target};
+use crate::fleet::setpoint::Setpoint;
+use crate::fleet::tracking::Estimate;
+use crate::geometry::{Disk, Point, Vector, distance, distance_squared};
+
+/// In metres: how far a drone may stop from where it was headed.
+const TOLERANCE: f64 = 1e-5;
+/// Assets are quick if they walk this share of the margin in a look-ahead, on average.
+const QUICK: f64 = 0.3;
+// As shares of the margin: what may be used up, and how deep inside a forecast an asset must lie.
+const SPARE_MARGIN: f64 = 0.35;
+const DEPTH_WHEN_QUICK: f64 = 0.15;
+const DEPTH_WHEN_SLOW: f64 = 0.6;
+// An asset has only just slipped out of a footprint within these shares of the margin and of the radius.
+const SLIP_OF_MARGIN: f64 = 0.1;
+const SLIP_OF_RADIUS: f64 = 0.01;
+/// A drone reaches for an asset that no other gets to in time, if it can within this many seconds of climbing.
+const REACHING_TIME: f64 = 1.0;
+
+/// A drone that can be counted on.
+#[derive(Clone, Copy)]
+pub(super) struct Available {
+    pub setpoint: Setpoint,
+    /// The footprint under its pose, while it is still on its way.
+    pub actual: Option<Disk>,
+    /// Where it is headed, if the plan gives it no disk.
+    pub home: Option<Disk>,
+}
+
+/// One drone's assets, where they will be at the time that plans are made for.
+#[derive(Clone, Default)]
+pub(super) struct Assignment {
+    /// Those that the plan gives it.
+    pub planned: Vec<Point>,
+    /// Those of them that it is over, and the others that it keeps until their new drones are over them.
+    pub kept: Vec<Point>,
+    pub keeps_others: bool,
+    /// In metres: how much of the margin it may use up on the way.
+    pub spare_margin: f64,
+}
+
+/// One asset.
+struct Path {
+    now: Point,
+    /// When the drones will be where their setpoints are now.
+    after_lag: Estimate,
+    planned: Point,
+}
+
+/// An available drone, with its target.
+struct Keeper<'a> {
+    drone: usize,
+    target: Disk,
+    assets: &'a [u32],
+    commanded: Disk,
+    actual: Option<Disk>,
+    forecast: Forecast,
+}
+
+/// A drone that could keep an asset. Those that are over it come first, and then the least gap.
+struct Candidate {
+    drone: usize,
+    /// Whether the plan gives it the asset.
+    is_own: bool,
+    is_away: bool,
+    /// How far the asset lies outside its target, or outside its footprint if it is away.
+    gap: f64,
+}
+
+/// One tick's handovers.
+struct Handover<'a> {
+    plan: &'a FleetPlan,
+    keepers: Vec<Keeper<'a>>,
+    /// Of the plan, in seconds.
+    age: f64,
+    /// Whether drones let go by the forecasts, and how many metres inside those an asset must lie.
+    anticipates: bool,
+    depth: f64,
+    config: &'a Config,
+}
+
+/// Whether the forecasts cover an asset.
+#[derive(PartialEq)]
+enum Outlook {
+    Throughout,
+    InTheEnd,
+    NotInTime,
+}
+
+/// How far outside `disk` a point lies. Negative inside.
+fn gap(disk: &Disk, point: Point) -> f64 {
+    distance(point, disk.centre()) - disk.radius
+}
+
+impl Keeper<'_> {
+    fn is_over(&self, asset: &Path) -> bool {
+        let has_arrived = self.actual.is_none_or(|actual| gap(&actual, asset.now) <= TOLERANCE);
+        has_arrived && gap(&self.commanded, asset.after_lag.position) <= TOLERANCE
+    }
+
+    /// Whether the asset is under it, has only just slipped out, or is within `reach` of that.
+    fn is_near(&self, asset: &Path, reach: f64, config: &Config) -> bool {
+        let radius = self.commanded.radius * (1.0 + SLIP_OF_RADIUS) + SLIP_OF_MARGIN * config.margin + reach;
+        distance_squared(asset.after_lag.position, self.commanded.centre()) <= radius * radius
+    }
+
+    fn candidate(&self, asset: &Path, is_own: bool) -> Candidate {
+        let is_away = !self.is_over(asset);
+        let from = if is_away { &self.commanded } else { &self.target };
+        Candidate { drone: self.drone, is_own, is_away, gap: gap(from, asset.planned) }
+    }
+}
+
+/// For each drone.
+pub(super) fn assignments(
+    now: f64,
+    plan: &FleetPlan,
+    drones: &[Option<Available>],
+    config: &Config,
+) -> Vec<Assignment> {
+    let handover = Handover::new(now, plan, drones, config);
+    let spare_margin = if handover.anticipates { SPARE_MARGIN * config.margin } else { 0.0 };
+    let mut assignments = vec![Assignment { spare_margin, ..Assignment::default() }; drones.len()];
+    let secured = handover.assign_planned(&mut assignments);
+    handover.keep_unsecured(&secured, &mut assignments);
+    assignments
+}
+
+impl<'a> Handover<'a> {
+    fn new(now: f64, plan: &'a FleetPlan, drones: &[Option<Available>], config: &'a Config) -> Self {
+        let speed = plan.snapshot.mean_speed();
+        let any_returns = drones.iter().flatten().any(|drone| drone.home.is_some());
+        let is_quick = speed * config.look_ahead() > QUICK * config.margin;
+        let depth_share = if is_quick { DEPTH_WHEN_QUICK } else { DEPTH_WHEN_SLOW };
+        Self {
+            plan,
+            keepers: keepers(plan, drones, config),
+            age: (now - plan.snapshot.time).min(config.look_ahead()),
+            anticipates: speed > 0.0 && !any_returns,
+            depth: config.margin * depth_share,
+            config,
+        }
+    }
+
+    #[inline]
+    fn path(&self, asset: usize) -> Path {
+        let snapshot = &self.plan.snapshot;
+        let estimate = snapshot.estimates[asset];
+        let after_lag = Estimate { position: estimate.after(self.age + self.config.controller_lag), ..estimate };
+        Path { now: estimate.after(self.age), after_lag, planned: snapshot.problem.assets[asset].position() }
+    }
+
+    /// Gives each drone the assets of its target. Returns, for each asset, how many of its drones are over it.
+    fn assign_planned(&self, assignments: &mut [Assignment]) -> Vec<u8> {
+        let mut secured = vec![0_u8; self.plan.snapshot.ids.len()];
+        for keeper in &self.keepers {
+            let assignment = &mut assignments[keeper.drone];
+            for &asset in keeper.assets {
+                let path = self.path(asset as usize);
+                assignment.planned.push(path.planned);
+                if keeper.is_near(&path, 0.0, self.config) {
+                    assignment.kept.push(path.planned);
+                    secured[asset as usize] += u8::from(keeper.is_over(&path));
+                }
+            }
+        }
+        secured
+    }
+
+    /// Finds drones to keep the assets that too few of their own are over.
+    fn keep_unsecured(&self, secured: &[u8], assignments: &mut [Assignment]) {
+        let mut candidates = Vec::new();
+        for (asset, needed) in self.plan.covers().into_iter().enumerate() {
+            if secured[asset] >= needed {
+                continue;
+            }
+            let path = self.path(asset);
+            let reach = match self.anticipates.then(|| self.outlook(&path, needed)) {
+                Some(Outlook::Throughout) => continue,
+                Some(Outlook::NotInTime) => REACHING_TIME * self.config.vertical_speed * self.config.slope,
+                Some(Outlook::InTheEnd) | None => 0.0,
+            };
+            self.rank_candidates(asset, &path, reach, &mut candidates);
+            let missing = usize::from(needed - secured[asset]);
+            for candidate in candidates.iter().take(missing).filter(|candidate| !candidate.is_own) {
+                let assignment = &mut assignments[candidate.drone];
+                assignment.kept.push(path.planned);
+                assignment.keeps_others = true;
+            }
+        }
+    }
+
+    /// Fills `candidates` with the drones within `reach` that do not yet secure the asset, the best first.
+    fn rank_candidates(&self, asset: usize, path: &Path, reach: f64, candidates: &mut Vec<Candidate>) {
+        candidates.clear();
+        for keeper in self.keepers.iter().filter(|keeper| keeper.is_near(path, reach, self.config)) {
+            let is_own = keeper.assets.binary_search(&(asset as u32)).is_ok();
+            if !(is_own && keeper.is_over(path)) {
+                candidates.push(keeper.candidate(path, is_own));
+            }
+        }
+        candidates.sort_by(|a, b| a.is_away.cmp(&b.is_away).then(a.gap.total_cmp(&b.gap)));
+    }
+
+    fn outlook(&self, asset: &Path, needed: u8) -> Outlook {
+        let is_covered = |moment: usize, depth: f64| {
+            let at = asset.after_lag.after(seconds_until(moment, self.config));
+            let mut over = self.keepers.iter().filter(|keeper| keeper.forecast.holds(moment, at, depth));
+            over.nth(usize::from(needed) - 1).is_some()
+        };
+        if (0..MOMENTS).all(|moment| is_covered(moment, self.depth)) {
+            Outlook::Throughout
+        } else if is_covered(MOMENTS - 1, 0.0) {
+            Outlook::InTheEnd
+        } else {
+            Outlook::NotInTime
+        }
+    }
+}
+
+fn keepers<'a>(plan: &'a FleetPlan, drones: &[Option<Available>], config: &Config) -> Vec<Keeper<'a>> {
+    let keeper = |target: &'a Target| {
+        let Available { setpoint, actual, home } = drones[target.drone]?;
+        let disk = if target.state.is_flying() { target.disk } else { home? };
+        let velocities = target.assets.iter().map(|&asset| plan.snapshot.estimates[asset as usize].velocity);
+        let drift = velocities.sum::<Vector>() / target.assets.len().max(1) as f64;
+        let forecast = Forecast::new(setpoint, &disk, drift, config);
+        Some(Keeper {
+            drone: target.drone,
+            target: disk,
+            assets: &target.assets,
+            commanded: config.footprint(setpoint.position),
+            actual,
+            forecast,
+        })
+    };
+    plan.targets.iter().filter_map(keeper).collect()
+}
