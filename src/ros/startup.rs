@@ -4,6 +4,7 @@
 //! too, by other rules, and r2r offers no way to keep arguments from it. So the process first replaces itself with
 //! one that has them in its environment.
 
+use std::ffi::OsString;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::Command;
@@ -13,13 +14,17 @@ use crate::files::in_file;
 use crate::params::{ParameterFile, Parameters, Settings, applies, parse_yaml};
 use crate::text::quoted;
 
-const HANDOVER: &str = "MULTICOVER_PARAMETER_ARGUMENTS";
+/// Passes the parameter arguments on to the new process.
+const SOURCES_VARIABLE: &str = "MULTICOVER_PARAMETER_ARGUMENTS";
 const FLAGS_WITH_A_VALUE: [&str; 7] =
     ["-r", "--remap", "-e", "--enclave", "--log-level", "--log-config-file", "--log-file-name"];
 
+#[derive(Default)]
 pub(super) struct CommandLine {
     /// The program's name, and the arguments outside `--ros-args`.
     pub own: Vec<String>,
+    /// All but the parameter arguments.
+    kept: Vec<String>,
     /// Each flag that gives parameters, with its value.
     sources: Vec<(String, String)>,
     pub remappings: Vec<String>,
@@ -28,47 +33,56 @@ pub(super) struct CommandLine {
 impl CommandLine {
     /// Does not return if there are parameter arguments, but starts the program anew.
     pub fn read() -> Fallible<Self> {
-        let arguments =
-            std::env::args_os().map(|argument| argument.into_string().map_err(|bad| format!("{bad:?} is not UTF-8")));
-        let mut arguments = arguments.collect::<Result<Vec<_>, _>>()?.into_iter();
-        let (mut own, mut kept, mut sources, mut for_ros) = (Vec::new(), Vec::new(), Vec::new(), false);
-        let mut remappings = Vec::new();
+        let as_text = |argument: OsString| argument.into_string().map_err(|bad| format!("{bad:?} is not UTF-8"));
+        let arguments = std::env::args_os().map(as_text).collect::<Result<_, _>>()?;
+        let mut line = Self::parse(arguments)?;
+        if !line.sources.is_empty() {
+            return line.restart();
+        }
+        if let Ok(sources) = std::env::var(SOURCES_VARIABLE) {
+            line.sources = serde_json::from_str(&sources)?;
+        }
+        Ok(line)
+    }
+
+    fn parse(arguments: Vec<String>) -> Fallible<Self> {
+        let mut line = Self::default();
+        let mut for_ros = false;
+        let mut arguments = arguments.into_iter();
         while let Some(argument) = arguments.next() {
             match argument.as_str() {
                 "--params-file" | "--param" | "-p" if for_ros => {
                     let value = arguments.next().ok_or(format!("{argument} needs a value"))?;
-                    sources.push((argument, value));
+                    line.sources.push((argument, value));
                     continue;
                 }
                 flag if for_ros && FLAGS_WITH_A_VALUE.contains(&flag) => {
                     let value = arguments.next();
                     if matches!(flag, "-r" | "--remap") {
-                        remappings.extend(value.clone());
+                        line.remappings.extend(value.clone());
                     }
-                    kept.push(argument);
-                    kept.extend(value);
+                    line.kept.push(argument);
+                    line.kept.extend(value);
                     continue;
                 }
                 "--ros-args" => for_ros = true,
                 "--" if for_ros => for_ros = false,
-                _ if !for_ros => own.push(argument.clone()),
+                _ if !for_ros => line.own.push(argument.clone()),
                 flag if flag.starts_with("--enable-") || flag.starts_with("--disable-") => {}
                 // rcl passes over these, and a mistyped --params-file would leave the drones on the defaults.
                 _ => return Err(format!("{} is no ROS argument", quoted(&argument)).into()),
             }
-            kept.push(argument);
+            line.kept.push(argument);
         }
-        if !sources.is_empty() {
-            let mut program = Command::new(std::env::current_exe()?);
-            return Err(program
-                .arg0(&kept[0])
-                .args(&kept[1..])
-                .env(HANDOVER, serde_json::to_string(&sources)?)
-                .exec()
-                .into());
-        }
-        let sources = std::env::var(HANDOVER).map_or(Ok(sources), |handed| serde_json::from_str(&handed))?;
-        Ok(Self { own, sources, remappings })
+        Ok(line)
+    }
+
+    /// Returns only if it fails.
+    fn restart(&self) -> Fallible<Self> {
+        let mut program = Command::new(std::env::current_exe()?);
+        program.arg0(&self.kept[0]).args(&self.kept[1..]);
+        program.env(SOURCES_VARIABLE, serde_json::to_string(&self.sources)?);
+        Err(program.exec().into())
     }
 
     pub fn files(&self) -> impl Iterator<Item = &str> {
@@ -77,29 +91,39 @@ impl CommandLine {
 
     /// For the node with this full name. Later arguments win. Warnings are part of the settings.
     pub fn parameters(&self, node: &str) -> Fallible<(Parameters, Settings)> {
-        let (mut parameters, mut warnings) = (Parameters::default(), Vec::new());
+        let mut parameters = Parameters::default();
+        let mut warnings = Vec::new();
         for (flag, argument) in &self.sources {
-            if flag == "--params-file" {
-                let path = Path::new(argument);
-                let found = ParameterFile::read(path)?.apply(node, &mut parameters).map_err(in_file(path))?;
-                warnings.extend(found.into_iter().map(in_file(path)));
-                continue;
-            }
-            let (name, value) =
-                argument.split_once(":=").ok_or(format!("{flag} {} is not name:=value", quoted(argument)))?;
-            // A node's name has no dot, and an id such as tag36h11:5 has a colon.
-            let for_one_node = name.split_once(':').filter(|(target, _)| !target.contains('.'));
-            let (target, name) = for_one_node.unwrap_or(("/**", name));
-            if applies(target, node) {
-                let value = parse_yaml(value).map_err(|cause| format!("{flag} {name}: {cause}"))?;
-                warnings.extend(parameters.apply(&[(name.into(), value)])?);
-            }
+            let found = match flag.as_str() {
+                "--params-file" => apply_file(Path::new(argument), node, &mut parameters)?,
+                _ => apply_value(flag, argument, node, &mut parameters)?,
+            };
+            warnings.extend(found);
         }
         let mut settings = Settings::new(&parameters)?;
         settings.check_topics(node)?;
         settings.warnings.extend(warnings);
         Ok((parameters, settings))
     }
+}
+
+/// Returns warnings.
+fn apply_file(path: &Path, node: &str, parameters: &mut Parameters) -> Result<Vec<String>, String> {
+    let warnings = ParameterFile::read(path)?.apply(node, parameters).map_err(in_file(path))?;
+    Ok(warnings.into_iter().map(in_file(path)).collect())
+}
+
+/// `argument` is `name:=value`, or `node:name:=value`. Returns warnings.
+fn apply_value(flag: &str, argument: &str, node: &str, parameters: &mut Parameters) -> Result<Vec<String>, String> {
+    let (name, value) = argument.split_once(":=").ok_or(format!("{flag} {} is not name:=value", quoted(argument)))?;
+    // A node's name has no dot, and an id such as tag36h11:5 has a colon.
+    let for_one_node = name.split_once(':').filter(|(target, _)| !target.contains('.'));
+    let (target, name) = for_one_node.unwrap_or(("/**", name));
+    if !applies(target, node) {
+        return Ok(Vec::new());
+    }
+    let value = parse_yaml(value).map_err(|cause| format!("{flag} {name}: {cause}"))?;
+    parameters.apply(&[(name.into(), value)])
 }
 
 /// r2r panics on arguments that rcl refuses.

@@ -22,7 +22,9 @@ impl Clock {
     /// A jump back, as when a bag loops, takes no time.
     pub fn set(&mut self, time: Duration) {
         if let Self::Simulated { latest, elapsed } = self {
-            *elapsed += time.saturating_sub(latest.replace(time).unwrap_or(time)).as_secs_f64();
+            let before = latest.unwrap_or(time);
+            *elapsed += time.saturating_sub(before).as_secs_f64();
+            *latest = Some(time);
         }
     }
 

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use r2r::diagnostic_msgs::msg::{DiagnosticStatus, KeyValue};
 
 use super::report::Report;
-use crate::fleet::{Drone, FleetPlan, Phase, Reason, Staleness};
+use crate::fleet::{Drone, FleetPlan, Lane, Phase, Reason, Staleness};
 use crate::plan::gap;
 use crate::text::listed;
 
@@ -29,6 +29,30 @@ pub(super) struct Concern {
     pub text: String,
 }
 
+#[derive(Default)]
+struct Concerns(Vec<Concern>);
+
+impl Concerns {
+    fn add(&mut self, subject: &'static str, level: Level, text: impl Into<String>) {
+        self.0.push(Concern { subject, level, text: text.into() });
+    }
+
+    /// Adds nothing without `names`.
+    fn add_list(&mut self, subject: &'static str, level: Level, lead: &str, names: &[&str]) {
+        if !names.is_empty() {
+            self.add(subject, level, format!("{lead} {}", listed(names)));
+        }
+    }
+
+    /// Spells out the first few `cases`, if there are any.
+    fn add_cases(&mut self, subject: &'static str, level: Level, cases: impl Iterator<Item = String>) {
+        let cases: Vec<String> = cases.take(MOST_NAMED).collect();
+        if !cases.is_empty() {
+            self.add(subject, level, cases.join("; "));
+        }
+    }
+}
+
 fn drones(report: &Report, test: fn(&Drone) -> bool) -> impl Iterator<Item = (&String, &Drone)> {
     report.config.drones.iter().zip(&report.health.drones).filter(move |(_, drone)| test(drone))
 }
@@ -39,6 +63,18 @@ fn names(report: &Report, test: fn(&Drone) -> bool) -> Vec<&str> {
 
 fn is_silent(drone: &Drone) -> bool {
     drone.phase == Phase::Silent
+}
+
+fn is_absent(drone: &Drone) -> bool {
+    drone.phase == Phase::Absent
+}
+
+fn is_refused(drone: &Drone) -> bool {
+    drone.phase == Phase::Refused
+}
+
+fn is_low_on_battery(drone: &Drone) -> bool {
+    drone.phase.is_steered() && matches!(drone.reason, Reason::AwaitsRelief | Reason::LowBattery)
 }
 
 fn is_working(report: &Report) -> bool {
@@ -58,6 +94,48 @@ fn describe_stale((source, staleness): &(String, Staleness)) -> String {
     }
 }
 
+/// What keeps the whole fleet from moving.
+fn check_holds(report: &Report, concerns: &mut Concerns) {
+    let health = &report.health;
+    if report.stamp.is_none() {
+        concerns.add("waiting_for_clock", Level::Waiting, "waiting for /clock, since use_sim_time is set");
+    }
+    if !health.has_input {
+        concerns.add("waiting_for_input", Level::Waiting, "no input yet: waiting for asset poses");
+    }
+    if health.tracker_silent {
+        concerns.add("tracker_silent", Level::Error, "the tracker is silent: the drones hold");
+    }
+    if health.held {
+        concerns.add("hold", Level::Warning, "on hold: the setpoints stop");
+    }
+    if let Some((drone, publishers)) = &health.rival {
+        let drone = &report.config.drones[*drone];
+        let text = format!(
+            "a second publisher, {publishers}, sends setpoints to {drone}: is the node running twice? The fleet holds"
+        );
+        concerns.add("second_publisher", Level::Error, text);
+    }
+}
+
+fn check_drones(report: &Report, concerns: &mut Concerns) {
+    concerns.add_list("low_batteries", Level::Waiting, "low batteries:", &names(report, is_low_on_battery));
+    if report.config.use_drone_poses {
+        let absent = names(report, is_absent);
+        concerns.add_list("waiting_for_drones", Level::Waiting, "waiting for the first pose of", &absent);
+    }
+    concerns.add_list("silent_drones", Level::Error, "silent drones:", &names(report, is_silent));
+    let lagging = names(report, Drone::is_lagging);
+    concerns.add_list("lagging_drones", Level::Warning, "not following their setpoints:", &lagging);
+}
+
+fn check_demand(report: &Report, concerns: &mut Concerns) {
+    if let Some(plan) = report.health.plan.as_ref().filter(|plan| is_meant_to_cover(report, plan)) {
+        let unmet: Vec<&str> = plan.unmet().map(|(id, _)| id).collect();
+        concerns.add_list("unmet_demand", Level::Warning, "unmet demand at", &unmet);
+    }
+}
+
 /// Remembers when each counter last rose.
 #[derive(Default)]
 pub(super) struct Watch(BTreeMap<&'static str, (u64, Instant)>);
@@ -73,77 +151,50 @@ impl Watch {
 
     /// The gravest first.
     pub fn concerns(&mut self, report: &Report) -> Vec<Concern> {
-        let Report { health, timings, .. } = report;
-        let mut concerns = Vec::new();
-        let mut add = |applies: bool, subject, level, text: String| {
-            concerns.extend(applies.then_some(Concern { subject, level, text }))
-        };
-        add(
-            report.stamp.is_none(),
-            "waiting_for_clock",
-            Level::Waiting,
-            "waiting for /clock, since use_sim_time is set".into(),
-        );
-        add(!health.has_input, "waiting_for_input", Level::Waiting, "no input yet: waiting for asset poses".into());
-        add(health.tracker_silent, "tracker_silent", Level::Error, "the tracker is silent: the drones hold".into());
-        add(health.held, "hold", Level::Warning, "on hold: the setpoints stop".into());
-        if let Some((drone, publishers)) = &health.rival {
-            let drone = &report.config.drones[*drone];
+        let mut concerns = Concerns::default();
+        check_holds(report, &mut concerns);
+        self.check_poses(report, &mut concerns);
+        check_drones(report, &mut concerns);
+        check_demand(report, &mut concerns);
+        self.check_failures(report, &mut concerns);
+        self.check_rejections(report, &mut concerns);
+        concerns.0.sort_by_key(|concern| std::cmp::Reverse(concern.level));
+        concerns.0
+    }
+
+    fn check_poses(&mut self, report: &Report, concerns: &mut Concerns) {
+        let Report { health, config, .. } = report;
+        let refusals = drones(report, is_refused)
+            .map(|(name, drone)| format!("{name} is not flown, since {}", drone.reason.describe(config)));
+        concerns.add_cases("refused_drones", Level::Error, refusals);
+        if self.is_recent("restarts", health.restarts.count) {
             let text = format!(
-                "a second publisher, {publishers}, sends setpoints to {drone}: is the node running twice? The fleet holds"
+                "{} was {:.2} m from its setpoint, beyond max_lag: the setpoint starts anew from its pose",
+                config.drones[health.restarts.drone], health.restarts.distance
             );
-            add(true, "second_publisher", Level::Error, text);
+            concerns.add("restarts", Level::Warning, text);
         }
-        let refused = drones(report, |drone| drone.phase == Phase::Refused);
-        let causes = refused
-            .take(MOST_NAMED)
-            .map(|(name, drone)| format!("{name} is not flown, since {}", drone.reason.describe(&report.config)));
-        let text = causes.collect::<Vec<_>>().join("; ");
-        add(!text.is_empty(), "refused_drones", Level::Error, text);
-        let restarts = health.restarts;
-        let text = format!(
-            "{} was {:.2} m from its setpoint, beyond max_lag: the setpoint starts anew from its pose",
-            report.config.drones[restarts.drone], restarts.distance
-        );
-        add(self.is_recent("restarts", restarts.count), "restarts", Level::Warning, text);
-        let text = health.stale.iter().take(MOST_NAMED).map(describe_stale).collect::<Vec<_>>().join("; ");
-        add(!text.is_empty(), "stale_stamps", Level::Warning, text);
-        let tired = names(report, |drone| {
-            drone.phase.is_steered() && matches!(drone.reason, Reason::AwaitsRelief | Reason::LowBattery)
-        });
-        add(!tired.is_empty(), "low_batteries", Level::Waiting, format!("low batteries: {}", listed(&tired)));
-        let absent = &names(report, |drone| drone.phase == Phase::Absent);
-        let text = format!("waiting for the first pose of {}", listed(absent));
-        add(!absent.is_empty() && report.config.use_drone_poses, "waiting_for_drones", Level::Waiting, text);
-        let (silent, lagging) = (&names(report, is_silent), &names(report, Drone::is_lagging));
-        add(!silent.is_empty(), "silent_drones", Level::Error, format!("silent drones: {}", listed(silent)));
-        add(
-            !lagging.is_empty(),
-            "lagging_drones",
-            Level::Warning,
-            format!("not following their setpoints: {}", listed(lagging)),
-        );
-        if let Some(plan) =
-            health.plan.as_ref().filter(|plan| is_meant_to_cover(report, plan) && plan.unmet().next().is_some())
-        {
-            add(
-                true,
-                "unmet_demand",
-                Level::Warning,
-                format!("unmet demand at {}", listed(plan.unmet().map(|(id, _)| id))),
-            );
+        concerns.add_cases("stale_stamps", Level::Warning, health.stale.iter().map(describe_stale));
+    }
+
+    fn check_failures(&mut self, report: &Report, concerns: &mut Concerns) {
+        let activity = &report.health.activity;
+        if self.is_recent("planning_failures", activity.failures) {
+            let text = format!("planning failed, and the last plan stays: {}", activity.last_failure.escape_debug());
+            concerns.add("planning_failures", Level::Error, text);
         }
-        let failed = self.is_recent("planning_failures", health.activity.failures);
-        let text = format!("planning failed, and the last plan stays: {}", health.activity.last_failure.escape_debug());
-        add(failed, "planning_failures", Level::Error, text);
-        let unsent = self.is_recent("unsent_setpoints", timings.unsent_setpoints);
-        add(unsent, "unsent_setpoints", Level::Error, "setpoints could not be published".into());
-        for (cause, count, last) in health.rejections.iter().filter(|(cause, ..)| !cause.is_routine()) {
+        if self.is_recent("unsent_setpoints", report.timings.unsent_setpoints) {
+            concerns.add("unsent_setpoints", Level::Error, "setpoints could not be published");
+        }
+    }
+
+    fn check_rejections(&mut self, report: &Report, concerns: &mut Concerns) {
+        for (cause, count, last) in report.health.rejections.iter().filter(|(cause, ..)| !cause.is_routine()) {
             let (subject, meaning) = cause.describe();
-            add(self.is_recent(subject, count), subject, Level::Warning, format!("{meaning}: {last} ({count} so far)"));
+            if self.is_recent(subject, count) {
+                concerns.add(subject, Level::Warning, format!("{meaning}: {last} ({count} so far)"));
+            }
         }
-        concerns.sort_by_key(|concern| std::cmp::Reverse(concern.level));
-        concerns
     }
 }
 
@@ -156,32 +207,30 @@ pub(super) fn headline(report: &Report, concerns: &[Concern]) -> String {
     }
 }
 
-pub(super) fn status(node: &str, report: &Report, concerns: &[Concern]) -> DiagnosticStatus {
+fn figures(report: &Report) -> Vec<KeyValue> {
     let Report { health, timings, .. } = report;
     let plan = health.plan.as_ref();
     let milliseconds = |time: Duration| format!("{:.3}", time.as_secs_f64() * 1e3);
     let gap = plan.and_then(|plan| Some(100.0 * gap(plan.plan.area, plan.plan.lower_bound?)));
+    let unmet: u32 = plan.iter().flat_map(|plan| plan.unmet()).map(|(_, missing)| u32::from(missing)).sum();
     let values = [
         ("input_received", health.has_input.to_string()),
         ("tracker_silent", health.tracker_silent.to_string()),
         ("hold", health.held.to_string()),
         ("assets", health.assets.len().to_string()),
-        (
-            "unmet_demand",
-            plan.iter().flat_map(|plan| plan.unmet()).map(|(_, missing)| u32::from(missing)).sum::<u32>().to_string(),
-        ),
-        ("absent_drones", names(report, |drone| drone.phase == Phase::Absent).join(", ")),
+        ("unmet_demand", unmet.to_string()),
+        ("absent_drones", names(report, is_absent).join(", ")),
         ("silent_drones", names(report, is_silent).join(", ")),
         ("lagging_drones", names(report, Drone::is_lagging).join(", ")),
-        ("refused_drones", names(report, |drone| drone.phase == Phase::Refused).join(", ")),
+        ("refused_drones", names(report, is_refused).join(", ")),
         ("restarts", health.restarts.count.to_string()),
         ("area", plan.map_or(String::new(), |plan| plan.plan.area.to_string())),
         ("gap_percent", gap.map_or(String::new(), |gap| format!("{gap:.3}"))),
         ("rearrangements", health.activity.rearrangements.to_string()),
         ("refining", health.activity.refining.to_string()),
-        ("planning_time_ms", milliseconds(timings.lanes[0])),
-        ("search_time_ms", milliseconds(timings.lanes[1])),
-        ("refine_time_ms", milliseconds(timings.lanes[2])),
+        ("planning_time_ms", milliseconds(timings.lanes[Lane::Follow as usize])),
+        ("search_time_ms", milliseconds(timings.lanes[Lane::Search as usize])),
+        ("refine_time_ms", milliseconds(timings.lanes[Lane::Refine as usize])),
         ("planning_failures", health.activity.failures.to_string()),
         ("longest_setpoint_gap_ms", milliseconds(timings.longest_setpoint_gap)),
     ];
@@ -190,6 +239,10 @@ pub(super) fn status(node: &str, report: &Report, concerns: &[Concern]) -> Diagn
         .iter()
         .map(|(cause, count, _)| (format!("rejected.{}", cause.describe().0), count.to_string()));
     let values = values.into_iter().map(|(key, value)| (key.to_owned(), value)).chain(rejected);
+    values.map(|(key, value)| KeyValue { key, value }).collect()
+}
+
+pub(super) fn status(node: &str, report: &Report, concerns: &[Concern]) -> DiagnosticStatus {
     DiagnosticStatus {
         level: match concerns.first().map(|concern| concern.level) {
             None => DiagnosticStatus::OK as u8,
@@ -199,6 +252,6 @@ pub(super) fn status(node: &str, report: &Report, concerns: &[Concern]) -> Diagn
         name: format!("{}: coverage", node.trim_start_matches('/')),
         message: headline(report, concerns),
         hardware_id: node.into(),
-        values: values.map(|(key, value)| KeyValue { key, value }).collect(),
+        values: figures(report),
     }
 }

@@ -23,6 +23,11 @@ const LIFETIME: Duration = Duration { sec: 2, nanosec: 0 };
 const SPACE: f64 = 0.3;
 /// The scene is this many times as wide as the status line is tall.
 const LINES_IN_THE_SCENE: f64 = 35.0;
+/// A wide footprint has the largest radius, but at most this many times the smallest. That is so many assets long.
+const WIDE_FOOTPRINT: f64 = 6.0;
+const ASSETS_IN_A_RADIUS: f64 = 30.0;
+/// In metres. A smaller footprint is not drawn.
+const LEAST_RADIUS: f64 = 1e-6;
 
 fn rgba([red, green, blue]: Colour, a: f32) -> ColorRGBA {
     ColorRGBA { r: f32::from(red) / 255.0, g: f32::from(green) / 255.0, b: f32::from(blue) / 255.0, a }
@@ -72,7 +77,7 @@ struct Drawing<'a> {
 
 pub(super) fn markers(report: &Report, concerns: &[Concern], header: &Header) -> MarkerArray {
     let config = &report.config;
-    let unit = config.max_radius().min(6.0 * config.min_radius()) / 30.0;
+    let unit = config.max_radius().min(WIDE_FOOTPRINT * config.min_radius()) / ASSETS_IN_A_RADIUS;
     let mut drawing = Drawing { report, config, header, unit, markers: Vec::new() };
     for (index, drone) in report.health.drones.iter().enumerate() {
         drawing.drone(index, drone);
@@ -115,7 +120,7 @@ impl Drawing<'_> {
     }
 
     fn footprint(&self, drone: &Drone) -> Option<Disk> {
-        steered_position(drone).map(|at| self.config.footprint(at)).filter(|disk| disk.radius > 1e-6)
+        steered_position(drone).map(|at| self.config.footprint(at)).filter(|disk| disk.radius > LEAST_RADIUS)
     }
 
     /// Its body, its name and its target.

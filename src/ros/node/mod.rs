@@ -37,6 +37,9 @@ use crate::params::NODE_NAME;
 use inputs::Inputs;
 use pilot::Pilot;
 
+/// When so many batches of events wait for the pilot, receiving waits too, and DDS drops the oldest poses.
+const QUEUED_BATCHES: usize = 256;
+
 /// Covers ground robots with drones: the ROS 2 node
 ///
 /// It takes only ROS arguments, as in: multicover_node --ros-args --params-file multicover.yaml -p separation:=1.0
@@ -60,8 +63,7 @@ pub(super) async fn run() -> Fallible<()> {
         logger.warn(warning);
     }
 
-    // When this is full, receiving waits, and DDS drops the oldest poses.
-    let (sender, events) = mpsc::channel(256);
+    let (sender, events) = mpsc::channel(QUEUED_BATCHES);
     let inputs = Inputs::subscribe(&mut node, &settings, &names)?;
     services::spawn(&mut node, parameters, sender.clone(), &logger)?;
     let pilot = Pilot::new(&mut node, settings, &logger)?;

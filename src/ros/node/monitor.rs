@@ -5,12 +5,14 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use futures::executor::block_on;
-use r2r::Node;
 use r2r::diagnostic_msgs::msg::DiagnosticArray;
 use r2r::multicover::msg::{DroneStatus, Fleet};
+use r2r::std_msgs::msg::Header;
+use r2r::visualization_msgs::msg::MarkerArray;
+use r2r::{Node, Publisher};
 use tokio::sync::watch;
 
-use super::diagnostics::{Concern, Level, Watch};
+use super::diagnostics::{Concern, Level, Watch, status};
 use super::fleet_message::statuses;
 use super::markers::markers;
 use super::report::{Click, Report};
@@ -30,43 +32,75 @@ pub(super) fn spawn(
     settings: &Settings,
     logger: Logger,
 ) -> Fallible<watch::Sender<Option<Arc<Report>>>> {
-    let marker_topic = node.create_publisher("markers", reliable(1))?;
-    let fleet_topic = node.create_publisher("fleet", latched(1))?;
-    let diagnostics_topic = node.create_publisher("/diagnostics", reliable(10))?;
-    let (name, frame_id) = (node.fully_qualified_name()?, settings.frame_id.clone());
-    let (drones, separation) = (settings.wiring.len(), settings.fleet.separation);
-    logger.info(&format!("{drones} drones, {separation} m apart, in the frame {frame_id}"));
-    let mut log = Log { logger, said: BTreeMap::new(), clicks: 0 };
+    let mut monitor = Monitor {
+        marker_topic: node.create_publisher("markers", reliable(1))?,
+        fleet_topic: node.create_publisher("fleet", latched(1))?,
+        diagnostics_topic: node.create_publisher("/diagnostics", reliable(10))?,
+        node: node.fully_qualified_name()?,
+        frame_id: settings.frame_id.clone(),
+        log: Log { logger, said: BTreeMap::new(), clicks: 0 },
+        watch: Watch::default(),
+        drones: Vec::new(),
+        diagnosed: None,
+    };
+    let Settings { wiring, fleet, frame_id, .. } = settings;
+    monitor.log.logger.info(&format!("{} drones, {} m apart, in the frame {frame_id}", wiring.len(), fleet.separation));
     let (sender, mut reports) = watch::channel(None::<Arc<Report>>);
     super::spawn("monitor", move || {
-        let (mut watch, mut published) = (Watch::default(), None::<(Instant, Vec<&str>)>);
-        let mut shown: Vec<DroneStatus> = Vec::new();
         while block_on(reports.changed()).is_ok() {
             let Some(report) = reports.borrow_and_update().clone() else { continue };
-            let header = header(report.stamp.unwrap_or_default(), &frame_id);
-            let concerns = watch.concerns(&report);
-            log.update(&concerns);
-            log.note_click(report.click.as_ref());
-            let subjects: Vec<&str> = concerns.iter().map(|concern| concern.subject).collect();
-            // A message that is lost here is replaced by the next.
-            let is_due =
-                published.as_ref().is_none_or(|(at, before)| at.elapsed() >= DIAGNOSTICS_PERIOD || *before != subjects);
-            let drones = statuses(&report);
-            if log.note_phases(&shown, &drones) || is_due {
-                let _ = fleet_topic.publish(&Fleet { header: header.clone(), drones: drones.clone() });
-            }
-            shown = drones;
-            if is_due {
-                let status = vec![super::diagnostics::status(&name, &report, &concerns)];
-                let _ = diagnostics_topic.publish(&DiagnosticArray { header: header.clone(), status });
-                published = Some((Instant::now(), subjects));
-            }
-            if marker_topic.get_inter_process_subscription_count().is_ok_and(|count| count > 0) {
-                let _ = marker_topic.publish(&markers(&report, &concerns, &header));
-            }
+            monitor.show(&report);
         }
     })?;
     Ok(sender)
+}
+
+struct Monitor {
+    marker_topic: Publisher<MarkerArray>,
+    fleet_topic: Publisher<Fleet>,
+    diagnostics_topic: Publisher<DiagnosticArray>,
+    node: String,
+    frame_id: String,
+    log: Log,
+    watch: Watch,
+    /// As of the last report.
+    drones: Vec<DroneStatus>,
+    /// When diagnostics were last published, and on which subjects.
+    diagnosed: Option<(Instant, Vec<&'static str>)>,
+}
+
+impl Monitor {
+    /// A message that is lost here is replaced by the next.
+    fn show(&mut self, report: &Report) {
+        let header = header(report.stamp.unwrap_or_default(), &self.frame_id);
+        let concerns = self.watch.concerns(report);
+        self.log.update(&concerns);
+        self.log.note_click(report.click.as_ref());
+        let subjects: Vec<_> = concerns.iter().map(|concern| concern.subject).collect();
+        let is_due = self.is_due(&subjects);
+        self.show_fleet(report, &header, is_due);
+        if is_due {
+            let status = vec![status(&self.node, report, &concerns)];
+            let _ = self.diagnostics_topic.publish(&DiagnosticArray { header: header.clone(), status });
+            self.diagnosed = Some((Instant::now(), subjects));
+        }
+        if self.marker_topic.get_inter_process_subscription_count().is_ok_and(|count| count > 0) {
+            let _ = self.marker_topic.publish(&markers(report, &concerns, &header));
+        }
+    }
+
+    fn is_due(&self, subjects: &[&str]) -> bool {
+        self.diagnosed.as_ref().is_none_or(|(at, before)| at.elapsed() >= DIAGNOSTICS_PERIOD || before != subjects)
+    }
+
+    fn show_fleet(&mut self, report: &Report, header: &Header, is_due: bool) {
+        let drones = statuses(report);
+        let has_changed = self.log.note_phases(&self.drones, &drones);
+        if has_changed || is_due {
+            let _ = self.fleet_topic.publish(&Fleet { header: header.clone(), drones: drones.clone() });
+        }
+        self.drones = drones;
+    }
 }
 
 /// Says each concern when it arises or changes, and says when it is over.
@@ -100,7 +134,9 @@ impl Log {
 
     fn update(&mut self, concerns: &[Concern]) {
         for Concern { subject, level, text } in concerns {
-            if self.said.get(subject).is_none_or(|(at, said)| at.elapsed() >= THROTTLE && said.as_ref() != Some(text)) {
+            let last = self.said.get(subject);
+            let is_news = last.is_none_or(|(at, said)| at.elapsed() >= THROTTLE && said.as_ref() != Some(text));
+            if is_news {
                 match level {
                     Level::Waiting => self.logger.info(text),
                     Level::Warning => self.logger.warn(text),
@@ -110,7 +146,9 @@ impl Log {
             }
         }
         for (subject, (_, said)) in &mut self.said {
-            if !concerns.iter().any(|concern| concern.subject == *subject) && said.take().is_some() {
+            let persists = concerns.iter().any(|concern| concern.subject == *subject);
+            if said.is_some() && !persists {
+                *said = None;
                 self.logger.info(&format!("resolved: {}", subject.replace('_', " ")));
             }
         }

@@ -9,7 +9,7 @@ use tokio::sync::mpsc::Sender;
 
 use super::event::Event;
 use super::parameter_values::{from_message, to_message};
-use crate::fleet::{Cause, Fleet};
+use crate::fleet::{Cause, Config, Fleet};
 use crate::params::{Parameters, Settings};
 use crate::ros::Fallible;
 use crate::ros::common::system_time;
@@ -25,6 +25,22 @@ impl FleetHandle {
         self.0.blocking_send(vec![Event::Call(Box::new(move |fleet| _ = reply.send(work(fleet))))]).ok()?;
         result.recv().ok()
     }
+}
+
+/// Changes nothing, and returns false, if the priorities do not fit.
+fn reconfigure(fleet: &mut Fleet, config: Config, priorities: &[(String, Option<u8>)]) -> bool {
+    let ids = priorities.iter().filter(|(_, kappa)| kappa.is_some()).map(|(id, _)| id.as_str());
+    if !fleet.has_room_for(ids) {
+        return false;
+    }
+    fleet.reconfigure(config);
+    for (id, kappa) in priorities {
+        fleet.set_priority(id, *kappa);
+        if kappa.is_some() {
+            fleet.expect_asset(id);
+        }
+    }
+    true
 }
 
 pub(super) struct ParameterServer {
@@ -77,36 +93,32 @@ impl ParameterServer {
     }
 
     pub fn set_atomically(&mut self, changes: &[Parameter]) -> SetParametersResult {
-        let refusal =
-            self.apply(changes).err().inspect(|reason| self.logger.warn(&format!("refused a change: {reason}")));
+        let refusal = self.apply(changes).err();
+        if let Some(reason) = &refusal {
+            self.logger.warn(&format!("refused a change: {reason}"));
+        }
         SetParametersResult { successful: refusal.is_none(), reason: refusal.unwrap_or_default() }
     }
 
     fn apply(&mut self, changes: &[Parameter]) -> Result<(), String> {
         let mut next = self.parameters.clone();
-        changes.iter().try_for_each(|change| next.change(&change.name, from_message(&change.value).as_ref()))?;
+        for change in changes {
+            next.change(&change.name, from_message(&change.value).as_ref())?;
+        }
         let config = Settings::new(&next)?.fleet;
         // Even an unchanged κ is passed on, since the topic may have overridden it.
         let priorities: Vec<(String, Option<u8>)> =
             changes.iter().filter_map(|change| next.priority(&change.name)).collect();
-        let accepted = self.fleet.call(move |fleet| {
-            let fits =
-                fleet.has_room_for(priorities.iter().filter(|(_, kappa)| kappa.is_some()).map(|(id, _)| id.as_str()));
-            if fits {
-                fleet.reconfigure(config);
-                for (id, kappa) in &priorities {
-                    fleet.set_priority(id, *kappa);
-                    if kappa.is_some() {
-                        fleet.expect_asset(id);
-                    }
-                }
-            }
-            fits
-        });
+        let accepted = self.fleet.call(move |fleet| reconfigure(fleet, config, &priorities));
         if !accepted.ok_or("the node is shutting down")? {
             return Err(Cause::TooManyPriorities.describe().1);
         }
         let before = std::mem::replace(&mut self.parameters, next);
+        self.announce(self.event_for(changes, &before));
+        Ok(())
+    }
+
+    fn event_for(&self, changes: &[Parameter], before: &Parameters) -> ParameterEvent {
         let mut event = ParameterEvent::default();
         for name in changes.iter().map(|change| &change.name).collect::<BTreeSet<_>>() {
             match (before.get(name), self.parameters.get(name)) {
@@ -116,8 +128,7 @@ impl ParameterServer {
                 (Some(_), None) => event.deleted_parameters.push(self.parameter(name)),
             }
         }
-        self.announce(event);
-        Ok(())
+        event
     }
 
     fn announce(&self, event: ParameterEvent) {

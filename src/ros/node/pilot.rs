@@ -15,7 +15,7 @@ use super::outlet::Outlet;
 use super::plan_message::{self, Stamped};
 use super::report::{Click, Report, Timings};
 use super::workers::Workers;
-use crate::fleet::{Cause, Fleet, Lane, Phase};
+use crate::fleet::{Cause, Fleet, Lane, Outcome, Phase};
 use crate::intake::{Reading, Stamp};
 use crate::params::Settings;
 use crate::ros::Fallible;
@@ -47,6 +47,8 @@ pub(super) struct Pilot {
     sent: Instant,
     /// The number of periods of simulated time that have been ticked.
     simulated_ticks: f64,
+    /// No job starts before this.
+    burst_end: Instant,
 }
 
 impl Pilot {
@@ -69,16 +71,18 @@ impl Pilot {
             stamp: Duration::ZERO,
             sent: Instant::now(),
             simulated_ticks: 0.0,
+            burst_end: Instant::now(),
         })
     }
 
     pub async fn fly(mut self, mut events: Receiver<Vec<Event>>, mut shutdown: Shutdown) -> Fallible<()> {
         let period = self.fleet.config().period();
         // On the wall clock even under simulated time: a controller must hear from us during a pause.
-        let [mut ticks, mut reports] = [Duration::from_secs_f64(period), REPORT_PERIOD].map(interval);
+        let mut ticks = interval(Duration::from_secs_f64(period));
         ticks.set_missed_tick_behavior(MissedTickBehavior::Skip);
+        let mut reports = interval(REPORT_PERIOD);
         reports.set_missed_tick_behavior(MissedTickBehavior::Delay);
-        let (mut next_poll, mut poll_due) = (Instant::now(), false);
+        let mut is_in_burst = false;
         loop {
             tokio::select! {
                 () = shutdown.requested() => return Ok(()),
@@ -86,28 +90,39 @@ impl Pilot {
                     Clock::Wall(_) => self.tick(due.elapsed().as_secs_f64() % period),
                     Clock::Simulated { .. } => self.send(),
                 },
-                Some((outcome, took)) = self.workers.outcomes.recv() => {
-                    self.timings.record(outcome.lane, took);
-                    self.fleet.handle_outcome(self.clock.now(), outcome);
-                    self.share_plan();
-                }
-                () = sleep_until(next_poll), if poll_due => {}
+                Some((outcome, took)) = self.workers.outcomes.recv() => self.handle_outcome(outcome, took),
+                () = sleep_until(self.burst_end), if is_in_burst => {}
                 _ = reports.tick() => self.report(),
                 batch = events.recv() => {
-                    batch.ok_or("the node no longer receives messages")?.into_iter().for_each(|event| self.handle(event));
-                    if matches!(self.clock, Clock::Simulated { .. }) && self.catch_up(period) {
+                    for event in batch.ok_or("the node no longer receives messages")? {
+                        self.handle(event);
+                    }
+                    let has_ticked = self.catch_up(period);
+                    if has_ticked {
                         ticks.reset();
                     }
                 }
             }
-            poll_due = Instant::now() < next_poll;
-            while !poll_due && let Some(job) = self.fleet.poll_job(self.clock.now()) {
-                if job.lane == Lane::Follow {
-                    next_poll = Instant::now() + BURST;
-                }
-                self.workers.start(job);
+            is_in_burst = Instant::now() < self.burst_end;
+            if !is_in_burst {
+                self.start_jobs();
             }
         }
+    }
+
+    fn start_jobs(&mut self) {
+        while let Some(job) = self.fleet.poll_job(self.clock.now()) {
+            if job.lane == Lane::Follow {
+                self.burst_end = Instant::now() + BURST;
+            }
+            self.workers.start(job);
+        }
+    }
+
+    fn handle_outcome(&mut self, outcome: Outcome, took: Duration) {
+        self.timings.record(outcome.lane, took);
+        self.fleet.handle_outcome(self.clock.now(), outcome);
+        self.share_plan();
     }
 
     fn handle(&mut self, event: Event) {
@@ -177,6 +192,9 @@ impl Pilot {
     /// Simulated time may run faster than the wall clock, or in steps longer than a period.
     /// Returns whether any tick was due.
     fn catch_up(&mut self, period: f64) -> bool {
+        if matches!(self.clock, Clock::Wall(_)) {
+            return false;
+        }
         let periods = self.clock.now() / period;
         let last = (periods + ROUNDING).floor();
         let due = (last - self.simulated_ticks).min(MOST_TICKS_AT_ONCE) as u32;
@@ -201,7 +219,9 @@ impl Pilot {
     fn send(&mut self) {
         for (outlet, setpoint) in self.outlets.iter_mut().zip(self.fleet.setpoints()) {
             let Some(setpoint) = setpoint else { continue };
-            self.timings.unsent_setpoints += u64::from(outlet.send(self.stamp, &setpoint).is_err());
+            if outlet.send(self.stamp, &setpoint).is_err() {
+                self.timings.unsent_setpoints += 1;
+            }
         }
         let before = std::mem::replace(&mut self.sent, Instant::now());
         self.timings.longest_setpoint_gap = self.timings.longest_setpoint_gap.max(before.elapsed());

@@ -20,12 +20,13 @@ pub(super) type Stamped = (Duration, Arc<FleetPlan>);
 pub(super) fn spawn(node: &mut Node, settings: &Settings, logger: Logger) -> Fallible<watch::Sender<Option<Stamped>>> {
     let publisher = node.create_publisher::<Plan>("plan", latched(1))?;
     let (sender, mut plans) = watch::channel(None::<Stamped>);
-    let (drones, frame_id) = (settings.fleet.drones.clone(), settings.frame_id.clone());
+    let drones = settings.fleet.drones.clone();
+    let frame_id = settings.frame_id.clone();
     super::spawn("plan", move || {
         while block_on(plans.changed()).is_ok() {
             let Some((stamp, plan)) = plans.borrow_and_update().clone() else { continue };
-            if let Err(error) = publisher.publish(&Plan { header: header(stamp, &frame_id), ..message(&plan, &drones) })
-            {
+            let stamped = Plan { header: header(stamp, &frame_id), ..message(&plan, &drones) };
+            if let Err(error) = publisher.publish(&stamped) {
                 logger.debug(&format!("the plan was not published: {error}"));
             }
         }

@@ -90,7 +90,9 @@ pub(super) fn spawn(
         })?,
     ]);
     super::spawn("services", move || {
-        futures::executor::block_on_stream(requests).for_each(|request| request(&mut server))
+        for request in futures::executor::block_on_stream(requests) {
+            request(&mut server);
+        }
     })?;
     Ok(())
 }

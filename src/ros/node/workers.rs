@@ -7,6 +7,10 @@ use tokio::sync::mpsc::{self, Receiver};
 
 use crate::fleet::{Job, Lane, Outcome};
 
+/// Each lane's thread, with its name and its niceness. The longer its jobs, the more readily it yields.
+const THREADS: [(Lane, &str, i32); 3] =
+    [(Lane::Follow, "follow", 0), (Lane::Search, "search", 10), (Lane::Refine, "refine", 19)];
+
 pub(super) struct Workers {
     lanes: Vec<(Lane, Sender<Job>)>,
     /// With how long the job had run.
@@ -17,10 +21,9 @@ impl Workers {
     pub fn spawn() -> std::io::Result<Self> {
         let (results, outcomes) = mpsc::channel(16);
         let mut lanes = Vec::new();
-        for (lane, name, niceness) in
-            [(Lane::Follow, "follow", 0), (Lane::Search, "search", 10), (Lane::Refine, "refine", 19)]
-        {
-            let ((sender, jobs), results) = (channel::<Job>(), results.clone());
+        for (lane, name, niceness) in THREADS {
+            let (sender, jobs) = channel::<Job>();
+            let results = results.clone();
             super::spawn(name, move || {
                 // SAFETY: no preconditions. On Linux this applies to the thread, and to those that it starts.
                 unsafe { libc::nice(niceness) };

@@ -33,7 +33,7 @@ fn from_trajectory(message: &MultiDOFJointTrajectory) -> Option<Setpoint> {
 }
 
 impl<'a> Link<'a> {
-    /// The drone is fed forward, unless `controller_lag` says that it trails.
+    /// The drone gets feed-forward, unless `controller_lag` says that it trails.
     pub fn new(node: &mut Node, wiring: &'a Wiring, config: &Config) -> Fallible<Self> {
         let setpoints = match wiring.trajectory_topic.as_ref().filter(|_| config.controller_lag == 0.0) {
             Some(topic) => {

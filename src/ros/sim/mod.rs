@@ -2,28 +2,30 @@
 
 mod link;
 mod operator;
+mod tracker;
 mod world;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Parser;
 use link::Link;
 use operator::Order;
-use r2r::multicover::msg::{Asset, AssetArray, Priority, PriorityArray};
+use r2r::Node;
+use r2r::multicover::msg::AssetArray;
 use r2r::rosgraph_msgs::msg::Clock;
 use world::World;
 
 use super::Fallible;
-use super::common::{Shutdown, header, latched, pose, reliable, system_time};
+use super::common::{Shutdown, latched, reliable, system_time};
 use super::startup::{CommandLine, create_node};
 use crate::files::{in_file, svg};
-use crate::fleet::Position;
-use crate::params::NODE_NAME;
+use crate::params::{NODE_NAME, Settings};
 use crate::plan::Plan;
 use crate::problem::Problem;
 
+/// In steps a second.
 const RATE: u32 = 30;
 const STEPS_BETWEEN_BATTERIES: u32 = 15;
 
@@ -66,8 +68,32 @@ fn speed(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|speed| (0.0..=100.0).contains(speed)).ok_or("must be a number from 0 to 100")
 }
 
-fn id(robot: usize) -> String {
-    format!("kilobot{robot}")
+fn steps_in(seconds: u16) -> u32 {
+    u32::from(seconds) * RATE
+}
+
+fn say(step: u32, text: &str) {
+    let _ = writeln!(std::io::stdout(), "{:4} s  {text}", step / RATE);
+}
+
+impl Arguments {
+    fn world(&self, settings: &Settings) -> World {
+        let mut world = World::new(settings.fleet.clone(), self.robots.into(), self.speed, self.seed);
+        if let Some(seconds) = self.worn_battery {
+            world.drones[0].endurance = seconds.into();
+        }
+        world
+    }
+
+    fn orders(&self, node: &mut Node) -> Fallible<Vec<Order>> {
+        let mut orders = Vec::new();
+        for (service, due) in [("takeoff", self.takeoff_at), ("land", self.land_at)] {
+            if let Some(due) = due {
+                orders.push(Order::new(node, service, due.into())?);
+            }
+        }
+        Ok(orders)
+    }
 }
 
 pub(super) async fn run() -> Fallible<()> {
@@ -76,63 +102,60 @@ pub(super) async fn run() -> Fallible<()> {
     let mut shutdown = Shutdown::new()?;
     let mut node = create_node("multicover_sim")?;
     let (_, settings) = command_line.parameters(&format!("{}/{NODE_NAME}", node.namespace()?.trim_end_matches('/')))?;
-    let robots = usize::from(arguments.robots);
-    let mut world = World::new(settings.fleet.clone(), robots, arguments.speed, arguments.seed);
-    if let Some(seconds) = arguments.worn_battery {
-        world.drones[0].endurance = seconds.into();
-    }
-    let mut orders = Vec::new();
-    for (service, due) in [("takeoff", arguments.takeoff_at), ("land", arguments.land_at)] {
-        orders.extend(due.map(|due| Order::new(&mut node, service, due.into())).transpose()?);
-    }
-    let mut pictured = None;
+    let mut world = arguments.world(&settings);
+    let mut orders = arguments.orders(&mut node)?;
 
     let assets = node.create_publisher::<AssetArray>("assets", reliable(1))?;
     let clock = settings.use_sim_time.then(|| node.create_publisher::<Clock>("/clock", reliable(1))).transpose()?;
-    let priorities =
-        (0..robots).filter_map(|robot| Some(Priority { id: id(robot), kappa: World::priority(robot)? })).collect();
-    node.create_publisher("priorities", latched(1))?.publish(&PriorityArray { priorities })?;
+    node.create_publisher("priorities", latched(1))?.publish(&tracker::priorities(arguments.robots.into()))?;
     let links = settings.wiring.iter().map(|wiring| Link::new(&mut node, wiring, &settings.fleet));
     let mut links = links.collect::<Fallible<Vec<_>>>()?;
 
     let period = Duration::from_secs(1) / RATE;
     let mut steps = tokio::time::interval(period);
-    for step in 1..=arguments.duration.map_or(u32::MAX, |seconds| u32::from(seconds) * RATE) {
+    let mut before_landing = None;
+    for step in 1..=arguments.duration.map_or(u32::MAX, steps_in) {
         tokio::select! {
             () = shutdown.requested() => break,
             _ = steps.tick() => node.spin_once(Duration::ZERO),
         }
         world.step(period.as_secs_f64());
         let stamp = if clock.is_some() { period * step } else { system_time() };
-        clock.iter().try_for_each(|topic| topic.publish(&Clock { clock: r2r::Clock::to_builtin_time(&stamp) }))?;
-        for (link, aircraft) in links.iter_mut().zip(&mut world.drones) {
-            link.exchange(aircraft, stamp)?;
-            if step % STEPS_BETWEEN_BATTERIES == 0 {
-                link.report_battery(aircraft)?;
-            }
+        if let Some(clock) = &clock {
+            clock.publish(&Clock { clock: r2r::Clock::to_builtin_time(&stamp) })?;
         }
-        for order in &mut orders {
-            if let Some(reply) = order.poll(f64::from(step) / f64::from(RATE))? {
-                let _ = writeln!(std::io::stdout(), "{:4} s  {reply}", step / RATE);
-            }
+        exchange(&mut links, &mut world, step, stamp)?;
+        poll_orders(&mut orders, step)?;
+        if arguments.land_at.map(steps_in) == Some(step) {
+            before_landing = Some(Scene::of(&world)?);
         }
-        if arguments.land_at.is_some_and(|seconds| step == u32::from(seconds) * RATE) {
-            pictured = Some(Scene::of(&world)?);
-        }
-        let seen = world.robots().enumerate().map(|(robot, at)| Asset {
-            id: id(robot),
-            pose: pose(Position::new(at.x, at.y, settings.fleet.ground_z), 0.0),
-        });
-        assets.publish(&AssetArray { header: header(stamp, &settings.frame_id), assets: seen.collect() })?;
-        if step % (u32::from(arguments.report_every) * RATE) == 0 {
-            let _ = writeln!(std::io::stdout(), "{:4} s  {}", step / RATE, Scene::of(&world)?.caption());
+        assets.publish(&tracker::sightings(&world, stamp, &settings))?;
+        if step.is_multiple_of(steps_in(arguments.report_every)) {
+            say(step, &Scene::of(&world)?.caption());
         }
     }
     if let Some(path) = &arguments.svg {
-        let scene = pictured.map_or_else(|| Scene::of(&world), Ok)?;
-        let picture =
-            svg::still(&scene.problem.assets, &(0..robots).map(id).collect::<Vec<_>>(), &scene.plan, &scene.caption());
-        std::fs::write(path, picture).map_err(in_file(path))?;
+        let scene = before_landing.map_or_else(|| Scene::of(&world), Ok)?;
+        scene.draw(path)?;
+    }
+    Ok(())
+}
+
+fn exchange(links: &mut [Link], world: &mut World, step: u32, stamp: Duration) -> Fallible<()> {
+    for (link, aircraft) in links.iter_mut().zip(&mut world.drones) {
+        link.exchange(aircraft, stamp)?;
+        if step.is_multiple_of(STEPS_BETWEEN_BATTERIES) {
+            link.report_battery(aircraft)?;
+        }
+    }
+    Ok(())
+}
+
+fn poll_orders(orders: &mut [Order], step: u32) -> Fallible<()> {
+    for order in orders {
+        if let Some(reply) = order.poll(f64::from(step) / f64::from(RATE))? {
+            say(step, &reply);
+        }
     }
     Ok(())
 }
@@ -149,8 +172,15 @@ impl Scene {
         Ok(Self { plan: Plan::new(&problem, world.footprints().collect(), None)?, problem })
     }
 
+    fn draw(&self, path: &Path) -> Result<(), String> {
+        let ids: Vec<String> = (0..self.problem.assets.len()).map(tracker::id).collect();
+        let picture = svg::still(&self.problem.assets, &ids, &self.plan, &self.caption());
+        std::fs::write(path, picture).map_err(in_file(path))
+    }
+
     fn caption(&self) -> String {
-        let (robots, drones) = (self.problem.assets.len(), self.plan.disks.len());
+        let robots = self.problem.assets.len();
+        let drones = self.plan.disks.len();
         format!(
             "coverage {} of {robots} robots, by {drones} drones, area {:.2} m²",
             robots - self.plan.uncovered.len(),

@@ -31,7 +31,9 @@ impl Order {
         if let Some(reply) = self.reply.as_mut().and_then(|reply| reply.now_or_never()) {
             let Drones::Response { success, message } = reply?;
             self.reply = None;
-            self.due = self.due.filter(|_| !success);
+            if success {
+                self.due = None;
+            }
             return Ok(Some(format!("~/{}: {message}", self.service)));
         }
         if self.due.is_some_and(|due| now >= due) {

@@ -7,6 +7,22 @@ use crate::fleet::{Config, Position};
 use crate::geometry::{Disk, Point, Rect, Vector};
 use crate::problem::Asset;
 
+/// In largest radii: half the side of the robots' square, where there is no arena.
+const HALF_SIDE: f64 = 0.87;
+// In radians: the range of a robot's random turn in a second, and its turn at a wall.
+const WANDER: f64 = 2.0;
+const TURN_AT_WALL: f64 = 2.0;
+
+/// The arena, or a square that suits the altitude limit.
+fn floor(config: &Config) -> Rect {
+    let arena = config.arena;
+    if arena.size().max().is_finite() {
+        return arena;
+    }
+    let square = Rect::around([arena.clamp(Point::origin())]).grown(HALF_SIDE * config.max_radius());
+    Rect { min: arena.clamp(square.min), max: arena.clamp(square.max) }
+}
+
 pub(super) struct World {
     config: Config,
     floor: Rect,
@@ -18,16 +34,10 @@ pub(super) struct World {
 }
 
 impl World {
-    /// The robots roam the arena, or a square that suits the altitude limit. The drones stand in rows on its edge.
+    /// The robots roam the floor. The drones stand in rows on its edge.
     pub fn new(config: Config, robots: usize, speed: f64, seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
-        let around = Rect::around([config.arena.clamp(Point::origin())]).grown(0.87 * config.max_radius());
-        let fenced = config.arena.size().max().is_finite();
-        let floor = if fenced {
-            config.arena
-        } else {
-            Rect { min: config.arena.clamp(around.min), max: config.arena.clamp(around.max) }
-        };
+        let floor = floor(&config);
         let robot = |index: usize| {
             let at = floor.min + floor.size().component_mul(&Vector::new(rng.f64(), rng.f64()));
             let kappa = Self::priority(index).unwrap_or(config.default_kappa);
@@ -59,12 +69,13 @@ impl World {
 
     pub fn step(&mut self, seconds: f64) {
         for (robot, heading) in &mut self.robots {
-            *heading += (self.rng.f64() - 0.5) * 2.0 * seconds.sqrt();
+            *heading += (self.rng.f64() - 0.5) * WANDER * seconds.sqrt();
             let next = robot.position() + Vector::new(heading.cos(), heading.sin()) * self.speed * seconds;
             if self.floor.contains(next) {
-                (robot.x, robot.y) = (next.x, next.y);
+                robot.x = next.x;
+                robot.y = next.y;
             } else {
-                *heading += 2.0;
+                *heading += TURN_AT_WALL;
             }
         }
         for drone in &mut self.drones {

@@ -1,0 +1,25 @@
+//! What a tracker would publish about the robots.
+
+use std::time::Duration;
+
+use r2r::multicover::msg::{Asset, AssetArray, Priority, PriorityArray};
+
+use super::world::World;
+use crate::fleet::Position;
+use crate::params::Settings;
+use crate::ros::common::{header, pose};
+
+pub(super) fn id(robot: usize) -> String {
+    format!("kilobot{robot}")
+}
+
+pub(super) fn priorities(robots: usize) -> PriorityArray {
+    let priority = |robot: usize| Some(Priority { id: id(robot), kappa: World::priority(robot)? });
+    PriorityArray { priorities: (0..robots).filter_map(priority).collect() }
+}
+
+pub(super) fn sightings(world: &World, stamp: Duration, settings: &Settings) -> AssetArray {
+    let on_ground = |x: f64, y: f64| pose(Position::new(x, y, settings.fleet.ground_z), 0.0);
+    let assets = world.robots().enumerate().map(|(robot, at)| Asset { id: id(robot), pose: on_ground(at.x, at.y) });
+    AssetArray { header: header(stamp, &settings.frame_id), assets: assets.collect() }
+}
