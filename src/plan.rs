@@ -85,7 +85,10 @@ pub(crate) fn gap(area: f64, reference: f64) -> f64 {
 /// first covers before later ones, then by serving higher κ first.
 pub(crate) fn shortfall_penalty(kappa: u8, missing: u8) -> u64 {
     let unserved = u64::from(kappa - missing) + 1..=u64::from(kappa);
-    unserved.map(|cover| PENALTY_PER_COVER + ((840 / cover) << 14) + u64::from(kappa)).sum()
+    unserved.map(|cover| PENALTY_PER_COVER + (FIRST_COVER_WEIGHT / cover) * PENALTY_PER_WEIGHT + u64::from(kappa)).sum()
 }
 
 pub(crate) const PENALTY_PER_COVER: u64 = 1 << 37;
+const PENALTY_PER_WEIGHT: u64 = 1 << 14;
+/// An asset's k-th cover weighs 1/k of this, which is a whole number up to the eighth.
+const FIRST_COVER_WEIGHT: u64 = 840;

@@ -93,7 +93,8 @@ impl Problem {
                 ));
             }
         }
-        match self.assets.iter().enumerate().find(|(_, a)| !(a.x.abs() <= MAX_LENGTH && a.y.abs() <= MAX_LENGTH)) {
+        let is_in_range = |asset: &Asset| asset.x.abs() <= MAX_LENGTH && asset.y.abs() <= MAX_LENGTH;
+        match self.assets.iter().enumerate().find(|(_, asset)| !is_in_range(asset)) {
             Some((index, a)) => {
                 invalid(format!("asset {index} is at ({:e}, {:e}), but must lie within ±{MAX_LENGTH:e}", a.x, a.y))
             }
@@ -108,8 +109,8 @@ impl Problem {
 
     /// The objective.
     pub(crate) fn area(&self, disks: &[Disk]) -> f64 {
-        let idle =
-            self.drones.saturating_sub(disks.len()) as f64 * Disk::at(Point::origin(), self.idle_radius()).area();
+        let idle_drones = self.drones.saturating_sub(disks.len());
+        let idle = idle_drones as f64 * Disk::at(Point::origin(), self.idle_radius()).area();
         disks.iter().map(Disk::area).fold(idle, |sum, area| sum + area)
     }
 }

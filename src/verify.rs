@@ -4,6 +4,10 @@ use crate::error::Error;
 use crate::geometry::{Disk, Point, distance, distance_squared};
 use crate::problem::{Asset, Problem};
 
+// What rounding may add to a length: as a share of it, and as a share of the coordinates that it is measured from.
+const LENGTH_TOLERANCE: f64 = 1e-8;
+const COORDINATE_TOLERANCE: f64 = 8.0 * f64::EPSILON;
+
 /// An asset that lies in fewer disks than it demands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -16,7 +20,7 @@ pub struct Shortfall {
 
 /// What rounding may add to `length` when it is measured from `at`.
 fn tolerance(length: f64, at: Point) -> f64 {
-    1e-8 * length + 8.0 * f64::EPSILON * at.coords.amax()
+    LENGTH_TOLERANCE * length + COORDINATE_TOLERANCE * at.coords.amax()
 }
 
 /// Whether `disk` holds `p` by at least `margin`.
@@ -38,6 +42,11 @@ pub(crate) fn is_covered(asset: &Asset, disks: impl Iterator<Item = Disk>) -> bo
 /// # Errors
 /// [`Error::InvalidPlan`] names the first broken limit: the number of disks, a radius or the separation.
 pub fn verify(problem: &Problem, disks: &[Disk]) -> Result<Vec<Shortfall>, Error> {
+    check_limits(problem, disks)?;
+    Ok(shortfalls(problem, disks))
+}
+
+fn check_limits(problem: &Problem, disks: &[Disk]) -> Result<(), Error> {
     let broken = |limit: String| Err(Error::InvalidPlan(limit));
     if disks.len() > problem.drones {
         return broken(format!("{} disks for {} drones", disks.len(), problem.drones));
@@ -59,6 +68,10 @@ pub fn verify(problem: &Problem, disks: &[Disk]) -> Result<Vec<Shortfall>, Error
             return broken(format!("disk {i} is {closest} from another, less than the separation"));
         }
     }
+    Ok(())
+}
+
+fn shortfalls(problem: &Problem, disks: &[Disk]) -> Vec<Shortfall> {
     let mut missing: Vec<u8> = problem.assets.iter().map(|asset| asset.kappa).collect();
     for disk in disks {
         for (asset, missing) in problem.assets.iter().zip(&mut missing) {
@@ -66,7 +79,7 @@ pub fn verify(problem: &Problem, disks: &[Disk]) -> Result<Vec<Shortfall>, Error
         }
     }
     let short = missing.into_iter().enumerate().filter(|&(_, missing)| missing > 0);
-    Ok(short.map(|(asset, missing)| Shortfall { asset, missing }).collect())
+    short.map(|(asset, missing)| Shortfall { asset, missing }).collect()
 }
 
 #[cfg(test)]

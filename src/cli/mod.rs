@@ -64,7 +64,9 @@ fn print(text: &str) -> Result<(), String> {
 }
 
 fn warn(path: &Path, warnings: &[String]) {
-    warnings.iter().for_each(|warning| eprintln!("warning: {}", in_file(path)(warning)));
+    for warning in warnings {
+        eprintln!("warning: {}", in_file(path)(warning));
+    }
 }
 
 /// Fails before the work is done, if its result could not be saved or would replace an input.

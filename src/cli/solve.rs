@@ -11,7 +11,7 @@ use super::{check_output, print, seconds, warn, write};
 use crate::files::inputs::{MAX_TABLE_BYTES, read_assets};
 use crate::files::{self, in_file, svg};
 use crate::plan::{Plan, Status, gap};
-use crate::problem::Problem;
+use crate::problem::{Asset, Problem};
 use crate::solve::{DEFAULT_ALPHA, Method, Options, solve_with_progress};
 use crate::text::{quoted, significant};
 
@@ -83,48 +83,61 @@ pub(super) fn default_time_limit(method: Method) -> Duration {
     })
 }
 
+impl Arguments {
+    fn problem(&self, assets: Vec<Asset>) -> Problem {
+        let Self { separation, margin, min_radius, max_radius, .. } = *self;
+        Problem { separation, margin, min_radius, max_radius, ..Problem::new(assets, self.drones as usize) }
+    }
+
+    fn options(&self) -> Options {
+        let has_limit = self.time_limit.is_some() || self.work_limit.is_some();
+        Options {
+            method: self.method,
+            time_limit: if has_limit { self.time_limit } else { Some(default_time_limit(self.method)) },
+            work_limit: self.work_limit,
+            seed: self.seed,
+            alpha: self.alpha,
+            cliques: !self.no_cliques,
+            ..Options::default()
+        }
+    }
+}
+
 pub(super) fn run(arguments: &Arguments) -> Result<i32, String> {
-    let Arguments { file, separation, margin, min_radius, max_radius, method, .. } = arguments;
+    let file = &arguments.file;
     let table = files::read(file, MAX_TABLE_BYTES).and_then(|bytes| read_assets(&bytes, &arguments.table.layout()));
     let table = table.map_err(in_file(file))?;
     warn(file, &table.warnings);
     if let Some(projection) = &table.projection {
         eprintln!("{}", projection.describe());
     }
-    arguments.svg.iter().try_for_each(|path| check_output(path, &[file]))?;
-    let mut problem = Problem::new(table.assets, arguments.drones as usize);
-    (problem.separation, problem.margin) = (*separation, *margin);
-    (problem.min_radius, problem.max_radius) = (*min_radius, *max_radius);
-    let options = Options {
-        method: *method,
-        time_limit: arguments.time_limit.or(arguments.work_limit.is_none().then(|| default_time_limit(*method))),
-        work_limit: arguments.work_limit,
-        seed: arguments.seed,
-        alpha: arguments.alpha,
-        cliques: !arguments.no_cliques,
-        ..Options::default()
-    };
-    let cancel = options.cancel.clone();
-    ctrlc::set_handler(move || cancel.cancel()).map_err(|error| error.to_string())?;
-
-    let status = StatusLine::new();
-    let start = Instant::now();
-    let plan = solve_with_progress(&problem, &options, |plan| {
-        status.show(&format!("{:.1} s: {}", start.elapsed().as_secs_f64(), headline(plan)));
-    });
-    let seconds = start.elapsed().as_secs_f64();
-    drop(status);
-    let plan = plan.map_err(|error| error.to_string())?;
-    print(&if arguments.json {
-        as_json(&plan, *method, &table.ids, seconds)
+    if let Some(path) = &arguments.svg {
+        check_output(path, &[file])?;
+    }
+    let problem = arguments.problem(table.assets);
+    let (plan, seconds) = solve_in_view(&problem, &arguments.options())?;
+    let text = if arguments.json {
+        as_json(&plan, arguments.method, &table.ids, seconds)
     } else {
         as_text(&plan, &table.ids, seconds)
-    })?;
+    };
+    print(&text)?;
     if let Some(path) = &arguments.svg {
         let caption = format!("{} assets, {} disks, {}", problem.assets.len(), plan.disks.len(), headline(&plan));
         write(path, &svg::still(&problem.assets, &table.ids, &plan, &caption))?;
     }
     Ok(if plan.status == Status::Partial { PARTIAL_PLAN } else { 0 })
+}
+
+/// Shows the progress, and stops at Ctrl-C. Returns the plan, and the seconds that it took.
+fn solve_in_view(problem: &Problem, options: &Options) -> Result<(Plan, f64), String> {
+    let cancel = options.cancel.clone();
+    ctrlc::set_handler(move || cancel.cancel()).map_err(|error| error.to_string())?;
+    let status = StatusLine::new();
+    let start = Instant::now();
+    let show = |plan: &Plan| status.show(&format!("{:.1} s: {}", start.elapsed().as_secs_f64(), headline(plan)));
+    let plan = solve_with_progress(problem, options, show).map_err(|error| error.to_string())?;
+    Ok((plan, start.elapsed().as_secs_f64()))
 }
 
 fn headline(plan: &Plan) -> String {

@@ -11,6 +11,8 @@ use crate::text::{listed, quoted};
 
 const MAX_FILE_BYTES: u64 = 1 << 20;
 const MAX_NAME_BYTES: usize = 1000;
+/// Inferring a namespace compares each pattern with every other.
+const MAX_COMPARED_PATTERNS: usize = 100;
 
 struct Section {
     /// A node's name, in which `*` stands for one token and `**` for any number.
@@ -94,13 +96,7 @@ impl ParameterFile {
         let mut warnings = Vec::new();
         let mut matching = self.sections.iter().filter(|section| applies(&section.pattern, node)).peekable();
         if matching.peek().is_none() {
-            let sections = self.sections.iter().map(|section| &section.pattern);
-            let nearest = sections.min_by_key(|pattern| strsim::levenshtein(pattern, node));
-            let advice = match nearest {
-                Some(nearest) => format!("the nearest is {}; rename it to {node} or /**", quoted(nearest)),
-                None => "begin it with `/**:` and `ros__parameters:`".into(),
-            };
-            warnings.push(format!("no section matches the node {node}, so the file sets nothing: {advice}"));
+            warnings.push(self.describe_mismatch(node));
         }
         if !self.strays.is_empty() {
             warnings.push(format!("ignored what is not below ros__parameters: {}", listed(&self.strays)));
@@ -117,6 +113,15 @@ impl ParameterFile {
         Ok(warnings)
     }
 
+    fn describe_mismatch(&self, node: &str) -> String {
+        let patterns = self.sections.iter().map(|section| &section.pattern);
+        let advice = match patterns.min_by_key(|pattern| strsim::levenshtein(pattern, node)) {
+            Some(nearest) => format!("the nearest is {}; rename it to {node} or /**", quoted(nearest)),
+            None => "begin it with `/**:` and `ros__parameters:`".into(),
+        };
+        format!("no section matches the node {node}, so the file sets nothing: {advice}")
+    }
+
     /// The full name that the file expects of a node called `name`, for when no namespace is given.
     pub fn infer_node(&self, name: &str) -> Result<String, String> {
         let root = format!("/{name}");
@@ -129,7 +134,7 @@ impl ParameterFile {
             let namespace = tokens[..tokens.len() - 1].iter().map(|token| format!("/{}", token.replace('*', "_")));
             namespace.collect::<String>() + &root
         };
-        let patterns: Vec<&str> = elsewhere.take(100).collect();
+        let patterns: Vec<&str> = elsewhere.take(MAX_COMPARED_PATTERNS).collect();
         if patterns.is_empty() || self.sections.iter().any(|section| section.pattern == root) {
             return Ok(root);
         }

@@ -34,6 +34,8 @@ pub(crate) enum Kind {
 
 const MAX_NAME: usize = 200;
 const MAX_PATTERNS: usize = 1000;
+/// In metres. Sums of these stay well within what the solver takes.
+const MAX_COORDINATE: f64 = MAX_LENGTH / 100.0;
 
 /// tf2 takes any text.
 fn as_frame(node: &Node) -> Option<String> {
@@ -89,7 +91,7 @@ impl Kind {
             }
             Self::Coordinates(most) => {
                 let items = node.as_list().filter(|items| items.is_empty() || (2..=most).contains(&items.len()))?;
-                let coordinate = |item: &Node| item.as_number().filter(|x| x.abs() <= MAX_LENGTH / 100.0);
+                let coordinate = |item: &Node| item.as_number().filter(|x| x.abs() <= MAX_COORDINATE);
                 items.iter().map(coordinate).collect::<Option<_>>().map(Value::Doubles)
             }
         }

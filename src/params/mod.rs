@@ -22,6 +22,8 @@ pub(crate) use yaml::{Node, parse as parse_yaml};
 use crate::text::quoted;
 
 pub(crate) const NODE_NAME: &str = "multicover";
+/// About unknown names in one section, so that the wrong file does not flood the log.
+const MAX_WARNINGS: usize = 20;
 
 /// A value for every declared name, but for optional ones that were not given. Each is of its kind and in range.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,7 +58,7 @@ impl Parameters {
                 Some(_) => self.set(name, value)?,
                 // An empty group, such as `assets:` with nothing below it.
                 None if *value == Node::Null && declarations::is_group(name) => {}
-                None if warnings.len() < 20 => warnings.push(unknown(name)),
+                None if warnings.len() < MAX_WARNINGS => warnings.push(unknown(name)),
                 None => {}
             }
         }
@@ -75,7 +77,8 @@ impl Parameters {
     /// that a dump can be loaded.
     pub fn change(&mut self, name: &str, value: Option<&Node>) -> Result<(), String> {
         let declaration = declaration_of(name).ok_or_else(|| unknown(name))?;
-        if declaration.read_only && value.and_then(|value| declaration.kind.convert(value)).as_ref() != self.get(name) {
+        let converted = value.and_then(|value| declaration.kind.convert(value));
+        if declaration.read_only && converted.as_ref() != self.get(name) {
             return Err(format!("{} is read-only: change it in the parameter file, and restart", name.escape_debug()));
         }
         match value {

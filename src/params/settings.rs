@@ -99,40 +99,12 @@ impl Settings {
         let fleet = fleet_config(parameters);
         check_limits(&fleet)?;
         let frame_id = parameters.frame("frame_id").unwrap_or_default();
-        let wiring = |drone: &String| {
-            let key = |field: &str| format!("drone.{drone}.{field}");
-            let origin = parameters.coordinates(&key("origin"));
-            Wiring {
-                setpoint_topic: parameters.text(&key("setpoint_topic")).unwrap_or(format!("{drone}/setpoint")),
-                pose_topic: parameters.text(&key("pose_topic")).unwrap_or(format!("{drone}/pose")),
-                tf_frame: parameters.frame(&key("tf_frame")),
-                trajectory_topic: parameters.extra_topic(drone, "trajectory"),
-                battery_topic: parameters.extra_topic(drone, "battery"),
-                frame_id: parameters.frame(&key("frame_id")).unwrap_or(frame_id.clone()),
-                origin: Vector3::from_fn(|axis, _| origin.get(axis).copied().unwrap_or(0.0)),
-            }
-        };
-        let wiring: Vec<Wiring> = fleet.drones.iter().map(wiring).collect();
-        let priorities: Vec<_> =
-            parameters.subjects("kappa.").map(|(name, id)| (id.into(), parameters.number(name) as u8)).collect();
-        if priorities.len() > MAX_PRIORITIES {
-            return Err(format!("kappa.assets has {} ids, but may have at most {MAX_PRIORITIES}", priorities.len()));
-        }
-        let strangers =
-            parameters.subjects("drone.").filter(|(_, drone)| !fleet.drones.iter().any(|known| known == drone));
-        let warning = |(name, drone): (&str, &str)| {
-            let nearest =
-                fleet.drones.iter().min_by_key(|known| strsim::levenshtein(known, drone)).map_or("", String::as_str);
-            format!(
-                "{} is ignored, since drones does not list {}; the nearest is {nearest}",
-                quoted(name),
-                quoted(drone)
-            )
-        };
+        let wiring = fleet.drones.iter().map(|drone| wiring(parameters, drone, &frame_id)).collect();
+        let priorities = priorities(parameters)?;
         let asset_topics =
             parameters.subjects("asset_topics.").filter_map(|(name, id)| Some((id.into(), parameters.text(name)?)));
         Ok(Self {
-            warnings: strangers.map(warning).collect(),
+            warnings: unlisted_drones(parameters, &fleet.drones),
             asset_topics: asset_topics.collect(),
             asset_frames: parameters.texts("asset_frames").iter().map(|pattern| frame_name(pattern).into()).collect(),
             use_sim_time: parameters.flag("use_sim_time"),
@@ -192,6 +164,39 @@ pub(crate) fn full_topic(topic: &str, node: &str) -> String {
         None if topic.starts_with('/') => topic.to_string(),
         None => format!("{namespace}/{topic}"),
     }
+}
+
+fn wiring(parameters: &Parameters, drone: &str, common_frame: &str) -> Wiring {
+    let key = |field: &str| format!("drone.{drone}.{field}");
+    let origin = parameters.coordinates(&key("origin"));
+    Wiring {
+        setpoint_topic: parameters.text(&key("setpoint_topic")).unwrap_or(format!("{drone}/setpoint")),
+        pose_topic: parameters.text(&key("pose_topic")).unwrap_or(format!("{drone}/pose")),
+        tf_frame: parameters.frame(&key("tf_frame")),
+        trajectory_topic: parameters.extra_topic(drone, "trajectory"),
+        battery_topic: parameters.extra_topic(drone, "battery"),
+        frame_id: parameters.frame(&key("frame_id")).unwrap_or(common_frame.into()),
+        origin: Vector3::from_fn(|axis, _| origin.get(axis).copied().unwrap_or(0.0)),
+    }
+}
+
+fn priorities(parameters: &Parameters) -> Result<Vec<(String, u8)>, String> {
+    let priorities: Vec<_> =
+        parameters.subjects("kappa.").map(|(name, id)| (id.into(), parameters.number(name) as u8)).collect();
+    if priorities.len() > MAX_PRIORITIES {
+        return Err(format!("kappa.assets has {} ids, but may have at most {MAX_PRIORITIES}", priorities.len()));
+    }
+    Ok(priorities)
+}
+
+/// A warning for each parameter of a drone that is not among `drones`.
+fn unlisted_drones(parameters: &Parameters, drones: &[String]) -> Vec<String> {
+    let warning = |(name, drone): (&str, &str)| {
+        let nearest = drones.iter().min_by_key(|known| strsim::levenshtein(known, drone)).map_or("", String::as_str);
+        format!("{} is ignored, since drones does not list {}; the nearest is {nearest}", quoted(name), quoted(drone))
+    };
+    let unlisted = parameters.subjects("drone.").filter(|(_, drone)| !drones.iter().any(|known| known == drone));
+    unlisted.map(warning).collect()
 }
 
 fn fleet_config(parameters: &Parameters) -> Config {

@@ -13,7 +13,9 @@ fn load(body: &str) -> Result<(Settings, Vec<String>), String> {
 
 #[test]
 fn every_default_is_valid_and_the_shipped_file_holds_them() {
-    DECLARATIONS.iter().for_each(|declaration| _ = declaration.default_value());
+    for declaration in DECLARATIONS {
+        _ = declaration.default_value();
+    }
     let shipped = load_for("/multicover", include_str!("../../config/multicover.yaml")).unwrap();
     assert_eq!(shipped, (Settings::new(&Parameters::default()).unwrap(), vec![]));
 }

@@ -9,7 +9,12 @@ use crate::text::quoted;
 
 /// In bytes of keys and text, after aliases are expanded.
 const MAX_SIZE: usize = 8 << 20;
+/// In bytes: what each node counts towards that size.
+const NODE_SIZE: usize = 32;
 const MAX_DEPTH: usize = 32;
+// The most that an error message quotes: characters of the parser's own message, and items of a list.
+const MAX_MESSAGE: usize = 400;
+const MAX_ITEMS_SHOWN: usize = 10;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Node {
@@ -23,31 +28,39 @@ pub(crate) enum Node {
 }
 
 pub(crate) fn parse(text: &str) -> Result<Node, String> {
-    // The scanner takes quadratic time on deep brackets, before any visitor could stop it.
+    check_brackets(text)?;
+    let reader = Reader { size: &Cell::new(0), depth: 0 };
+    reader.deserialize(serde_yaml::Deserializer::from_str(text)).map_err(|error| explain(&error, text))
+}
+
+/// The scanner takes quadratic time on deep brackets, before any visitor could stop it.
+fn check_brackets(text: &str) -> Result<(), String> {
     let mut depth = 0_usize;
     for (line, number) in text.lines().zip(1..).filter(|(line, _)| !line.trim_start().starts_with('#')) {
         for byte in line.bytes() {
-            depth = (depth + usize::from(b"[{".contains(&byte))).saturating_sub(b"]}".contains(&byte).into());
+            match byte {
+                b'[' | b'{' => depth += 1,
+                b']' | b'}' => depth = depth.saturating_sub(1),
+                _ => {}
+            }
             if depth > MAX_DEPTH {
                 return Err(format!("line {number}: nested more than {MAX_DEPTH} deep"));
             }
         }
     }
-    let reader = Reader { size: &Cell::new(0), depth: 0 };
-    reader.deserialize(serde_yaml::Deserializer::from_str(text)).map_err(|error| {
-        let tabbed = error
-            .location()
-            .and_then(|at| text.lines().nth(at.line().saturating_sub(1)))
-            .is_some_and(|line| line.contains('\t'));
-        let message: String = error.to_string().chars().filter(|c| !c.is_control()).take(400).collect();
-        match message {
-            _ if tabbed => format!("{message}; YAML allows no tab there, so use spaces"),
-            _ if message.starts_with("mapping values") => {
-                format!("{message}; check the indent, and for a space after each colon up to there")
-            }
-            _ => message,
-        }
-    })
+    Ok(())
+}
+
+fn explain(error: &serde_yaml::Error, text: &str) -> String {
+    let line = error.location().and_then(|at| text.lines().nth(at.line().saturating_sub(1)));
+    let message: String = error.to_string().chars().filter(|c| !c.is_control()).take(MAX_MESSAGE).collect();
+    if line.is_some_and(|line| line.contains('\t')) {
+        format!("{message}; YAML allows no tab there, so use spaces")
+    } else if message.starts_with("mapping values") {
+        format!("{message}; check the indent, and for a space after each colon up to there")
+    } else {
+        message
+    }
 }
 
 impl Node {
@@ -90,7 +103,7 @@ impl fmt::Display for Node {
             Self::Integer(value) => write!(f, "{value}"),
             Self::Float(value) => write!(f, "{value:?}"),
             Self::Text(text) => f.write_str(&quoted(text)),
-            Self::List(items) if items.len() > 10 => write!(f, "a list of {}", items.len()),
+            Self::List(items) if items.len() > MAX_ITEMS_SHOWN => write!(f, "a list of {}", items.len()),
             Self::List(items) => write!(f, "[{}]", items.iter().map(Self::to_string).collect::<Vec<_>>().join(", ")),
             Self::Map(_) => f.write_str("a mapping"),
         }
@@ -117,7 +130,7 @@ impl<'de> DeserializeSeed<'de> for Reader<'_> {
         if self.depth > MAX_DEPTH {
             return Err(de::Error::custom(format!("nested more than {MAX_DEPTH} deep")));
         }
-        self.count(32)?;
+        self.count(NODE_SIZE)?;
         deserializer.deserialize_any(Self { depth: self.depth + 1, ..self })
     }
 }

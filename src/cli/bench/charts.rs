@@ -22,6 +22,25 @@ pub(super) fn gap(runs: &[Run]) -> Result<String, String> {
         .map_err(|error| error.to_string())
 }
 
+/// For each method: each size, with the scaled mean of its values.
+fn means(
+    runs: &[Run],
+    size: impl Fn(&Run) -> usize,
+    value: impl Fn(&Run) -> Option<f64>,
+    scale: impl Fn(f64) -> f64,
+) -> Vec<(&str, Vec<(f64, f64)>)> {
+    let mut samples: BTreeMap<&str, BTreeMap<usize, Vec<f64>>> = BTreeMap::new();
+    for run in runs {
+        if let Some(value) = value(run) {
+            let sizes = samples.entry(&run.method).or_default();
+            sizes.entry(size(run)).or_default().push(value);
+        }
+    }
+    let mean =
+        |(&size, values): (&usize, &Vec<f64>)| (size as f64, scale(values.iter().sum::<f64>() / values.len() as f64));
+    samples.iter().map(|(&method, sizes)| (method, sizes.iter().map(mean).collect())).collect()
+}
+
 fn draw(
     runs: &[Run],
     title: &str,
@@ -31,20 +50,12 @@ fn draw(
 ) -> Result<String, Box<dyn Error>> {
     let by_drones = runs.iter().all(|run| run.n == runs[0].n);
     let size = |run: &Run| if by_drones { run.drones } else { run.n };
-    let mut samples: BTreeMap<&str, BTreeMap<usize, Vec<f64>>> = BTreeMap::new();
-    for run in runs {
-        value(run)
-            .into_iter()
-            .for_each(|value| samples.entry(&run.method).or_default().entry(size(run)).or_default().push(value));
-    }
-    let mean =
-        |(&size, values): (&usize, &Vec<f64>)| (size as f64, scale(values.iter().sum::<f64>() / values.len() as f64));
-    let series: Vec<(&str, Vec<(f64, f64)>)> =
-        samples.iter().map(|(&method, sizes)| (method, sizes.iter().map(mean).collect())).collect();
+    let series = means(runs, size, value, scale);
     let bounds =
         crate::geometry::Rect::around(series.iter().flat_map(|(_, points)| points).map(|&(x, y)| [x, y].into()));
     // The top quarter is kept free for the legend.
-    let (low, high) = ((bounds.min.y + 1e-6).floor(), (bounds.max.y + bounds.size().y / 3.0 + 0.1).ceil());
+    let low = (bounds.min.y + 1e-6).floor();
+    let high = (bounds.max.y + bounds.size().y / 3.0 + 0.1).ceil();
 
     let mut svg = String::new();
     {

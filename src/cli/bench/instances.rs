@@ -9,6 +9,10 @@ use crate::files::table::{Layout, decode};
 use crate::files::{self, in_file};
 use crate::problem::{Asset, Problem};
 
+// In metres, as in the paper.
+const SIDE: f64 = 100.0;
+const SEPARATION: f64 = 5.0;
+
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub(super) enum Family {
     /// 20 drones; 20 to 200 assets
@@ -29,7 +33,7 @@ pub(super) struct Case {
     pub reference: Option<f64>,
 }
 
-/// Uniform in a square of 100 m, with κ uniform in 1 to 3. An instance depends only on its size, number and seed.
+/// Uniform in a square, with κ uniform in 1 to 3. An instance depends only on its size, number and seed.
 pub(super) fn generate(family: Family, repeats: u64, drones: Option<usize>, seed: u64) -> Vec<Case> {
     let sizes: Vec<(usize, usize)> = match family {
         Family::Small => (20..=200).step_by(10).map(|n| (n, 20)).collect(),
@@ -38,8 +42,8 @@ pub(super) fn generate(family: Family, repeats: u64, drones: Option<usize>, seed
     };
     let case = |(n, m): (usize, usize), repeat: u64| {
         let mut rng = fastrand::Rng::with_seed(seed.rotate_left(32) ^ ((n as u64) << 20 | (m as u64) << 10 | repeat));
-        let assets = (0..n).map(|_| Asset::new(100.0 * rng.f64(), 100.0 * rng.f64(), rng.u8(1..=3))).collect();
-        let problem = Problem { separation: 5.0, ..Problem::new(assets, drones.unwrap_or(m)) };
+        let assets = (0..n).map(|_| Asset::new(SIDE * rng.f64(), SIDE * rng.f64(), rng.u8(1..=3))).collect();
+        let problem = Problem { separation: SEPARATION, ..Problem::new(assets, drones.unwrap_or(m)) };
         Case { name: format!("n{n}_m{m}_{repeat}"), problem, reference: None }
     };
     sizes.into_iter().flat_map(|size| (0..repeats).map(move |repeat| case(size, repeat))).collect()
@@ -64,17 +68,22 @@ fn entries(bytes: &[u8]) -> Result<Vec<Entry>, String> {
     reader.deserialize().collect::<Result<_, _>>().map_err(explain)
 }
 
+/// For a folder without reference.csv.
+fn list(folder: &Path, drones: Option<usize>) -> Result<Vec<Entry>, String> {
+    let listing = std::fs::read_dir(folder).map_err(in_file(folder))?.flatten();
+    let drones = drones.ok_or_else(|| in_file(folder)("there is no reference.csv, so give --drones"))?;
+    let mut names: Vec<String> =
+        listing.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".csv")?.into())).collect();
+    names.sort();
+    Ok(names.into_iter().map(|name| Entry { name, drones, separation: None, gmc_area: None }).collect())
+}
+
 pub(super) fn read(folder: &Path, drones: Option<usize>) -> Result<Vec<Case>, String> {
     let index = folder.join("reference.csv");
     let entries: Vec<Entry> = if index.exists() {
         files::read(&index, MAX_TABLE_BYTES).and_then(|bytes| entries(&bytes)).map_err(in_file(&index))?
     } else {
-        let listing = std::fs::read_dir(folder).map_err(in_file(folder))?.flatten();
-        let drones = drones.ok_or_else(|| in_file(folder)("there is no reference.csv, so give --drones"))?;
-        let mut names: Vec<String> =
-            listing.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".csv")?.into())).collect();
-        names.sort();
-        names.into_iter().map(|name| Entry { name, drones, separation: None, gmc_area: None }).collect()
+        list(folder, drones)?
     };
     let case = |entry: Entry| {
         let path = folder.join(format!("{}.csv", entry.name));

@@ -79,26 +79,36 @@ struct Run {
     gap_percent: Option<f64>,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<(), String> {
+fn cases(arguments: &Arguments) -> Result<Vec<Case>, String> {
     let mut cases = match &arguments.folder {
         Some(folder) => instances::read(folder, arguments.drones)?,
         None => instances::generate(arguments.family, arguments.repeats, arguments.drones, arguments.seed),
     };
-    cases.retain(|case| (arguments.min_n..=arguments.max_n.unwrap_or(usize::MAX)).contains(&case.problem.assets.len()));
+    let sizes = arguments.min_n..=arguments.max_n.unwrap_or(usize::MAX);
+    cases.retain(|case| sizes.contains(&case.problem.assets.len()));
     if cases.is_empty() {
         return Err("no instance is left to run".into());
     }
+    for case in &mut cases {
+        let own = if arguments.separated { case.problem.separation } else { 0.0 };
+        case.problem.separation = arguments.separation.unwrap_or(own);
+    }
+    Ok(cases)
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<(), String> {
+    let cases = cases(arguments)?;
     let out = &arguments.out;
     std::fs::create_dir_all(out).map_err(in_file(out))?;
     let results = out.join("results.csv");
     let mut table = csv::Writer::from_path(&results).map_err(in_file(&results))?;
-    let (status, count, mut runs) = (StatusLine::new(), cases.len(), Vec::new());
-    for (index, mut case) in cases.into_iter().enumerate() {
-        case.problem.separation =
-            arguments.separation.unwrap_or(if arguments.separated { case.problem.separation } else { 0.0 });
+    let status = StatusLine::new();
+    let count = cases.len();
+    let mut runs = Vec::new();
+    for (index, case) in cases.iter().enumerate() {
         let announce =
             |variant: &Variant| status.show(&format!("{} of {count}: {}, {}", index + 1, case.name, variant.label));
-        for run in compare(&case, arguments, announce)? {
+        for run in compare(case, arguments, announce)? {
             table.serialize(&run).map_err(in_file(&results))?;
             runs.push(run);
         }
@@ -122,12 +132,7 @@ fn compare(case: &Case, arguments: &Arguments, announce: impl Fn(&Variant)) -> R
             result => Some(result.map_err(|error| format!("{}, {}: {error}", case.name, variant.label))?),
         };
         runs.push(Run {
-            // A spreadsheet would take these for the start of a formula.
-            instance: if case.name.starts_with(['=', '+', '-', '@']) {
-                format!("'{}", case.name)
-            } else {
-                case.name.clone()
-            },
+            instance: as_plain_text(&case.name),
             n: case.problem.assets.len(),
             drones: case.problem.drones,
             separation: case.problem.separation,
@@ -141,10 +146,15 @@ fn compare(case: &Case, arguments: &Arguments, announce: impl Fn(&Variant)) -> R
     }
     let bound = runs.iter().filter_map(|run| run.lower_bound).reduce(f64::max);
     let reference = case.reference.or(bound).or(runs.iter().filter_map(|run| run.area).reduce(f64::min));
-    runs.iter_mut().for_each(|run| {
-        run.gap_percent = run.area.zip(reference).map(|(area, reference)| 100.0 * gap(area, reference))
-    });
+    for run in &mut runs {
+        run.gap_percent = run.area.zip(reference).map(|(area, reference)| 100.0 * gap(area, reference));
+    }
     Ok(runs)
+}
+
+/// A spreadsheet would take some names for formulas.
+fn as_plain_text(name: &str) -> String {
+    if name.starts_with(['=', '+', '-', '@']) { format!("'{name}") } else { name.into() }
 }
 
 fn overview(runs: &[Run], variants: &[Variant]) -> String {
@@ -156,8 +166,10 @@ fn overview(runs: &[Run], variants: &[Variant]) -> String {
         let solved: Vec<&Run> =
             runs.iter().filter(|run| run.method == variant.label && run.gap_percent.is_some()).collect();
         let gaps = || solved.iter().filter_map(|run| run.gap_percent);
-        let (count, proved) = (solved.len(), solved.iter().filter(|run| run.status == "optimal").count());
-        let (mean, worst) = (gaps().sum::<f64>() / count as f64, gaps().fold(f64::NAN, f64::max));
+        let count = solved.len();
+        let proved = solved.iter().filter(|run| run.status == "optimal").count();
+        let mean = gaps().sum::<f64>() / count as f64;
+        let worst = gaps().fold(f64::NAN, f64::max);
         let seconds = solved.iter().map(|run| run.seconds).sum::<f64>() / count as f64;
         format!("{:28} {count:6} {proved:7} {mean:9.2}% {worst:9.2}% {seconds:8.4} s", variant.label)
     };

@@ -9,9 +9,14 @@ pub(crate) use still::still;
 use crate::geometry::{Point, Rect};
 use crate::palette::{self, Colour};
 
+// In pixels.
 const WIDTH: f64 = 760.0;
+const TALLEST_SCENE: f64 = 600.0;
+const LONGEST_SCALE_BAR: f64 = 180.0;
 const BORDER: f64 = 20.0;
 const CAPTION: f64 = 30.0;
+/// In metres. A smaller scene is one point, and gets a metre around it.
+const SMALLEST_SCENE: f64 = 1e-12;
 
 /// Text as XML content. What XML cannot hold is replaced.
 fn escaped(text: &str) -> String {
@@ -33,9 +38,9 @@ struct Canvas {
 
 impl Canvas {
     fn new(ground: Rect) -> Self {
-        let ground = if ground.size().max() > 1e-12 { ground } else { ground.grown(1.0) };
+        let ground = if ground.size().max() > SMALLEST_SCENE { ground } else { ground.grown(1.0) };
         let size = ground.size();
-        Self { ground, scale: ((WIDTH - 2.0 * BORDER) / size.x).min(600.0 / size.y), body: String::new() }
+        Self { ground, scale: ((WIDTH - 2.0 * BORDER) / size.x).min(TALLEST_SCENE / size.y), body: String::new() }
     }
 
     fn pixel(&self, p: Point) -> (f64, f64) {
@@ -71,26 +76,35 @@ impl Canvas {
         )
     }
 
+    fn label(x: f64, y: f64, text: &str) -> String {
+        format!(r#"<text x="{x:.1}" y="{:.1}">{text}</text>"#, y + 4.5)
+    }
+
+    fn add_legend(&mut self, y: f64) {
+        for (kappa, text, x) in [(1, "κ = 1", 26.0), (2, "κ = 2", 100.0), (3, "κ ≥ 3", 174.0)] {
+            let colour = hex(palette::of_kappa(kappa));
+            let label = Self::label(x + 10.0, y, text);
+            self.add(&format!(r#"<circle cx="{x}" cy="{y:.1}" r="4.5" fill="{colour}"/>{label}"#));
+        }
+        let drone = Self::cross(246.0, y) + &Self::label(260.0, y, "drone");
+        let short = Self::alarm(326.0, y, 3.0) + &Self::label(338.0, y, "short of cover");
+        self.add(&(drone + &short));
+    }
+
+    /// Its length is a power of ten.
+    fn add_scale_bar(&mut self, y: f64) {
+        let metres = 10_f64.powi((LONGEST_SCALE_BAR / self.scale).log10().floor() as i32);
+        let right = WIDTH - BORDER;
+        let left = right - metres * self.scale;
+        let label = Self::label(left - 8.0, y, &format!("{} m", metres as f32));
+        self.add(&format!(r#"<path d="M{left:.1} {y:.1}H{right}" stroke="black" stroke-width="2"/>"#));
+        self.add(&format!(r#"<g text-anchor="end">{label}</g>"#));
+    }
+
     fn finish(mut self, caption: &str) -> String {
         let y = CAPTION + 2.0 * BORDER + self.ground.size().y * self.scale + 6.0;
-        let label = |x: f64, text: &str| format!(r#"<text x="{x:.1}" y="{:.1}">{text}</text>"#, y + 4.5);
-        for (kappa, text, x) in [(1, "κ = 1", 26.0), (2, "κ = 2", 100.0), (3, "κ ≥ 3", 174.0)] {
-            self.add(&format!(
-                r#"<circle cx="{x}" cy="{y:.1}" r="4.5" fill="{}"/>{}"#,
-                hex(palette::of_kappa(kappa)),
-                label(x + 10.0, text)
-            ));
-        }
-        self.add(
-            &(Self::cross(246.0, y)
-                + &label(260.0, "drone")
-                + &Self::alarm(326.0, y, 3.0)
-                + &label(338.0, "short of cover")),
-        );
-        let metres = 10_f64.powi((180.0 / self.scale).log10().floor() as i32);
-        let left = WIDTH - BORDER - metres * self.scale;
-        self.add(&format!(r#"<path d="M{left:.1} {y:.1}H{}" stroke="black" stroke-width="2"/>"#, WIDTH - BORDER));
-        self.add(&format!(r#"<g text-anchor="end">{}</g>"#, label(left - 8.0, &format!("{} m", metres as f32))));
+        self.add_legend(y);
+        self.add_scale_bar(y);
         format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height:.0}" viewBox="0 0 {WIDTH} {height:.0}" font-family="sans-serif" font-size="13">
 <rect width="100%" height="100%" fill="white"/>

@@ -11,7 +11,8 @@ pub(crate) fn still(assets: &[Asset], ids: &[String], plan: &Plan, caption: &str
     let mut canvas =
         Canvas::new(Rect::around(plan.disks.iter().flat_map(corners).chain(assets.iter().map(Asset::position))));
     for disk in &plan.disks {
-        let ((x, y), radius) = (canvas.pixel(disk.centre()), disk.radius * canvas.scale);
+        let (x, y) = canvas.pixel(disk.centre());
+        let radius = disk.radius * canvas.scale;
         canvas.add(&format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius:.1}" {}/>"#, Canvas::footprint_style()));
     }
     for disk in &plan.disks {
@@ -20,7 +21,8 @@ pub(crate) fn still(assets: &[Asset], ids: &[String], plan: &Plan, caption: &str
     }
     let dot = Canvas::dot(assets.len());
     for (asset, id) in assets.iter().zip(ids) {
-        let ((x, y), colour) = (canvas.pixel(asset.position()), hex(palette::of_kappa(asset.kappa)));
+        let (x, y) = canvas.pixel(asset.position());
+        let colour = hex(palette::of_kappa(asset.kappa));
         canvas.add(&format!(
             r#"<circle cx="{x:.1}" cy="{y:.1}" r="{dot:.1}" fill="{colour}"><title>{}</title></circle>"#,
             escaped(id)

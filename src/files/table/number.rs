@@ -2,6 +2,9 @@
 
 use crate::text::quoted;
 
+/// Spaces and apostrophes, which never mark decimals.
+const GROUP_MARKS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
+
 /// How one file writes its numbers.
 pub(in crate::files) struct Notation {
     decimal: char,
@@ -31,14 +34,18 @@ impl Notation {
         if let Some(decimal) = decimal {
             return Ok(Self { decimal, groups: true });
         }
-        let (mut known, mut groups, mut doubtful) = (None, false, None);
+        let mut known = None;
+        let mut groups = false;
+        // The first number that can be read both ways, as 1,234 can.
+        let mut doubtful = None;
         for (line, cell) in cells {
             let Some(mark) = cell.chars().rfind(|c| ['.', ','].contains(c)) else { continue };
             if !is_grouped(cell, mark) {
                 known = known.or(Some(mark));
                 groups |= cell.contains(other(mark));
             } else if cell.matches(mark).count() > 1 {
-                (known, groups) = (known.or(Some(other(mark))), true);
+                known = known.or(Some(other(mark)));
+                groups = true;
             } else {
                 doubtful = doubtful.or(Some((line, cell, mark)));
             }
@@ -60,16 +67,19 @@ impl Notation {
             return Some(value);
         }
         let (whole, fraction) = cell.split_once(self.decimal).unwrap_or((cell, ""));
-        let spaces = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
-        let marks = spaces.into_iter().chain(self.groups.then_some(other(self.decimal)));
-        let whole = marks
-            .into_iter()
-            .find(|&mark| is_grouped(whole, mark))
-            .map_or(whole.into(), |mark| whole.replace(mark, ""));
+        let whole = self.ungrouped(whole);
         if whole.contains('.') {
             return None;
         }
         let text = if cell.contains(self.decimal) { format!("{whole}.{fraction}") } else { whole };
         text.replace('−', "-").parse().ok()
+    }
+
+    fn ungrouped(&self, digits: &str) -> String {
+        let mut marks = GROUP_MARKS.into_iter().chain(self.groups.then_some(other(self.decimal)));
+        match marks.find(|&mark| is_grouped(digits, mark)) {
+            Some(mark) => digits.replace(mark, ""),
+            None => digits.into(),
+        }
     }
 }

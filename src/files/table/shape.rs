@@ -18,6 +18,13 @@ pub(super) struct Shape<'a, 'b> {
     pub body: &'b [Line<'a>],
 }
 
+impl Shape<'_, '_> {
+    /// Whether `row` has numbers for x and y.
+    fn fits(&self, row: &str) -> bool {
+        holds_position(&cells(row, self.delimiter), &self.header)
+    }
+}
+
 pub(super) fn is_numeric(cell: &str) -> bool {
     cell.replace([',', '.'], "").replace('−', "-").parse::<f64>().is_ok()
 }
@@ -32,8 +39,10 @@ fn holds_position(cells: &[Cow<str>], header: &Header) -> bool {
 pub(super) fn names(row: &str, delimiter: char) -> Vec<Cow<'_, str>> {
     let mut names = cells(row.trim_start_matches('#'), delimiter);
     // With spaces, a unit in brackets is a cell of its own.
-    while let Some(unit) = names.iter().skip(1).position(|name| delimiter == ' ' && name.starts_with(['(', '['])) {
-        names[unit] = format!("{} {}", names[unit].clone(), names.remove(unit + 1)).into();
+    while let Some(before_unit) = names.iter().skip(1).position(|name| delimiter == ' ' && name.starts_with(['(', '[']))
+    {
+        let unit = names.remove(before_unit + 1);
+        names[before_unit] = format!("{} {unit}", names[before_unit]).into();
     }
     names
 }
@@ -50,39 +59,38 @@ pub(super) fn tsplib_nodes<'a, 'b>(lines: &'b [Line<'a>]) -> Option<&'b [Line<'a
 }
 
 pub(super) fn find_header<'a, 'b>(lines: &'b [Line<'a>], roles: &[Role]) -> Result<Shape<'a, 'b>, String> {
-    let mut found = None;
-    for (index, &(line, row)) in lines.iter().enumerate().take(MAX_TITLE_ROWS) {
-        let headers = DELIMITERS.iter().map(|&delimiter| Shape {
-            header: Header::parse(&names(row, delimiter), roles),
-            delimiter,
-            header_line: Some((line, row)),
-            above: &lines[..=index],
-            body: &lines[index + 1..],
-        });
-        // A title can mention x and y too, so the last such line before the numbers is the header.
-        if found.as_ref().is_some_and(|shape: &Shape| holds_position(&cells(row, shape.delimiter), &shape.header)) {
-            break;
-        }
-        found = headers
-            .into_iter()
-            .find(|shape| [Role::X, Role::Y].iter().all(|&role| shape.header.column(role).is_some()))
-            .or(found);
-    }
-    let shape = found.ok_or_else(|| match lines.first() {
+    let shape = last_header(lines, roles).ok_or_else(|| match lines.first() {
         Some((line, row)) => format!(
             "line {line}: found no header with x and y, only {}; --columns names the columns in order, as in --columns id,x,y",
             quoted(row)
         ),
         None => "the file is empty".into(),
     })?;
-    let above = &lines[..lines.len() - shape.body.len() - 1];
-    match above
-        .iter()
-        .find(|(_, row)| !row.starts_with('#') && holds_position(&cells(row, shape.delimiter), &shape.header))
-    {
+    let titles = &lines[..lines.len() - shape.body.len() - 1];
+    match titles.iter().find(|(_, row)| !row.starts_with('#') && shape.fits(row)) {
         Some((line, _)) => Err(format!("line {line}: numbers stand above the header")),
         None => Ok(shape),
     }
+}
+
+/// A title can mention x and y too, so the last such line before the numbers is the header.
+fn last_header<'a, 'b>(lines: &'b [Line<'a>], roles: &[Role]) -> Option<Shape<'a, 'b>> {
+    let names_position = |shape: &Shape| [Role::X, Role::Y].iter().all(|&role| shape.header.column(role).is_some());
+    let mut found: Option<Shape> = None;
+    for (index, &(line, row)) in lines.iter().enumerate().take(MAX_TITLE_ROWS) {
+        if found.as_ref().is_some_and(|shape| shape.fits(row)) {
+            break;
+        }
+        let mut shapes = DELIMITERS.iter().map(|&delimiter| Shape {
+            header: Header::parse(&names(row, delimiter), roles),
+            delimiter,
+            header_line: Some((line, row)),
+            above: &lines[..=index],
+            body: &lines[index + 1..],
+        });
+        found = shapes.find(names_position).or(found);
+    }
+    found
 }
 
 /// The body starts at the first row with numbers for x and y. What is above must be a title or a header.

@@ -4,25 +4,37 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+/// In bytes.
 const MAX_LINE: usize = 1 << 16;
+/// How many bytes are searched for the zeros of UTF-16.
+const SAMPLE: usize = 400;
 
 /// With its number.
 pub(in crate::files) type Line<'a> = (usize, &'a str);
 
+/// A byte order mark counts for more than the `stated` encoding.
+fn detect(bytes: &[u8], stated: Option<&'static Encoding>) -> Option<&'static Encoding> {
+    let sample = &bytes[..bytes.len().min(SAMPLE)];
+    let is_mostly_zero = |parity: usize| {
+        let zeros = sample.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+        zeros > sample.len() / 4
+    };
+    match Encoding::for_bom(bytes) {
+        Some((marked, _)) => Some(marked),
+        None if stated.is_some() => stated,
+        None if is_mostly_zero(1) => Some(UTF_16LE),
+        None if is_mostly_zero(0) => Some(UTF_16BE),
+        None => std::str::from_utf8(bytes).is_ok().then_some(UTF_8),
+    }
+}
+
 /// The text, and whether its encoding is a guess.
 pub(crate) fn decode(bytes: &[u8], encoding: Option<&'static Encoding>) -> Result<(String, bool), String> {
-    let zeros = |parity: usize| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    let marked = match Encoding::for_bom(bytes) {
-        Some((marked, _)) => Some(marked),
-        None if encoding.is_some() => encoding,
-        None if zeros(1) > bytes.len().min(400) / 4 => Some(UTF_16LE),
-        None if zeros(0) > bytes.len().min(400) / 4 => Some(UTF_16BE),
-        None => std::str::from_utf8(bytes).is_ok().then_some(UTF_8),
-    };
+    let marked = detect(bytes, encoding);
     let (text, used, malformed) = marked.unwrap_or(WINDOWS_1252).decode(bytes);
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     let text = text.trim_end_matches(['\0', '\x1a']);
-    match text.find(|c| c == '\0' || malformed && c == char::REPLACEMENT_CHARACTER) {
+    match text.find(|c| c == '\0' || (malformed && c == char::REPLACEMENT_CHARACTER)) {
         Some(at) => Err(format!("line {}: this is not {} text", text[..at].split('\n').count(), used.name())),
         None => Ok((text.replace('\u{feff}', ""), marked.is_none())),
     }
@@ -31,7 +43,11 @@ pub(crate) fn decode(bytes: &[u8], encoding: Option<&'static Encoding>) -> Resul
 /// The lines that hold more than separators, with their numbers. A quoted cell may span lines.
 pub(super) fn lines(text: &str) -> Result<Vec<Line<'_>>, String> {
     let mut lines = Vec::new();
-    let (mut start, mut end, mut first, mut open) = (0, 0, 1, false);
+    // The row so far: its bytes, the number of its first line, and whether it ends inside quotes.
+    let mut start = 0;
+    let mut end = 0;
+    let mut first = 1;
+    let mut open = false;
     for (line, number) in text.split_inclusive('\n').zip(1..) {
         end += line.len();
         open = ends_in_quotes(line, open);
@@ -43,7 +59,8 @@ pub(super) fn lines(text: &str) -> Result<Vec<Line<'_>>, String> {
             if !row.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c)) {
                 lines.push((first, row));
             }
-            (start, first) = (end, number + 1);
+            start = end;
+            first = number + 1;
         }
     }
     if open { Err(format!("line {first}: a quote is never closed")) } else { Ok(lines) }
@@ -66,15 +83,7 @@ pub(super) const DELIMITERS: [char; 5] = ['\t', ';', '|', ',', ' '];
 /// The trimmed cells, without empty ones at the end.
 pub(in crate::files) fn cells(line: &str, delimiter: char) -> Vec<Cow<'_, str>> {
     let mut cells: Vec<Cow<str>> = if line.contains('"') {
-        let line = line.replace(&format!("{delimiter} \""), &format!("{delimiter}\""));
-        let mut reader = csv::ReaderBuilder::new();
-        let mut reader = reader.has_headers(false).delimiter(delimiter as u8).from_reader(line.as_bytes());
-        let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
-        record
-            .iter()
-            .filter(|cell| delimiter != ' ' || !cell.is_empty())
-            .map(|cell| cell.trim().to_owned().into())
-            .collect()
+        quoted_cells(line, delimiter)
     } else if delimiter == ' ' {
         line.split_whitespace().map(Cow::from).collect()
     } else {
@@ -84,4 +93,13 @@ pub(in crate::files) fn cells(line: &str, delimiter: char) -> Vec<Cow<'_, str>> 
         cells.pop();
     }
     cells
+}
+
+fn quoted_cells(line: &str, delimiter: char) -> Vec<Cow<'static, str>> {
+    let line = line.replace(&format!("{delimiter} \""), &format!("{delimiter}\""));
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).delimiter(delimiter as u8).from_reader(line.as_bytes());
+    let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
+    let cells = record.iter().filter(|cell| delimiter != ' ' || !cell.is_empty());
+    cells.map(|cell| cell.trim().to_owned().into()).collect()
 }
