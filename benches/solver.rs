@@ -106,6 +106,27 @@ fn scaling(rng: &mut Rng) {
     }
 }
 
+fn huge(rng: &mut Rng) {
+    let mut problem = uniform(100_000, 128, 3.0, rng);
+    let mut at_once = options(Method::Fast, None, Some(0));
+    let (mut plan, first) = timed(&problem, &at_once);
+    let first_area = plan.area;
+    let mut refits = Vec::new();
+    for _ in 0..11 {
+        for asset in &mut problem.assets {
+            asset.x += 0.04 * rng.f64() - 0.02;
+            asset.y += 0.04 * rng.f64() - 0.02;
+        }
+        at_once.warm_start = plan.disks;
+        let time;
+        (plan, time) = timed(&problem, &at_once);
+        refits.push(time);
+    }
+    refits.sort();
+    let median = refits[refits.len() / 2];
+    println!("n = 100,000, m = 128, ℓ = 3: first plan in {first:.0?}, {first_area:.0} m²; warm refit in {median:.0?}");
+}
+
 fn cancelling(rng: &mut Rng) {
     for (method, count) in [(Method::Best, 300), (Method::Best, 1000), (Method::PaperIp, 100)] {
         let mut slowest = Duration::ZERO;
@@ -130,5 +151,6 @@ fn main() {
     warm_refit(rng);
     equal_time(rng);
     scaling(rng);
+    huge(rng);
     cancelling(rng);
 }

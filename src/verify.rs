@@ -72,14 +72,24 @@ fn check_limits(problem: &Problem, disks: &[Disk]) -> Result<(), Error> {
 }
 
 fn shortfalls(problem: &Problem, disks: &[Disk]) -> Vec<Shortfall> {
-    let mut missing: Vec<u8> = problem.assets.iter().map(|asset| asset.kappa).collect();
-    for disk in disks {
-        for (asset, missing) in problem.assets.iter().zip(&mut missing) {
-            *missing = missing.saturating_sub(covers(disk, asset.position(), problem.margin).into());
+    /// So many assets stay in the cache, and their coordinates side by side suit vector instructions.
+    const CHUNK: usize = 256;
+    let mut shortfalls = Vec::new();
+    for (assets, first) in problem.assets.chunks(CHUNK).zip((0..).step_by(CHUNK)) {
+        let (xs, ys): (Vec<f64>, Vec<f64>) = assets.iter().map(|asset| (asset.x, asset.y)).unzip();
+        let mut counts = [0_u64; CHUNK];
+        for disk in disks {
+            for ((count, &x), &y) in counts.iter_mut().zip(&xs).zip(&ys) {
+                *count += u64::from(covers(disk, Point::new(x, y), problem.margin));
+            }
+        }
+        for ((asset, count), index) in assets.iter().zip(counts).zip(first..) {
+            if count < asset.kappa.into() {
+                shortfalls.push(Shortfall { asset: index, missing: asset.kappa - count as u8 });
+            }
         }
     }
-    let short = missing.into_iter().enumerate().filter(|&(_, missing)| missing > 0);
-    short.map(|(asset, missing)| Shortfall { asset, missing }).collect()
+    shortfalls
 }
 
 #[cfg(test)]

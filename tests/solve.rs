@@ -169,14 +169,41 @@ fn cancelling_returns_the_best_plan_so_far() {
 }
 
 #[test]
-fn too_large_for_an_ip_is_refused_by_the_papers_and_solved_without_a_bound_by_best() {
+fn too_large_for_an_ip_is_refused_by_the_papers_and_bounded_by_best() {
     let problem = uniform(3000, 30, 7);
     assert!(
         matches!(solve(&problem, &options(Method::PaperIp, 1, 0)), Err(Error::TooLarge(advice)) if advice.contains("best"))
     );
-    let [short, long] = [300, 30_000].map(|work| solve(&problem, &options(Method::Best, work, 0)).unwrap());
-    assert_eq!((judge(&problem, &long), long.lower_bound), (0, None));
-    assert!(long.area < short.area);
+    let [short, long] = [300, 600_000].map(|work| solve(&problem, &options(Method::Best, work, 0)).unwrap());
+    assert_eq!(judge(&problem, &long), 0);
+    assert!(long.area < short.area && long.lower_bound > Some(0.4 * long.area), "{:?}", long.lower_bound);
+}
+
+#[test]
+fn many_points_to_a_disk_get_valid_plans_in_any_shape_and_under_any_limit() {
+    let shapes: [fn(f64, &mut Rng) -> [f64; 2]; 5] = [
+        |_, rng| [rng.f64(), rng.f64()],
+        |_, _| [0.3, 0.7],
+        |i, _| [i / 500.0, 0.0],
+        |i, _| [(TAU * i / 500.0).cos(), (TAU * i / 500.0).sin()],
+        |i, rng| [1e3 * (i % 2.0) + 1e-3 * rng.f64(), 1e-3 * rng.f64()],
+    ];
+    let mut rng = Rng::with_seed(2);
+    for (case, shape) in shapes.iter().cycle().take(30).enumerate() {
+        let asset = |i: u16| {
+            let [x, y] = shape(i.into(), &mut rng);
+            Asset::new(x, y, rng.u8(1..=2))
+        };
+        let mut problem = Problem::new((0..500).map(asset).collect(), [2, 5, 12][case % 3]);
+        problem.separation = [0.0, 0.1][case % 2];
+        problem.min_radius = [0.0, 0.0, 0.0, 0.3][case % 4];
+        problem.max_radius = if case % 7 == 0 { 0.4 } else { f64::INFINITY };
+        let [fast, best] = [(Method::Fast, 2000), (Method::Best, 30_000)]
+            .map(|(method, work)| solve(&problem, &options(method, work, rng.u64(..))).unwrap());
+        let unmet = judge(&problem, &fast) + judge(&problem, &best);
+        assert!(unmet == 0 || problem.max_radius.is_finite(), "case {case}");
+        assert!(unmet > 0 || best.lower_bound <= Some(fast.area * (1.0 + 1e-6)), "case {case}");
+    }
 }
 
 #[test]

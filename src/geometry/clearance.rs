@@ -64,12 +64,16 @@ impl Clearance<'_> {
             for (i, &a) in held.iter().enumerate() {
                 best.offer(blocker + gap * (a - blocker).try_normalize(1e-9 * gap).unwrap_or_else(Vector::x));
                 for &b in &held[..i] {
-                    crossings(blocker, gap, a, b).into_iter().flatten().for_each(|centre| best.offer(centre));
+                    for centre in crossings(blocker, gap, a, b).into_iter().flatten() {
+                        best.offer(centre);
+                    }
                 }
             }
             if best.was_blocked {
                 for &other in self.others.iter().filter(|&&other| too_close(blocker, other, 2.0 * gap)) {
-                    crossings(blocker, gap, blocker, other).into_iter().flatten().for_each(|centre| best.offer(centre));
+                    for centre in crossings(blocker, gap, blocker, other).into_iter().flatten() {
+                        best.offer(centre);
+                    }
                 }
             }
         }
@@ -84,7 +88,9 @@ impl Clearance<'_> {
         let mut radius = 0.0;
         while best.centre.is_none() && radius <= beyond && self.separation > 0.0 {
             radius += (self.separation / 4.0).max(radius / 16.0);
-            (0..SAMPLES).for_each(|k| best.offer(self.fence.clamp(ideal + radius * direction(k, SAMPLES))));
+            for k in 0..SAMPLES {
+                best.offer(self.fence.clamp(ideal + radius * direction(k, SAMPLES)));
+            }
         }
         best.centre.or_else(|| Some(self.fence.clamp(ideal)).filter(|&inside| self.allows(inside)))
     }
@@ -109,7 +115,8 @@ impl<'a> Best<'a> {
         let reach = self.held.iter().map(|&p| distance_squared(p, centre)).fold(0.0, f64::max);
         if reach < self.reach {
             if self.clearance.allows(centre) {
-                (self.centre, self.reach) = (Some(centre), reach);
+                self.centre = Some(centre);
+                self.reach = reach;
             } else {
                 self.was_blocked = true;
             }

@@ -62,7 +62,9 @@ pub(crate) fn widen(
         }
         let disk = Disk::at(centre, squared.sqrt());
         let Some(next) = outlier(disk) else { return Some(Enclosure { disk, support: corners }) };
-        (before, support, new) = (squared, corners, next);
+        before = squared;
+        support = corners;
+        new = next;
     }
 }
 

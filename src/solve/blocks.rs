@@ -24,13 +24,22 @@ pub(crate) struct Blocks {
 
 /// Orders `items` so that each run of 64 is compact, by halving the longer side.
 pub(crate) fn sort_into_blocks<T>(items: &mut [T], position: &impl Fn(&T) -> Point) {
-    if items.len() > BLOCK {
+    sort_into_runs(items, BLOCK, position);
+}
+
+/// The same for runs of any length.
+pub(crate) fn sort_into_runs<T>(items: &mut [T], run: usize, position: &impl Fn(&T) -> Point) {
+    if items.len() > run {
         let axis = Rect::around(items.iter().map(position)).size().imax();
-        let half = items.len().div_ceil(BLOCK) / 2 * BLOCK;
-        items.select_nth_unstable_by(half, |a, b| position(a)[axis].total_cmp(&position(b)[axis]));
+        let half = items.len().div_ceil(run) / 2 * run;
+        if axis == 0 {
+            items.select_nth_unstable_by(half, |a, b| position(a).x.total_cmp(&position(b).x));
+        } else {
+            items.select_nth_unstable_by(half, |a, b| position(a).y.total_cmp(&position(b).y));
+        }
         let (low, high) = items.split_at_mut(half);
-        sort_into_blocks(low, position);
-        sort_into_blocks(high, position);
+        sort_into_runs(low, run, position);
+        sort_into_runs(high, run, position);
     }
 }
 
@@ -158,7 +167,8 @@ mod tests {
             sort_into_blocks(&mut points, &|&p| p);
             for kernel in kernels() {
                 let blocks = Blocks { kernel, ..Blocks::new(&points) };
-                let (centre, reach) = (Point::new(rng.f64(), rng.f64()), rng.f64() / 2.0);
+                let centre = Point::new(rng.f64(), rng.f64());
+                let reach = rng.f64() / 2.0;
                 let mut words = vec![u64::MAX; blocks.words()];
                 blocks.within(centre, reach, &mut words);
                 let expected = (0..count).filter(|&i| distance_squared(points[i], centre) <= reach * reach);

@@ -6,6 +6,9 @@ use crate::error::Error;
 use crate::geometry::Disk;
 use crate::plan::{OPTIMALITY_GAP, Plan};
 
+/// The share by which a solver's tolerances can put a bound above a plan.
+const BOUND_TOLERANCE: f64 = 1e-5;
+
 pub(crate) struct Incumbent<'a> {
     pub instance: &'a Instance<'a>,
     disks: Vec<Disk>,
@@ -44,7 +47,8 @@ impl<'a> Incumbent<'a> {
     pub fn offer(&mut self, cover: &Cover) {
         let score = cover.score();
         if score.beats(self.score) {
-            (self.disks, self.score) = (cover.disks(), score);
+            self.disks = cover.disks();
+            self.score = score;
             self.announce();
         }
     }
@@ -56,7 +60,8 @@ impl<'a> Incumbent<'a> {
 
     pub fn raise_bound(&mut self, bound: f64) {
         // A bound above a verified plan would be a solver's mistake, and must not pass for a proof.
-        let credible = bound.is_finite() && bound >= 0.0 && !(self.is_full() && bound > self.cost() * (1.0 + 1e-5));
+        let credible =
+            bound.is_finite() && bound >= 0.0 && !(self.is_full() && bound > self.cost() * (1.0 + BOUND_TOLERANCE));
         if credible && self.bound.is_none_or(|known| bound > known) {
             self.bound = Some(bound);
             self.announce();
@@ -72,7 +77,9 @@ impl<'a> Incumbent<'a> {
 
     fn announce(&mut self) {
         if let Some(report) = self.report.take() {
-            self.plan().iter().for_each(&mut *report);
+            if let Ok(plan) = self.plan() {
+                report(&plan);
+            }
             self.report = Some(report);
         }
     }

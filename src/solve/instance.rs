@@ -10,6 +10,13 @@ use crate::geometry::clearance::Clearance;
 use crate::geometry::{Disk, Point, Rect, distance, distance_squared};
 use crate::problem::Problem;
 
+/// In metres: the size of points that all coincide.
+const LEAST_SCALE: f64 = 1e-30;
+/// In the instance's units. Centres are rounded at the scale of the points, and the separation must outweigh that.
+const LEAST_SEPARATION: f64 = 1e-6;
+/// In the instance's units. Squares of greater lengths come near overflow.
+const FARTHEST: f64 = 1e100;
+
 #[derive(Clone)]
 pub(crate) struct Instance<'a> {
     pub problem: &'a Problem,
@@ -40,15 +47,16 @@ pub(crate) fn padded(reach: f64) -> f64 {
 
 impl<'a> Instance<'a> {
     pub fn new(problem: &'a Problem) -> Self {
-        let position = |&index: &usize| problem.assets[index].position();
-        let mut assets: Vec<usize> = (0..problem.assets.len()).filter(|&i| problem.assets[i].kappa > 0).collect();
-        sort_into_blocks(&mut assets, &position);
-        let bounds = Rect::around(assets.iter().map(position));
+        let demanding = problem.assets.iter().enumerate().filter(|(_, asset)| asset.kappa > 0);
+        let mut placed: Vec<(Point, usize)> = demanding.map(|(index, asset)| (asset.position(), index)).collect();
+        sort_into_blocks(&mut placed, &|&(position, _)| position);
+        let bounds = Rect::around(placed.iter().map(|&(position, _)| position));
         let origin = bounds.centre();
         // A power of two scales without rounding.
-        let scale = bounds.size().max().max(problem.separation).max(1e-30).log2().ceil().exp2();
+        let scale = bounds.size().max().max(problem.separation).max(LEAST_SCALE).log2().ceil().exp2();
         let scaled = |p: Point| Point::from((p - origin) / scale);
-        let points: Vec<Point> = assets.iter().map(|index| scaled(position(index))).collect();
+        let (points, assets): (Vec<Point>, Vec<usize>) =
+            placed.into_iter().map(|(at, index)| (scaled(at), index)).unzip();
         let most = problem.drones.min(u8::MAX.into()) as u8;
         Self {
             problem,
@@ -56,8 +64,7 @@ impl<'a> Instance<'a> {
             blocks: Blocks::new(&points),
             points,
             drones: problem.drones,
-            // Centres are rounded at the scale of the points, and the separation must outweigh that.
-            separation: if problem.separation > 0.0 { (problem.separation / scale).max(1e-6) } else { 0.0 },
+            separation: if problem.separation > 0.0 { (problem.separation / scale).max(LEAST_SEPARATION) } else { 0.0 },
             min_reach: (problem.min_radius - problem.margin).max(0.0) / scale,
             max_reach: (problem.max_radius - problem.margin) / scale,
             margin: problem.margin / scale,
@@ -73,6 +80,20 @@ impl<'a> Instance<'a> {
     /// The same without separation. Its bounds hold for this instance too.
     pub fn relaxed(&self) -> Self {
         Self { separation: 0.0, ..self.clone() }
+    }
+
+    /// The same with only some of its points. Disks mean the same in both, and its bounds hold for this one too.
+    pub fn subset(&self, mut chosen: Vec<usize>) -> Self {
+        sort_into_blocks(&mut chosen, &|&point| self.points[point]);
+        let points: Vec<Point> = chosen.iter().map(|&point| self.points[point]).collect();
+        Self {
+            demand: chosen.iter().map(|&point| self.demand[point]).collect(),
+            assets: chosen.iter().map(|&point| self.assets[point]).collect(),
+            blocks: Blocks::new(&points),
+            points,
+            keep_out: self.keep_out.clone(),
+            ..*self
+        }
     }
 
     #[inline]
@@ -132,7 +153,7 @@ impl<'a> Instance<'a> {
     pub fn import(&self, disk: &Disk) -> Option<Disk> {
         let centre = Point::from((disk.centre() - self.origin) / self.scale);
         let reach = ((disk.radius - self.problem.margin) / self.scale).clamp(0.0, self.max_reach);
-        Some(Disk::at(centre, reach)).filter(|disk| disk.is_finite() && centre.coords.amax().max(reach) < 1e100)
+        Some(Disk::at(centre, reach)).filter(|disk| disk.is_finite() && centre.coords.amax().max(reach) < FARTHEST)
     }
 
     /// A disk in the problem's terms. The radius is measured anew, so that rounding the centre loses no asset.

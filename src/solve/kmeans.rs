@@ -10,7 +10,9 @@ pub(crate) fn kmeans(points: &[Point], count: usize, budget: &Budget, rng: &mut 
     let mut centres = spread(points, count, rng);
     let mut members = vec![Vec::new(); count];
     for _ in 0..300 {
-        members.iter_mut().for_each(Vec::clear);
+        for cluster in &mut members {
+            cluster.clear();
+        }
         for (index, &p) in points.iter().enumerate() {
             let nearest = (0..count).min_by_key(|&k| distance_squared(centres[k], p).to_bits());
             members[nearest.unwrap_or(0)].push(index);

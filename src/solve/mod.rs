@@ -16,6 +16,7 @@ mod paper_ip;
 mod polish;
 mod refit;
 mod simd;
+mod subset;
 
 use fastrand::Rng;
 
@@ -31,6 +32,9 @@ use instance::Instance;
 pub(crate) use options::DEFAULT_ALPHA;
 pub use options::{Method, Options};
 pub(crate) use refit::refit;
+
+/// A share of the budget. The annealer leaves a little unused, for the steps after it.
+const NEARLY_SPENT: f64 = 0.9;
 
 /// Finds a plan that has passed [`verify`](crate::verify). Where no full cover is found, the plan is partial.
 ///
@@ -80,8 +84,7 @@ fn run(problem: &Problem, options: &Options, on_progress: Option<&mut dyn FnMut(
     let stop_reason = match plan.status {
         Status::Optimal => StopReason::Finished,
         _ if budget.is_cancelled() => StopReason::Cancelled,
-        // The annealer leaves a little of its budget unused, for the steps after it.
-        _ if budget.progress() > 0.9 => StopReason::Limit,
+        _ if budget.progress() > NEARLY_SPENT => StopReason::Limit,
         _ => StopReason::Finished,
     };
     Ok(Plan { stop_reason: Some(stop_reason), ..plan })

@@ -59,12 +59,16 @@ impl Clusters<'_> {
     fn update(&mut self, index: usize) {
         let positions = self.positions(&self.clusters[index].assigned);
         let cluster = &mut self.clusters[index];
-        cluster.covered.drain(..).for_each(|point| self.count[point] -= 1);
+        for point in cluster.covered.drain(..) {
+            self.count[point] -= 1;
+        }
         cluster.disk = (!positions.is_empty()).then(|| enclose(&positions).disk);
         if let Some(disk) = cluster.disk {
             cluster.centre = disk.centre();
             cluster.covered = self.instance.member_list(&disk);
-            cluster.covered.iter().for_each(|&point| self.count[point] += 1);
+            for &point in &cluster.covered {
+                self.count[point] += 1;
+            }
         }
     }
 
@@ -95,7 +99,9 @@ impl Clusters<'_> {
     fn meet_demand(&mut self, order: &[usize]) {
         let mut joined = vec![Vec::new(); self.instance.len()];
         for (index, cluster) in self.clusters.iter().enumerate() {
-            cluster.assigned.iter().for_each(|&point| joined[point].push(index));
+            for &point in &cluster.assigned {
+                joined[point].push(index);
+            }
         }
         loop {
             let mut grown = vec![false; self.clusters.len()];
@@ -114,7 +120,9 @@ impl Clusters<'_> {
             if !grown.contains(&true) {
                 return;
             }
-            (0..grown.len()).filter(|&index| grown[index]).for_each(|index| self.update(index));
+            for index in (0..grown.len()).filter(|&index| grown[index]) {
+                self.update(index);
+            }
         }
     }
 

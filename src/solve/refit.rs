@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::budget::Budget;
 use super::cover::{Cover, WhenBlocked};
 use super::instance::Instance;
-use super::polish::polish;
+use super::polish::{QUICK_POLISH, polish};
 use crate::error::Error;
 use crate::geometry::Disk;
 use crate::plan::Plan;
@@ -42,7 +42,7 @@ pub(super) fn settle<'a>(
     cover.when_blocked = WhenBlocked::Stay;
     cover.recapture();
     cover.complete(rng);
-    polish(&mut cover, 2, budget, rng);
+    polish(&mut cover, QUICK_POLISH, budget, rng);
     cover.when_blocked = WhenBlocked::Dodge;
     cover
 }

@@ -19,10 +19,11 @@ pub(super) struct Exact<'a> {
 }
 
 impl<'a> Exact<'a> {
-    /// Solves the LP, and lists the disks that can be part of a better plan.
-    pub fn new(search: &mut Search<'a, '_>, budget: &Budget) -> Self {
+    /// Solves the LP, and lists the disks that can be part of a better plan. The LP starts with the `hints`.
+    pub fn new(search: &mut Search<'a, '_>, hints: &[Disk], budget: &Budget) -> Self {
         let instance = search.instance();
-        let (start, cost) = (search.elite_disks(), search.incumbent.cost());
+        let start = [&search.elite_disks(), hints].concat();
+        let cost = search.incumbent.cost();
         let prices =
             relaxation::solve(instance, &start, cost, budget, &mut |bound| search.incumbent.raise_bound(bound));
         let prices = prices.ok().flatten();

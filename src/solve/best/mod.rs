@@ -3,6 +3,7 @@
 //! After a fast plan and the LP bound, it takes turns between annealing and the IP on the disks that can still help.
 //! With a separation, the problem without it is solved alongside, for the bound and for plans to start from.
 
+mod ascent;
 mod exact;
 mod pool;
 mod prices;
@@ -18,23 +19,38 @@ use super::budget::Budget;
 use super::fast;
 use super::incumbent::Incumbent;
 use super::options::Options;
+use super::subset::most_demanding;
 use crate::geometry::Disk;
 use crate::geometry::candidates::polygon;
 
-/// Beyond this, a pass over the candidate disks takes too long for a bound to be worth trying.
-const MAX_BOUNDED_POINTS: usize = 1200;
+/// Beyond the first number of points, simplex is slow to give a bound, and the ascent comes first. Beyond the second,
+/// a pass over the candidate disks takes too long. Beyond the third, the ascent takes a subset.
+const MANY_POINTS: usize = 400;
+const MAX_EXACT_POINTS: usize = 1200;
+const MAX_PRICED_POINTS: usize = 4000;
+/// The moves for the first plan, for each point and disk, and how they multiply until it is a full cover.
+const FIRST_MOVES: f64 = 100.0;
+const MORE_MOVES: f64 = 4.0;
+/// A disk with less use in a fractional plan is of no interest.
+const LEAST_USE: f64 = 1e-3;
+/// In seconds: the most for which plans are made of a fractional one, before a proof is tried.
+const ROUNDING_TIME: f64 = 4.0;
+/// The IP with a separation has so many of the likeliest disks in a turn of one second.
+const LIKELY_DISKS: f64 = 300.0;
 /// The length of the first turn, and of the longest, in seconds.
 const FIRST_TURN: f64 = 0.1;
 const LONGEST_TURN: f64 = 6.4;
 
 pub(super) fn solve(incumbent: &mut Incumbent, options: &Options, budget: &Budget, rng: &mut Rng) {
     let instance = incumbent.instance;
-    let mut work = 100.0 * (instance.len() + instance.drones.min(instance.len())) as f64;
-    incumbent.offer(&fast::solve(instance, &options.warm_start, &budget.share(0.3).at_most(work), rng));
+    let is_large = instance.len() > MANY_POINTS;
+    let mut work = FIRST_MOVES * (instance.len() + instance.drones.min(instance.len())) as f64;
+    let first = budget.share(if is_large { 0.1 } else { 0.3 }).at_most(work);
+    incumbent.offer(&fast::solve(instance, &options.warm_start, &first, rng));
     let done = |incumbent: &Incumbent| budget.is_over() || incumbent.is_proved();
-    // An IP needs a full cover to start from.
-    while !done(incumbent) && (!incumbent.is_full() || instance.len() > MAX_BOUNDED_POINTS) {
-        work *= 4.0;
+    // A bound needs a full cover to start from.
+    while !done(incumbent) && !incumbent.is_full() {
+        work *= MORE_MOVES;
         let warm: Vec<_> = incumbent.disks().iter().map(|disk| instance.export(disk)).collect();
         incumbent.offer(&fast::solve(instance, &warm, &budget.at_most(work), rng));
     }
@@ -42,10 +58,14 @@ pub(super) fn solve(incumbent: &mut Incumbent, options: &Options, budget: &Budge
         return;
     }
     let mut search = Search::new(incumbent, rng.fork());
-    if instance.is_separated() {
-        return solve_dgmc(&mut search, options, budget, rng);
+    let hints = if is_large { bound_and_round(&mut search, budget) } else { Vec::new() };
+    if instance.len() > MAX_EXACT_POINTS {
+        return explore(&mut search, budget, |_, _| {});
     }
-    let mut exact = Exact::new(&mut search, &budget.share(0.6));
+    if instance.is_separated() {
+        return solve_dgmc(&mut search, &hints, options, budget, rng);
+    }
+    let mut exact = Exact::new(&mut search, &hints, &budget.share(0.6));
     for turn in turns() {
         if done(search.incumbent) {
             break;
@@ -53,6 +73,22 @@ pub(super) fn solve(incumbent: &mut Incumbent, options: &Options, budget: &Budge
         exact.advance(&mut search, &budget.at_most_seconds(turn));
         explore(&mut search, &budget.at_most_seconds(turn * exact.annealing_share()), |_, _| {});
     }
+}
+
+/// Raises the bound by the ascent, and anneals from its fractional plan. Returns that plan's disks.
+fn bound_and_round(search: &mut Search, budget: &Budget) -> Vec<Disk> {
+    let instance = search.instance();
+    let cover = search.incumbent.disks().to_vec();
+    let cost = search.incumbent.cost();
+    let mean_radius = (cost / instance.drones as f64).sqrt();
+    let subset = (instance.len() > MAX_PRICED_POINTS).then(|| most_demanding(instance, MAX_PRICED_POINTS, mean_radius));
+    let mut raise = |bound| search.incumbent.raise_bound(bound);
+    let mut solution =
+        ascent::ascend(subset.as_ref().unwrap_or(instance), &cover, cost, &budget.share(0.6), &mut raise);
+    solution.retain(|(_, used)| *used > LEAST_USE);
+    let rounding = budget.share(0.5).at_most_seconds(ROUNDING_TIME);
+    explore(search, &rounding, |search, budget| search.round_off_at_random(&solution, budget));
+    solution.into_iter().map(|(disk, _)| disk).collect()
 }
 
 fn turns() -> impl Iterator<Item = f64> {
@@ -68,34 +104,32 @@ fn explore<'a>(search: &mut Search<'a, '_>, budget: &Budget, mut between: impl F
     }
 }
 
-fn solve_dgmc(search: &mut Search, options: &Options, budget: &Budget, rng: &mut Rng) {
+fn solve_dgmc(search: &mut Search, hints: &[Disk], options: &Options, budget: &Budget, rng: &mut Rng) {
     let relaxed = search.instance().relaxed();
     let mut gmc = Incumbent::new(&relaxed, None);
     gmc.offer_disks(search.incumbent.disks());
     let mut gmc = Search::new(&mut gmc, rng.fork());
     gmc.explore(&budget.share(0.1));
-    let mut exact = Exact::new(&mut gmc, &budget.share(0.5));
+    let mut exact = Exact::new(&mut gmc, hints, &budget.share(0.5));
     for turn in turns() {
         exact.advance(&mut gmc, &budget.share(0.5).at_most_seconds(turn));
-        gmc.incumbent.bound().into_iter().for_each(|bound| search.incumbent.raise_bound(bound));
+        if let Some(bound) = gmc.incumbent.bound() {
+            search.incumbent.raise_bound(bound);
+        }
         explore(search, &budget.at_most_seconds(turn), |search, budget| search.separate(gmc.pick(), budget));
         if budget.is_over() || search.incumbent.is_proved() {
             break;
         }
-        let program = search.program(dgmc_candidates(
-            search,
-            gmc.incumbent.disks(),
-            &exact,
-            options.alpha,
-            (300.0 * turn.sqrt()) as usize,
-        ));
+        let count = (LIKELY_DISKS * turn.sqrt()) as usize;
+        let program = search.program(dgmc_candidates(search, gmc.incumbent.disks(), &exact, options.alpha, count));
         search.solve_separated(program, options.cliques, &budget.at_most_seconds(turn / 3.0));
     }
 }
 
 /// The elite's disks, the paper's polygons, and the `count` likeliest others that α allows, as far as they can help.
 fn dgmc_candidates(search: &Search, gmc: &[Disk], exact: &Exact, alpha: f64, count: usize) -> Vec<Disk> {
-    let (instance, cost) = (search.instance(), search.incumbent.cost());
+    let instance = search.instance();
+    let cost = search.incumbent.cost();
     let widest = alpha * gmc.iter().map(|disk| disk.radius + instance.margin).fold(0.0, f64::max);
     let likely = exact.likely(cost).filter(|disk| disk.radius + instance.margin <= widest).take(count);
     // A polygon stands in for disks that would otherwise be stacked on one point.

@@ -123,7 +123,8 @@ impl<'a> Prices<'a> {
         let mut points = self.instance.points.clone();
         points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
         points.dedup();
-        let (mut limit, offset) = (ceiling, self.bound() + self.mu);
+        let mut limit = ceiling;
+        let offset = self.bound() + self.mu;
         let mut disks: Vec<(f64, Disk)> = Vec::new();
         let trim = |disks: &mut Vec<(f64, Disk)>, limit: &mut f64| {
             disks.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -28,9 +28,11 @@ pub(super) fn solve<'a>(
     let mut lp = Lp::new(rows(instance), budget)?;
     let mut pool = Pool::new(instance);
     pool.add_all(start);
-    let (mut best, mut known) = (None::<Prices>, 0);
+    let mut best = None::<Prices>;
+    let mut known = 0;
     while known < pool.columns().len() {
-        let (mut costs, mut columns) = (Vec::new(), Vectors::default());
+        let mut costs = Vec::new();
+        let mut columns = Vectors::default();
         for column in &pool.columns()[known..] {
             costs.push(instance.cost(column.disk.radius) / unit);
             columns

@@ -10,12 +10,23 @@ use crate::solve::fast::{HOT, WARM, anneal, construct};
 use crate::solve::incumbent::Incumbent;
 use crate::solve::instance::Instance;
 use crate::solve::ip::{Effort, Program, solve_separated};
-use crate::solve::polish::polish;
+use crate::solve::polish::{FULL_POLISH, polish};
 use crate::solve::refit::settle;
 
 const ELITE: usize = 30;
 /// The moves in a full annealing run, for each point and disk.
 const RUN: f64 = 40.0;
+const HALF_RUN: f64 = 20.0;
+const REPAIR_RUN: f64 = 10.0;
+const SHORT_RUN: f64 = 5.0;
+/// First temperatures, as shares of a warm start's.
+const COOL: f64 = 0.4;
+const LUKEWARM: f64 = 0.6;
+const HOTTEST_REPAIR: f64 = 0.7;
+/// The share of runs that start from nothing.
+const FRESH_STARTS: f64 = 0.3;
+/// Plans whose costs differ by a smaller share count as one.
+const SAME_COST: f64 = 1e-7;
 
 /// The incumbent, and the best of the other plans that were found.
 pub(super) struct Search<'a, 'b> {
@@ -49,10 +60,10 @@ impl<'a, 'b> Search<'a, 'b> {
         let instance = self.instance();
         let size = instance.len() + 2 * instance.drones.min(instance.len());
         let mut cover = anneal(cover, heat, &budget.at_most(moves * size as f64), &mut self.rng);
-        polish(&mut cover, 8, &budget.time_only(), &mut self.rng);
+        polish(&mut cover, FULL_POLISH, &budget.time_only(), &mut self.rng);
         self.incumbent.offer(&cover);
         let cost = cover.cost();
-        if cover.is_full() && !self.elite.iter().any(|(known, _)| (known - cost).abs() <= 1e-7 * cost) {
+        if cover.is_full() && !self.elite.iter().any(|(known, _)| (known - cost).abs() <= SAME_COST * cost) {
             self.elite.insert(self.elite.partition_point(|(known, _)| *known < cost), (cost, cover.disks()));
             self.elite.truncate(ELITE);
         }
@@ -66,11 +77,12 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// Anneals once, from a fresh start or from a good plan.
     pub fn explore(&mut self, budget: &Budget) {
-        if self.rng.f64() < 0.3 {
+        if self.rng.f64() < FRESH_STARTS {
             let cover = construct(self.instance(), self.rng.bool(), &mut self.rng);
             self.improve(cover, HOT, RUN, budget);
         } else {
-            let (disks, heat) = (self.pick(), WARM * (0.5 + self.rng.f64()));
+            let disks = self.pick();
+            let heat = WARM * (0.5 + self.rng.f64());
             self.improve_disks(&disks, heat, RUN, budget);
         }
     }
@@ -78,37 +90,32 @@ impl<'a, 'b> Search<'a, 'b> {
     /// Makes a plan of one that ignores the separation, changing little.
     pub fn separate(&mut self, mut disks: Vec<Disk>, budget: &Budget) {
         self.rng.shuffle(&mut disks);
-        let heat = WARM * self.rng.f64() * 0.7;
-        self.improve_disks(&disks, heat, 10.0, budget);
+        let heat = WARM * self.rng.f64() * HOTTEST_REPAIR;
+        self.improve_disks(&disks, heat, REPAIR_RUN, budget);
     }
 
-    /// Makes a plan of an LP solution: its disks by falling value, without near twins, and then a cool anneal.
-    pub fn round_off(&mut self, mut solution: Vec<(Disk, f64)>, budget: &Budget) {
-        let mut disks = Vec::new();
-        while disks.len() < self.instance().drones {
-            let Some(top) = solution.iter_mut().filter(|(_, value)| *value > 1e-3).max_by(|a, b| a.1.total_cmp(&b.1))
-            else {
-                break;
-            };
-            let (disk, mut owed) = (top.0, 1.0);
-            disks.push(disk);
-            // The disk stands for one unit of value, its own first and then that of the disks most like it.
-            solution.sort_by_key(|(other, _)| disk.rim_distance(other).to_bits());
-            for (_, value) in solution.iter_mut().filter(|(other, _)| disk.rim_distance(other) <= disk.radius / 2.0) {
-                let taken = value.min(owed);
-                (*value, owed) = (*value - taken, owed - taken);
-            }
-        }
+    /// Makes a plan of an LP solution, with a short and cool anneal.
+    pub fn round_off(&mut self, solution: Vec<(Disk, f64)>, budget: &Budget) {
+        let disks = round(solution, self.instance().drones);
         if !disks.is_empty() {
-            self.improve_disks(&disks, WARM * 0.4, 5.0, budget);
+            self.improve_disks(&disks, WARM * COOL, SHORT_RUN, budget);
         }
+    }
+
+    /// The same with its values shaken, so that each call gives another plan, and with a longer anneal.
+    pub fn round_off_at_random(&mut self, solution: &[(Disk, f64)], budget: &Budget) {
+        let shaken = solution.iter().map(|&(disk, value)| (disk, value * (0.5 + self.rng.f64()))).collect();
+        let disks = round(shaken, self.instance().drones);
+        self.improve_disks(&disks, WARM * LUKEWARM, HALF_RUN, budget);
     }
 
     /// The IP on the incumbent's disks and `others`, with the incumbent as the start.
     pub fn program(&self, others: impl IntoIterator<Item = Disk>) -> Program {
         let mut pool = Pool::new(self.instance());
         let start = pool.add_all(self.incumbent.disks());
-        others.into_iter().for_each(|disk| _ = pool.add(disk));
+        for disk in others {
+            pool.add(disk);
+        }
         Program::new(pool.into_columns(), start, Effort::Search)
     }
 
@@ -125,4 +132,24 @@ impl<'a, 'b> Search<'a, 'b> {
             self.improve_disks(disks, 0.0, 0.0, budget)
         });
     }
+}
+
+/// At most `count` disks of a fractional plan: by falling value, and without near twins.
+fn round(mut solution: Vec<(Disk, f64)>, count: usize) -> Vec<Disk> {
+    const LEAST_VALUE: f64 = 1e-3;
+    let mut disks = Vec::new();
+    while disks.len() < count {
+        let used = solution.iter().filter(|(_, value)| *value > LEAST_VALUE);
+        let Some(&(disk, _)) = used.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
+        disks.push(disk);
+        // The disk stands for one unit of value, its own first and then that of the disks most like it.
+        let mut owed = 1.0;
+        solution.sort_by_key(|(other, _)| disk.rim_distance(other).to_bits());
+        for (_, value) in solution.iter_mut().filter(|(other, _)| disk.rim_distance(other) <= disk.radius / 2.0) {
+            let taken = value.min(owed);
+            *value -= taken;
+            owed -= taken;
+        }
+    }
+    disks
 }

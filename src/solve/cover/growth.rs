@@ -28,15 +28,17 @@ impl Growth {
     #[inline]
     pub fn set(&mut self, slot: usize, disk: Option<Disk>) {
         let disk = disk.unwrap_or(Disk { x: 0.0, y: 0.0, radius: -1.0 });
-        (self.x[slot], self.y[slot], self.reach[slot]) = (disk.x, disk.y, disk.radius);
+        self.x[slot] = disk.x;
+        self.y[slot] = disk.y;
+        self.reach[slot] = disk.radius;
     }
 
     /// Estimates what it costs each disk to take in `point` and keep its far rim, and returns the cheapest.
-    /// A slot without a disk costs `fresh`. The `shunned` one comes last, and one that holds the point never.
+    /// A slot without a disk costs `fresh`. The `avoided` slot comes last, and one that holds the point never.
     #[inline]
-    pub fn rank(&mut self, instance: &Instance, point: Point, fresh: f64, shunned: Option<usize>) -> Option<usize> {
+    pub fn rank(&mut self, instance: &Instance, point: Point, fresh: f64, avoided: Option<usize>) -> Option<usize> {
         let (px, py, margin, range) = (point.x, point.y, instance.margin, 3.0 * padded(instance.max_reach));
-        let shunned = shunned.map_or(u64::MAX, |slot| slot as u64);
+        let avoided = avoided.map_or(u64::MAX, |slot| slot as u64);
         let least = widest(
             #[inline(always)]
             move || {
@@ -47,7 +49,7 @@ impl Growth {
                     let squared = (x - px) * (x - px) + (y - py) * (y - py);
                     let away = squared.sqrt();
                     let estimate = (away - reach) * (0.25 * away + 0.75 * reach + margin);
-                    let estimate = if slot == shunned { f64::MAX } else { estimate };
+                    let estimate = if slot == avoided { f64::MAX } else { estimate };
                     let possible = (squared > padded(reach) * padded(reach)) & (away <= range);
                     let estimate = if possible { estimate } else { f64::INFINITY };
                     let estimate = if reach < 0.0 { fresh } else { estimate };

@@ -97,13 +97,14 @@ pub(crate) struct Cover<'a> {
     scratch: Vec<u64>,
     growth: Growth,
     /// The short points that repair passes over.
-    excused: Vec<u64>,
+    waived: Vec<u64>,
 }
 
 impl<'a> Cover<'a> {
     /// No disks yet.
     pub fn new(instance: &'a Instance<'a>) -> Self {
-        let (drones, words) = (instance.drones, instance.blocks.words());
+        let drones = instance.drones;
+        let words = instance.blocks.words();
         Self {
             instance,
             when_blocked: WhenBlocked::Dodge,
@@ -122,7 +123,7 @@ impl<'a> Cover<'a> {
             held_indices: Vec::new(),
             scratch: vec![0; words],
             growth: Growth::new(drones),
-            excused: vec![0; words],
+            waived: vec![0; words],
         }
     }
 
@@ -200,7 +201,9 @@ impl<'a> Cover<'a> {
     /// Makes the changes so far final.
     #[inline]
     pub fn commit(&mut self) {
-        self.journal.drain(..).for_each(|(slot, _)| self.in_journal[slot] = false);
+        for (slot, _) in self.journal.drain(..) {
+            self.in_journal[slot] = false;
+        }
         self.journal_members.clear();
     }
 

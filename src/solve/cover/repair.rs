@@ -8,7 +8,7 @@ use crate::solve::blocks::{BLOCK, has};
 impl Cover<'_> {
     /// Meets all demand that it can, shrinks, and commits. With no limit on reach and no fence, that is all demand.
     pub fn complete(&mut self, rng: &mut Rng) {
-        self.excused.fill(0);
+        self.waived.fill(0);
         while let Some(point) = self.pick_short(rng) {
             self.serve(point, None);
             self.commit();
@@ -33,7 +33,9 @@ impl Cover<'_> {
         claims.sort_unstable();
         for claims in claims.chunk_by(|a, b| a.0 == b.0) {
             self.hold_needed(claims[0].0, |_| true);
-            claims.iter().for_each(|&(_, point)| self.hold(point));
+            for &(_, point) in claims {
+                self.hold(point);
+            }
             self.fit(claims[0].0, f64::INFINITY);
             self.commit();
         }
@@ -50,21 +52,21 @@ impl Cover<'_> {
 
     /// Makes the next `repair` pass over the points that are short now.
     #[inline]
-    pub fn excuse_short(&mut self) {
-        self.excused.copy_from_slice(&self.tally.short);
+    pub fn waive_short(&mut self) {
+        self.waived.copy_from_slice(&self.tally.short);
     }
 
-    /// Makes the next `repair` try an excused point again.
+    /// Makes the next `repair` try a waived point again.
     pub fn reconsider(&mut self, point: usize) {
-        self.excused[point / BLOCK] &= !(1 << (point % BLOCK));
+        self.waived[point / BLOCK] &= !(1 << (point % BLOCK));
     }
 
-    /// Gives each short point to the disk that grows least, and to `shunned` only as a
+    /// Gives each short point to the disk that grows least, and to `avoided` only as a
     /// last resort. Gives up and returns false once the cost exceeds `ceiling`.
     #[inline]
-    pub fn repair(&mut self, shunned: Option<usize>, ceiling: f64, rng: &mut Rng) -> bool {
+    pub fn repair(&mut self, avoided: Option<usize>, ceiling: f64, rng: &mut Rng) -> bool {
         while let Some(point) = self.pick_short(rng) {
-            self.serve(point, shunned);
+            self.serve(point, avoided);
             if self.cost > ceiling {
                 return false;
             }
@@ -90,18 +92,19 @@ impl Cover<'_> {
 
     #[inline]
     fn pick_short(&self, rng: &mut Rng) -> Option<usize> {
-        let pending = |word: usize| self.tally.short[word] & !self.excused[word];
+        let pending = |word: usize| self.tally.short[word] & !self.waived[word];
         let random = rng.u64(..);
-        let (first, turn) = ((((random >> 32) * self.words as u64) >> 32) as usize, random as u32 % 64);
+        let first = (((random >> 32) * self.words as u64) >> 32) as usize;
+        let turn = random as u32 % 64;
         let word = (first..self.words).chain(0..first).find(|&word| pending(word) != 0)?;
         Some(word * BLOCK + ((pending(word).rotate_right(turn).trailing_zeros() + turn) % 64) as usize)
     }
 
-    /// Covers `point` once more, or excuses it if no disk can.
+    /// Covers `point` once more, or waives it if no disk can.
     #[inline]
-    fn serve(&mut self, point: usize, shunned: Option<usize>) {
+    fn serve(&mut self, point: usize, avoided: Option<usize>) {
         let instance = self.instance;
-        let mut cheapest = self.growth.rank(instance, instance.points[point], self.cost_of_a_spare(), shunned);
+        let mut cheapest = self.growth.rank(instance, instance.points[point], self.cost_of_a_spare(), avoided);
         while let Some(slot) = cheapest {
             if self.stretch(slot, point) {
                 return;
@@ -113,6 +116,6 @@ impl Cover<'_> {
             }
             cheapest = self.growth.next(slot);
         }
-        self.excused[point / BLOCK] |= 1 << (point % BLOCK);
+        self.waived[point / BLOCK] |= 1 << (point % BLOCK);
     }
 }

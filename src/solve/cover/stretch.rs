@@ -10,7 +10,9 @@ impl Cover<'_> {
     /// nothing, if a limit is in the way or its support is unknown: then only `fit` can tell.
     #[inline]
     pub(super) fn stretch(&mut self, slot: usize, point: usize) -> bool {
-        let (instance, state, tight) = (self.instance, &self.slots[slot], &self.tally.tight);
+        let instance = self.instance;
+        let state = &self.slots[slot];
+        let tight = &self.tally.tight;
         if state.disk.is_none() || state.loose || state.pressed {
             return false;
         }
@@ -49,7 +51,8 @@ mod tests {
 
     #[test]
     fn agrees_with_a_fit_from_nothing_and_can_be_rolled_back() {
-        let (rng, mut stretched) = (&mut Rng::with_seed(5), 0);
+        let rng = &mut Rng::with_seed(5);
+        let mut stretched = 0;
         for case in 0..200 {
             let coordinate = |rng: &mut Rng| if case % 2 == 0 { 9.0 * rng.f64() } else { f64::from(rng.u8(..9)) };
             let assets = (0..150).map(|_| Asset::new(coordinate(rng), coordinate(rng), rng.u8(1..=3))).collect();
@@ -58,7 +61,8 @@ mod tests {
             let mut cover = construct(&instance, false, rng);
             let before = (cover.disks(), cover.members.clone(), cover.tally.tight.clone());
             for _ in 0..20 {
-                let (slot, point) = (rng.usize(..8), rng.usize(..150));
+                let slot = rng.usize(..8);
+                let point = rng.usize(..150);
                 if has(&cover.members[slot * cover.words..], point) {
                     continue;
                 }

@@ -28,7 +28,9 @@ impl Tally {
                     (-i64::from(demand) >> plane & 1).cast_unsigned() << (point % BLOCK);
             }
         }
-        (0..words).for_each(|word| tally.count(word, 0, 0));
+        for word in 0..words {
+            tally.count(word, 0, 0);
+        }
         tally
     }
 
@@ -47,7 +49,8 @@ impl Tally {
     fn count(&mut self, word: usize, old: u64, new: u64) {
         // Gained points carry where a plane held a one; lost points borrow where it held a zero.
         let mut ripple = old ^ new;
-        let (mut nonzero, mut sign) = (0, 0);
+        let mut nonzero = 0;
+        let mut sign = 0;
         for plane in &mut self.planes[word * self.depth..][..self.depth] {
             sign = *plane ^ ripple;
             ripple &= *plane ^ old;
@@ -78,7 +81,8 @@ mod tests {
         let mut tally = Tally::new(&demand, 7);
         let mut disks = vec![vec![0; 7]; 7];
         for _ in 0..200 {
-            let (disk, new) = (rng.usize(..7), (0..7).map(|_| rng.u64(..)).collect::<Vec<_>>());
+            let disk = rng.usize(..7);
+            let new = (0..7).map(|_| rng.u64(..)).collect::<Vec<_>>();
             tally.replace(&disks[disk], &new);
             disks[disk] = new;
             for (point, &demand) in demand.iter().enumerate() {

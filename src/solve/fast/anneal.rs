@@ -16,14 +16,22 @@ const SHORTFALL_HEAT: f64 = 0.5;
 const HOPELESS: f64 = 0.75;
 /// Moves for each disk between two polishes, which let disks that press on each other share the cost.
 const POLISH_EVERY: usize = 40;
+/// The temperatures suit so many points to a disk. They follow that ratio by this power, up to this factor of it.
+const USUAL_CROWDING: f64 = 10.0;
+const CROWDING_POWER: f64 = 0.37;
+const MOST_SPARSENESS: f64 = 10.0;
+/// The temperature for unmet demand falls this many times as quickly as the budget.
+const SHORTFALL_COOLING: f64 = 1.5;
 
 /// Cools from `heat` over the budget, and returns the best cover seen.
 pub(crate) fn anneal<'a>(mut cover: Cover<'a>, heat: f64, budget: &Budget, rng: &mut Rng) -> Cover<'a> {
     let instance = cover.instance;
     // With more points to a disk, a move changes a smaller share of its cost.
-    let crowding = (10.0 * instance.drones as f64 / instance.len() as f64).min(10.0).powf(0.37);
+    let sparseness = USUAL_CROWDING * instance.drones as f64 / instance.len() as f64;
+    let crowding = sparseness.min(MOST_SPARSENESS).powf(CROWDING_POWER);
     let mut current = cover.score();
-    let (mut best, mut best_slots) = (current, cover.slots().to_vec());
+    let mut best = current;
+    let mut best_slots = cover.slots().to_vec();
     let mut until_polish = POLISH_EVERY * instance.drones;
     loop {
         let progress = budget.progress();
@@ -33,7 +41,8 @@ pub(crate) fn anneal<'a>(mut cover: Cover<'a>, heat: f64, budget: &Budget, rng: 
         let mean = best.cost / instance.drones as f64;
         let temperature = mean * crowding * (heat + (COLD - heat) * progress);
         // Once a full cover is known, no other is of interest. Before that, the second half goes to its area.
-        let shortfall_heat = if best.penalty == 0 { 0.0 } else { SHORTFALL_HEAT * (1.0 - 1.5 * progress).max(0.0) };
+        let shortfall_heat =
+            if best.penalty == 0 { 0.0 } else { SHORTFALL_HEAT * (1.0 - SHORTFALL_COOLING * progress).max(0.0) };
         let luck = -(1.0 - rng.f64()).ln();
         let limit = Score {
             penalty: current.penalty + (luck * shortfall_heat * PENALTY_PER_COVER as f64) as u64,
@@ -51,7 +60,8 @@ pub(crate) fn anneal<'a>(mut cover: Cover<'a>, heat: f64, budget: &Budget, rng: 
         until_polish = until_polish.saturating_sub(1);
         if until_polish == 0 && instance.is_separated() {
             polish(&mut cover, 1, budget, rng);
-            (current, until_polish) = (cover.score(), POLISH_EVERY * instance.drones);
+            current = cover.score();
+            until_polish = POLISH_EVERY * instance.drones;
         }
         if current.beats(best) {
             best = current;
@@ -65,12 +75,12 @@ pub(crate) fn anneal<'a>(mut cover: Cover<'a>, heat: f64, budget: &Budget, rng: 
 /// Disturbs and repairs. `None` if the cost passes `ceiling` on the way.
 #[inline]
 fn attempt(cover: &mut Cover, ceiling: f64, rng: &mut Rng) -> Option<Score> {
-    cover.excuse_short();
-    let shunned = disturb(cover, rng);
-    if shunned.is_none() {
+    cover.waive_short();
+    let avoided = disturb(cover, rng);
+    if avoided.is_none() {
         cover.shrink(rng);
     }
-    cover.repair(shunned, ceiling, rng).then(|| {
+    cover.repair(avoided, ceiling, rng).then(|| {
         cover.shrink(rng);
         cover.score()
     })

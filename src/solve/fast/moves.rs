@@ -8,11 +8,25 @@ use fastrand::Rng;
 use crate::geometry::{Disk, Vector, distance_squared};
 use crate::solve::cover::Cover;
 
+// In radii of the disk.
+/// The most that is cut from its rim, and that it keeps in a split.
+const DEEPEST_CUT: f64 = 0.75;
+const MOST_KEPT: f64 = 1.8;
+/// The least radius after a shift, and how much more it may be.
+const SHIFTED_RADIUS: (f64, f64) = (0.86, 0.28);
+/// In mean radii: how far a disk moves as it swells. It grows by this many times its way.
+const SWELL: f64 = 0.7;
+const GROWTH: f64 = 1.1;
+/// While demand is unmet, one move in so many is a rescue.
+const RESCUE_ODDS: u8 = 3;
+/// In the instance's units: a reach that holds every point.
+const WHOLE_REACH: f64 = 2.0;
+
 /// Applies a random move. Returns the disk that should not take its points back, if there is one.
 #[inline]
 pub(super) fn disturb(cover: &mut Cover, rng: &mut Rng) -> Option<usize> {
     let [small, large] = two_by_size(cover, rng);
-    if !cover.is_full() && rng.u8(..3) == 0 {
+    if !cover.is_full() && rng.u8(..RESCUE_ODDS) == 0 {
         rescue(cover, rng);
         return None;
     }
@@ -25,14 +39,8 @@ pub(super) fn disturb(cover: &mut Cover, rng: &mut Rng) -> Option<usize> {
             cut(cover, large, disk, rng);
             return Some(large);
         }
-        24..64 => {
-            let radius = disk.radius * (0.86 + 0.28 * rng.f64());
-            replace(cover, large, Disk::at(disk.centre() + jitter(rng) * disk.radius, radius));
-        }
-        64..74 => {
-            let shift = jitter(rng) * 0.7 * (cover.cost().max(0.0) / cover.slots().len() as f64).sqrt();
-            replace(cover, large, Disk::at(disk.centre() + shift, disk.radius + 1.1 * shift.norm()));
-        }
+        24..64 => shift(cover, large, disk, rng),
+        64..74 => swell(cover, large, disk, rng),
         74..94 => split(cover, large, disk, rng),
         _ => reseed(cover, small, rng),
     }
@@ -62,9 +70,22 @@ fn rim_point(cover: &Cover, slot: usize, rng: &mut Rng) -> usize {
 #[inline]
 fn cut(cover: &mut Cover, slot: usize, disk: Disk, rng: &mut Rng) {
     let around = cover.instance.points[rim_point(cover, slot, rng)];
-    let squared = (0.75 * disk.radius * rng.f64()).powi(2);
+    let squared = (DEEPEST_CUT * disk.radius * rng.f64()).powi(2);
     cover.hold_needed(slot, |position| distance_squared(position, around) > squared);
     cover.fit(slot, f64::INFINITY);
+}
+
+#[inline]
+fn shift(cover: &mut Cover, slot: usize, disk: Disk, rng: &mut Rng) {
+    let radius = disk.radius * (SHIFTED_RADIUS.0 + SHIFTED_RADIUS.1 * rng.f64());
+    replace(cover, slot, Disk::at(disk.centre() + jitter(rng) * disk.radius, radius));
+}
+
+/// Grows a disk to one side, so that it keeps all of its points.
+#[inline]
+fn swell(cover: &mut Cover, slot: usize, disk: Disk, rng: &mut Rng) {
+    let way = jitter(rng) * SWELL * (cover.cost().max(0.0) / cover.slots().len() as f64).sqrt();
+    replace(cover, slot, Disk::at(disk.centre() + way, disk.radius + GROWTH * way.norm()));
 }
 
 /// Puts a disk elsewhere, as near as the separation allows.
@@ -100,7 +121,7 @@ fn split(cover: &mut Cover, slot: usize, disk: Disk, rng: &mut Rng) {
     let [helper, _] = two_by_size(cover, rng);
     seed(cover, helper, rim_point(cover, slot, rng));
     let around = cover.instance.points[rim_point(cover, slot, rng)];
-    let squared = (1.8 * disk.radius * rng.f64()).powi(2);
+    let squared = (MOST_KEPT * disk.radius * rng.f64()).powi(2);
     cover.hold_needed(slot, |position| distance_squared(position, around) <= squared);
     cover.fit(slot, f64::INFINITY);
 }
@@ -108,7 +129,7 @@ fn split(cover: &mut Cover, slot: usize, disk: Disk, rng: &mut Rng) {
 /// Sends a disk, as large as it may be, to a short point.
 fn rescue(cover: &mut Cover, rng: &mut Rng) {
     let Some(point) = cover.short_points().nth(rng.usize(..cover.short_count())) else { return };
-    let reach = cover.instance.max_reach.min(2.0);
+    let reach = cover.instance.max_reach.min(WHOLE_REACH);
     let centre = cover.instance.points[point] + jitter(rng) * 2.0 * reach * rng.f64().sqrt();
     replace(cover, rng.usize(..cover.slots().len()), Disk::at(cover.instance.fence.clamp(centre), reach));
     cover.reconsider(point);

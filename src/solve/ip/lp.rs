@@ -58,7 +58,9 @@ impl Lp {
     /// With a row for each pair of bounds, and no columns.
     pub fn new(rows: impl IntoIterator<Item = (f64, f64)>, budget: &Budget) -> Result<Self, Error> {
         let mut problem = ColProblem::default();
-        rows.into_iter().for_each(|(low, high)| _ = problem.add_row(low..=high));
+        for (low, high) in rows {
+            problem.add_row(low..=high);
+        }
         let mut model = problem.try_optimise(Sense::Minimise).map_err(|status| Error::Solver(format!("{status:?}")))?;
         let link = Box::new(Link::new(budget.clone()));
         unsafe { attach(&mut model, &link, &[sys::kHighsCallbackSimplexInterrupt]) };
@@ -70,9 +72,12 @@ impl Lp {
 
     pub fn add_columns(&mut self, costs: &[f64], columns: &Vectors) -> Result<(), Error> {
         assert_eq!(costs.len(), columns.starts.len());
-        let (low, high) = (vec![0.0; costs.len()], vec![f64::INFINITY; costs.len()]);
+        let low = vec![0.0; costs.len()];
+        let high = vec![f64::INFINITY; costs.len()];
         let Vectors { starts, indices, values } = columns;
-        let (model, count, entries) = (self.model.as_mut_ptr(), costs.len() as HighsInt, values.len() as HighsInt);
+        let model = self.model.as_mut_ptr();
+        let count = costs.len() as HighsInt;
+        let entries = values.len() as HighsInt;
         check(unsafe {
             sys::Highs_addCols(
                 model,
@@ -91,8 +96,11 @@ impl Lp {
     /// Adds rows without bounds.
     pub fn add_free_rows(&mut self, rows: &Vectors) -> Result<(), Error> {
         let Vectors { starts, indices, values } = rows;
-        let (low, high) = (vec![f64::NEG_INFINITY; starts.len()], vec![f64::INFINITY; starts.len()]);
-        let (model, count, entries) = (self.model.as_mut_ptr(), starts.len() as HighsInt, values.len() as HighsInt);
+        let low = vec![f64::NEG_INFINITY; starts.len()];
+        let high = vec![f64::INFINITY; starts.len()];
+        let model = self.model.as_mut_ptr();
+        let count = starts.len() as HighsInt;
+        let entries = values.len() as HighsInt;
         check(unsafe {
             sys::Highs_addRows(
                 model,
@@ -131,8 +139,10 @@ impl Lp {
     /// `None` if the LP is infeasible or the budget ends first. After new columns, `primal` simplex is the quicker.
     pub fn solve(&mut self, primal: bool) -> Result<Option<Optimum>, Error> {
         self.model.set_option("simplex_strategy", if primal { 4 } else { 1 });
-        let (mut values, mut duals) = (vec![0.0; self.model.num_cols()], vec![0.0; self.model.num_rows()]);
-        let (model, unused) = (self.model.as_mut_ptr(), std::ptr::null_mut());
+        let mut values = vec![0.0; self.model.num_cols()];
+        let mut duals = vec![0.0; self.model.num_rows()];
+        let model = self.model.as_mut_ptr();
+        let unused = std::ptr::null_mut();
         check(unsafe { sys::Highs_run(model) })?;
         self.link.budget.spend(100 + 20 * unsafe { sys::Highs_getSimplexIterationCount(model) }.max(0) as u64);
         match unsafe { sys::Highs_getModelStatus(model) } {

@@ -81,7 +81,9 @@ impl Program {
         }
         let work_per_node = 200 + self.columns.len() as u64;
         let nodes = (budget.work_left() / work_per_node as f64).clamp(1.0, i32::MAX.into()) as i32;
-        let (program, demand, drones) = (self.clone(), instance.demand.clone(), instance.drones);
+        let program = self.clone();
+        let demand = instance.demand.clone();
+        let drones = instance.drones;
         let build = move |budget: &Budget| {
             let costs: Vec<f64> = costs.iter().map(|cost| (cost / unit).min(1e9)).collect();
             program.build(&costs, &demand, drones, nodes, budget)
@@ -115,7 +117,9 @@ impl Program {
         problem.add_constraint(x.iter().sum::<Expression>().leq(drones as f64));
         let mut covering = vec![Vec::new(); demand.len()];
         for (index, column) in self.columns.iter().enumerate() {
-            column.members.iter().for_each(|&point| covering[point as usize].push(index));
+            for &point in &column.members {
+                covering[point as usize].push(index);
+            }
         }
         for (columns, &demand) in covering.into_iter().zip(demand) {
             if budget.is_over() {
@@ -142,7 +146,9 @@ impl Program {
         }
         if !self.start.is_empty() {
             let mut values = vec![0.0; self.columns.len()];
-            self.start.iter().for_each(|&column| values[column] = (values[column] + 1.0_f64).min(most.into()));
+            for &column in &self.start {
+                values[column] = (values[column] + 1.0_f64).min(most.into());
+            }
             model
                 .try_set_solution(Some(&values), None, None, None)
                 .map_err(|status| Error::Solver(format!("{status:?}")))?;

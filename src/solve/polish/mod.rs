@@ -15,6 +15,9 @@ use program::{Member, Program};
 
 /// The most disks that move at once. A step costs the cube of this.
 const CLUSTER: usize = 10;
+/// The most sweeps for a result, and for a plan that is needed at once.
+pub(crate) const FULL_POLISH: usize = 8;
+pub(crate) const QUICK_POLISH: usize = 2;
 
 /// Polishes until a sweep over the clusters gains next to nothing, for at most `sweeps` sweeps.
 pub(crate) fn polish(cover: &mut Cover, sweeps: usize, budget: &Budget, rng: &mut Rng) {
@@ -70,7 +73,9 @@ fn rearrange(cover: &mut Cover, cluster: &[usize], rng: &mut Rng) -> bool {
             slots.push(slot);
         }
     }
-    cluster.iter().for_each(|&slot| cover.remove(slot));
+    for &slot in cluster {
+        cover.remove(slot);
+    }
     if members.is_empty() {
         return true;
     }

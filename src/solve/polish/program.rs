@@ -148,7 +148,9 @@ impl Program {
             let force = force.max(0.0);
             for (row, slope) in partials {
                 gradient[row] += force * slope;
-                partials.iter().for_each(|&(column, other)| hessian[(row, column)] += self.penalty * slope * other);
+                for &(column, other) in &partials {
+                    hessian[(row, column)] += self.penalty * slope * other;
+                }
             }
             if let Constraint::Covers { at, .. } = *constraint {
                 let unit = Vector::new(partials[0].1, partials[1].1);

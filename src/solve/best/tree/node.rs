@@ -48,7 +48,8 @@ pub(super) struct Solved {
 
 impl Model<'_> {
     fn add(&self, lp: &mut Lp, columns: &[u32], branches: &[Branch]) -> Result<(), Error> {
-        let (mut vectors, count_row) = (Vectors::default(), self.instance.len());
+        let mut vectors = Vectors::default();
+        let count_row = self.instance.len();
         for Column { disk, members } in columns.iter().map(|&column| &self.columns[column as usize]) {
             let families =
                 (count_row + 1..).zip(branches).filter(|(_, branch)| branch.family.contains(disk)).map(|(row, _)| row);
@@ -69,7 +70,9 @@ impl Model<'_> {
         lp.add_columns(&[LAST_RESORT_COST], &last_resort)?;
         let mut working = node.start.working.clone();
         self.add(&mut lp, &working, &node.branches)?;
-        node.start.basis.iter().for_each(|basis| lp.start_from(basis));
+        if let Some(basis) = &node.start.basis {
+            lp.start_from(basis);
+        }
         for round in 0.. {
             let Some(optimum) = lp.solve(round > 0)? else { return Ok(None) };
             let (value, reduced) = self.price(node, &bounds, &optimum.duals);

@@ -1,0 +1,132 @@
+//! Moves all disks at once, by noisy gradient descent on their area plus a penalty for each point left outside.
+//!
+//! Where a disk holds many points, one such step for the whole plan costs about as much as one annealing move. The
+//! penalty starts soft, so that disks slide past single points, and hardens. The result leaves some points just outside.
+//! The constants come from a search over generated instances.
+
+mod tile;
+
+use fastrand::Rng;
+use tile::{Pull, State, TILE, Tile};
+
+use crate::geometry::{Disk, Point};
+use crate::solve::blocks::sort_into_runs;
+use crate::solve::budget::Budget;
+use crate::solve::instance::Instance;
+use crate::solve::simd::widest;
+
+const MOST_STEPS: u32 = 8000;
+const STEPS_FOR_A_LIST: u32 = 8;
+const TILES_FOR_A_UNIT_OF_WORK: usize = 4;
+// In mean squared radii.
+/// The excess that a disk leaves its points in all: at first, and in the end.
+const SOFTNESS: (f32, f32) = (6.0, 0.5);
+const FIRST_TEMPERATURE: f32 = 0.0054;
+/// A disk counts as near a point that it misses by this much.
+const NEAR: f32 = 1.2;
+const NEWBORN: f32 = 0.2;
+const LEAST_CURVATURE: f32 = 0.05;
+/// The share of a Newton step that is taken, and of the last step that is kept: of x, y and the squared radius.
+const RATE: f32 = 0.8;
+const MOMENTUM: State = [0.85, 0.85, 0.6];
+/// Radii are shaken much harder than centres: that is what lets disks trade room and change neighbours.
+const NOISE: State = [1.0, 1.0, 14.0];
+/// A disk of no size with less pull than this share of the softness is put elsewhere, until this share of the run.
+const USELESS: f32 = 0.03;
+const LAST_REBIRTH: f32 = 0.9;
+
+struct Descent {
+    tiles: Vec<Tile>,
+    disks: Vec<State>,
+    velocities: Vec<State>,
+    /// Squared radii: the mean at the start, the least and the greatest.
+    mean: f32,
+    least: f32,
+    greatest: f32,
+}
+
+/// `start` must have some area.
+pub(super) fn relax(instance: &Instance, start: &[Disk], budget: &Budget, rng: &mut Rng) -> Vec<Disk> {
+    let mut descent = Descent::new(instance, start);
+    for step in 0.. {
+        let progress = (budget.progress() as f32).max(step as f32 / MOST_STEPS as f32);
+        if progress >= 1.0 {
+            break;
+        }
+        if step % STEPS_FOR_A_LIST == 0 {
+            descent.list_nearby();
+        }
+        descent.step(progress, rng);
+        budget.spend((1 + descent.tiles.len() / TILES_FOR_A_UNIT_OF_WORK) as u64);
+    }
+    let disk = |&[x, y, squared]: &State| Disk { x: x.into(), y: y.into(), radius: f64::from(squared).sqrt() };
+    descent.disks.iter().map(disk).filter(Disk::is_finite).collect()
+}
+
+impl Descent {
+    fn new(instance: &Instance, start: &[Disk]) -> Self {
+        let mut points: Vec<(Point, u8)> =
+            instance.points.iter().copied().zip(instance.demand.iter().copied()).collect();
+        sort_into_runs(&mut points, TILE, &|&(at, _)| at);
+        let disks: Vec<State> =
+            start.iter().map(|disk| [disk.x, disk.y, disk.radius.powi(2)].map(|it| it as f32)).collect();
+        Self {
+            tiles: points.chunks(TILE).map(Tile::new).collect(),
+            velocities: vec![State::default(); disks.len()],
+            mean: disks.iter().map(|[.., squared]| squared).sum::<f32>() / disks.len() as f32,
+            least: instance.min_reach.powi(2) as f32,
+            greatest: instance.max_reach.powi(2) as f32,
+            disks,
+        }
+    }
+
+    fn list_nearby(&mut self) {
+        for tile in &mut self.tiles {
+            tile.list_nearby(&self.disks, NEAR * self.mean);
+        }
+    }
+
+    /// On each disk, and some point that lacks cover.
+    fn pulls(&self, rng: &mut Rng) -> (Vec<Pull>, Option<[f32; 2]>) {
+        let mut pulls = vec![Pull::default(); self.disks.len()];
+        let (before, after) = self.tiles.split_at(rng.usize(..self.tiles.len()));
+        let short_point = widest(
+            #[inline(always)]
+            || {
+                let mut short_point = None;
+                for tile in after.iter().chain(before) {
+                    short_point = tile.pull(&self.disks, &mut pulls).or(short_point);
+                }
+                short_point
+            },
+        );
+        (pulls, short_point)
+    }
+
+    fn step(&mut self, progress: f32, rng: &mut Rng) {
+        let softness = self.mean * SOFTNESS.0 * (SOFTNESS.1 / SOFTNESS.0).powf(progress);
+        let temperature = self.mean * FIRST_TEMPERATURE * (1.0 - progress);
+        let (pulls, mut short_point) = self.pulls(rng);
+        for ((disk, velocity), pull) in self.disks.iter_mut().zip(&mut self.velocities).zip(pulls) {
+            let is_useless = disk[2] <= self.least && pull.excess < USELESS * softness && progress < LAST_REBIRTH;
+            if is_useless && let Some([x, y]) = short_point.take() {
+                *disk = [x, y, (NEWBORN * self.mean).max(self.least).min(self.greatest)];
+                *velocity = State::default();
+                continue;
+            }
+            let forces = [2.0 * pull.moment[0], 2.0 * pull.moment[1], pull.excess - softness];
+            let of_centre = 2.0 * (pull.excess + (pull.points + 1.0) * disk[2]) + LEAST_CURVATURE * self.mean;
+            let curvatures = [of_centre, of_centre, pull.points + 1.0];
+            for axis in 0..3 {
+                let spread = (2.0 * temperature * softness / curvatures[axis]).sqrt();
+                let shake = NOISE[axis] * spread * (2.0 * rng.f32() - 1.0);
+                velocity[axis] = MOMENTUM[axis] * velocity[axis] + RATE * forces[axis] / curvatures[axis] + shake;
+                disk[axis] += velocity[axis];
+            }
+            if !(self.least..=self.greatest).contains(&disk[2]) {
+                disk[2] = disk[2].max(self.least).min(self.greatest);
+                velocity[2] = 0.0;
+            }
+        }
+    }
+}
