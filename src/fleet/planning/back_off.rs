@@ -2,37 +2,86 @@
 
 /// After each search in vain, the next gets this share of its time, down to the least share.
 const SEARCH_SHARE: f64 = 0.6;
-const LEAST_SEARCH_SHARE: f64 = 0.25;
-/// In seconds.
-const LONGEST_REST: f64 = 120.0;
-/// In multiples of the last refinement's time: the rest after a gain, after one job in vain, and after more.
-const RESTS: [f64; 3] = [8.0, 16.0, 64.0];
+const LEAST_SEARCH_SHARE: f64 = 0.2;
+// As shares of `refine.time_limit`.
+/// The time of a trial.
+const TRIAL: f64 = 0.02;
+/// The rest before a trial: after a gain, after one refinement in vain, and after more.
+const RESTS: [f64; 3] = [0.5, 1.5, 3.0];
+/// How long a scene must stand still after a trial to get a full refinement.
+const STILLNESS: f64 = 0.3;
+/// The least time between two full refinements of one problem.
+const BETWEEN_FULL_ONES: f64 = 30.0;
 
-/// The jobs that have begun since the last that led to a rearrangement.
-#[derive(Clone, Copy, Default)]
-pub(super) struct BackOff {
-    jobs: i32,
-    /// The seconds that the last one was given.
-    seconds: f64,
+/// How many searches have begun since the last that led to a rearrangement.
+#[derive(Default)]
+pub(super) struct SearchPace(i32);
+
+impl SearchPace {
+    /// Counts a search, and returns its share of `replan.time_limit`.
+    pub fn begin(&mut self) -> f64 {
+        let share = SEARCH_SHARE.powi(self.0).max(LEAST_SEARCH_SHARE);
+        self.0 = self.0.saturating_add(1);
+        share
+    }
+
+    pub fn reset(&mut self) {
+        self.0 = 0;
+    }
 }
 
-impl BackOff {
-    pub fn count_job(&mut self, seconds: f64) {
-        *self = Self { jobs: self.jobs.saturating_add(1), seconds };
+/// What has become of the scene since the last refinement.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Scene {
+    Still,
+    Creeping,
+    Moved,
+    /// The demand or the limits have changed.
+    New,
+}
+
+/// A scene that changes gets short trials. One that stands still after a trial gets a full refinement.
+#[derive(Default)]
+pub(super) struct RefinePace {
+    /// Those that have begun since the last that led to a rearrangement.
+    in_vain: usize,
+    last_was_trial: bool,
+    /// When the last full one of this problem began.
+    last_full: Option<f64>,
+}
+
+impl RefinePace {
+    /// If a refinement is due: counts it, and returns its seconds. The last one `ended` then, if there was one.
+    pub fn begin(&mut self, now: f64, ended: Option<f64>, scene: Scene, time_limit: f64) -> Option<f64> {
+        let has_passed = |since: Option<f64>, share: f64| since.is_none_or(|since| now - since >= share * time_limit);
+        if scene == Scene::New && self.last_full.take().is_some() {
+            self.in_vain = 0;
+        }
+        match scene {
+            Scene::Creeping if !self.last_was_trial => None,
+            Scene::Creeping | Scene::Moved | Scene::New
+                if has_passed(ended, RESTS[self.in_vain.min(RESTS.len() - 1)]) =>
+            {
+                self.in_vain += 1;
+                self.last_was_trial = true;
+                Some(TRIAL * time_limit)
+            }
+            Scene::Still if self.last_was_trial => {
+                let is_due = has_passed(ended, STILLNESS) && has_passed(self.last_full, BETWEEN_FULL_ONES);
+                is_due.then(|| self.begin_full(now, time_limit))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn begin_full(&mut self, now: f64, time_limit: f64) -> f64 {
+        self.in_vain += 1;
+        self.last_was_trial = false;
+        self.last_full = Some(now);
+        time_limit
     }
 
     pub fn note_gain(&mut self) {
-        self.jobs = 0;
-    }
-
-    /// Of `replan.time_limit`.
-    pub fn search_share(self) -> f64 {
-        SEARCH_SHARE.powi(self.jobs).max(LEAST_SEARCH_SHARE)
-    }
-
-    /// In seconds, before the next refinement.
-    pub fn rest(self) -> f64 {
-        let step = (self.jobs as usize).min(RESTS.len() - 1);
-        (self.seconds * RESTS[step]).min(LONGEST_REST)
+        self.in_vain = 0;
     }
 }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::back_off::BackOff;
 use super::job::Lane;
 use super::snapshot::Snapshot;
 use crate::solve::Cancel;
@@ -14,8 +13,7 @@ pub(super) struct LaneState {
     pub snapshot: Option<Arc<Snapshot>>,
     pub not_before: f64,
     /// When its last job ended.
-    pub ended: f64,
-    pub back_off: BackOff,
+    pub ended: Option<f64>,
     /// Whether its next job starts from nothing and need not save `min_gain`.
     pub afresh: bool,
 }
@@ -27,8 +25,7 @@ impl Default for LaneState {
             cancel: Cancel::default(),
             snapshot: None,
             not_before: f64::NEG_INFINITY,
-            ended: 0.0,
-            back_off: BackOff::default(),
+            ended: None,
             afresh: false,
         }
     }

@@ -16,7 +16,7 @@ mod snapshot;
 use std::sync::Arc;
 use std::time::Duration;
 
-use back_off::BackOff;
+use back_off::{RefinePace, Scene, SearchPace};
 pub(crate) use fleet_plan::{FleetPlan, State, Target};
 use follow::{Follow, Proposal};
 use job::{Finding, Task};
@@ -35,8 +35,6 @@ const PAUSE: f64 = 0.2;
 const SEARCH_POLL: f64 = PAUSE / 10.0;
 /// A search that follows so many seconds without any answers something new, and gets all of its time.
 const LULL: f64 = 1.0;
-/// The share of `refine.time_limit` that a scene gets until it has stood still through one refinement.
-const TRIAL_SHARE: f64 = 0.02;
 /// In seconds: how long the demand must stand before it is worth refining for.
 const SETTLING_TIME: f64 = 0.3;
 /// A scene whose flight weight has fallen to this share is searched again, even if nothing has drifted.
@@ -72,8 +70,8 @@ pub(super) struct Planning {
     lanes: Lanes,
     /// Of the last search.
     flight_weight: f64,
-    /// Whether the last refinement had only its trial's share of time.
-    was_trial: bool,
+    search_pace: SearchPace,
+    refine_pace: RefinePace,
     seed: u64,
     activity: Activity,
 }
@@ -186,10 +184,10 @@ impl Planning {
         self.flight_weight = weight;
         let state = &mut self.lanes.search;
         state.not_before = now + PAUSE;
-        if state.afresh || self.plan.is_none() || now - state.ended > LULL {
-            state.back_off = BackOff::default();
+        if state.afresh || self.plan.is_none() || state.ended.is_none_or(|ended| now - ended > LULL) {
+            self.search_pace.reset();
         }
-        let seconds = config.replan_time_limit * state.back_off.search_share();
+        let seconds = config.replan_time_limit * self.search_pace.begin();
         let options = Options { method: Method::Fast, inertia: self.inertia(weight, situation), ..Options::default() };
         Some(self.solve(Lane::Search, snapshot, options, seconds))
     }
@@ -222,25 +220,29 @@ impl Planning {
         if !config.refine || !is_settled || self.lanes.search.afresh {
             return None;
         }
-        let drift = self.drift_since(&self.lanes.refine);
-        let state = &mut self.lanes.refine;
-        let is_new_problem = state.snapshot.as_ref().is_none_or(|refined| refined.version != self.version);
-        if state.afresh || is_new_problem {
-            state.back_off = BackOff::default();
-        }
-        let has_passed_trial = self.was_trial && drift <= DRIFT_TO_SEARCH;
-        let has_rested = now >= state.ended + state.back_off.rest();
-        let is_due = has_rested && (drift > DRIFT_TO_REFINE || has_passed_trial);
-        if !(state.afresh || is_due) {
-            state.not_before = now + PAUSE;
+        let seconds = if self.lanes.refine.afresh {
+            Some(self.refine_pace.begin_full(now, config.refine_time_limit))
+        } else {
+            let scene = self.scene_since_refinement();
+            self.refine_pace.begin(now, self.lanes.refine.ended, scene, config.refine_time_limit)
+        };
+        let Some(seconds) = seconds else {
+            self.lanes.refine.not_before = now + PAUSE;
             return None;
-        }
-        self.was_trial = drift > DRIFT_TO_SEARCH && !state.afresh;
+        };
         self.activity.refining = true;
-        let share = if self.was_trial { TRIAL_SHARE } else { 1.0 };
         let snapshot = plan.snapshot.with_headroom(&plan.plan.disks);
         let options = Options { method: Method::Best, alpha: config.refine_alpha, ..Options::default() };
-        Some(self.solve(Lane::Refine, snapshot, options, config.refine_time_limit * share))
+        Some(self.solve(Lane::Refine, snapshot, options, seconds))
+    }
+
+    fn scene_since_refinement(&self) -> Scene {
+        match self.drift_since(&self.lanes.refine) {
+            f64::INFINITY => Scene::New,
+            drift if drift > DRIFT_TO_REFINE => Scene::Moved,
+            drift if drift > DRIFT_TO_SEARCH => Scene::Creeping,
+            _ => Scene::Still,
+        }
     }
 
     fn solve(&mut self, lane: Lane, snapshot: Arc<Snapshot>, options: Options, seconds: f64) -> Task {
@@ -248,7 +250,6 @@ impl Planning {
         let any_gain = std::mem::take(&mut state.afresh);
         let warm = self.plan.as_ref().filter(|_| !any_gain || lane == Lane::Refine);
         state.snapshot = Some(snapshot.clone());
-        state.back_off.count_job(seconds);
         state.cancel = options.cancel.clone();
         self.seed = self.seed.wrapping_add(1);
         let options = Options {
@@ -264,7 +265,7 @@ impl Planning {
         let Outcome { lane, last, result } = outcome;
         let state = self.lanes.get_mut(lane);
         state.busy = !last;
-        state.ended = now;
+        state.ended = Some(now);
         if lane == Lane::Refine {
             self.activity.refining = state.busy;
         }
@@ -312,8 +313,11 @@ impl Planning {
             self.version_since = now;
         }
         if rearranged {
-            let lane = if plan.method == Method::Best { Lane::Refine } else { Lane::Search };
-            self.lanes.get_mut(lane).back_off.note_gain();
+            if plan.method == Method::Best {
+                self.refine_pace.note_gain();
+            } else {
+                self.search_pace.reset();
+            }
             self.activity.rearrangements += 1;
         }
         self.plan = Some(Arc::new(plan));

@@ -31,24 +31,23 @@ fn refinement_brings_a_bound_and_then_rests() {
 }
 
 #[test]
-fn refinement_that_gains_nothing_rests_ever_longer_until_the_demand_changes() {
+fn refinement_that_gains_nothing_rests_ever_longer_and_takes_its_time_once_the_scene_is_still() {
     let mut lab =
-        Lab::flying(Config { refine: true, min_gain: 1.0, refine_time_limit: 5.0, ..config(3) }, &scattered(8));
-    let steps_refining = |lab: &mut Lab, steps: usize| {
+        Lab::flying(Config { refine: true, min_gain: 1.0, refine_time_limit: 3.0, ..config(3) }, &scattered(8));
+    let steps_refining = |lab: &mut Lab, speed: f64, steps: usize| {
         let step = |_: &usize| {
             for at in lab.robots.values_mut() {
-                at.x += 0.02;
+                at.x += speed;
             }
             lab.step();
             lab.health().activity.refining
         };
         (0..steps).filter(step).count()
     };
-    let early = steps_refining(&mut lab, 200);
-    let late = steps_refining(&mut lab, 200);
-    assert!(late > 0 && 2 * late <= early, "{early}, then {late}");
-    lab.fleet().set_priority("r0", Some(2));
-    assert!(steps_refining(&mut lab, 200) >= 2 * late);
+    let early = steps_refining(&mut lab, 0.02, 150);
+    let late = steps_refining(&mut lab, 0.02, 150);
+    assert!(late > 0 && late < early && early < 10, "{early}, then {late}");
+    assert!(steps_refining(&mut lab, 0.0, 400) >= 60);
 }
 
 #[test]
