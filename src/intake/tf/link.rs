@@ -48,10 +48,12 @@ impl Link {
         self.newest = pose;
         let Motion::Moving { heard, history } = &mut self.motion else { return };
         let last = history.back().map(|&(last, _)| last);
-        if stamp.is_none() || stamp != last {
+        if stamp.is_some() && stamp == last {
+            history.pop_back();
+        } else {
             *heard = now;
         }
-        if stamp <= last {
+        if stamp < last {
             history.clear();
         }
         let Some(stamp) = stamp else { return };

@@ -92,8 +92,12 @@ fn read_file(path: &Path, inbox: &mut Inbox) -> Result<(), Stop> {
         return mcap::read(file, inbox);
     }
     let mut unpacked = BufReader::new(zstd::Decoder::with_buffer(file)?);
-    if !unpacked.fill_buf()?.starts_with(SQLITE_MAGIC) {
+    let start = unpacked.fill_buf()?;
+    if start.starts_with(::mcap::MAGIC) {
         return mcap::read(unpacked, inbox);
+    }
+    if !start.starts_with(SQLITE_MAGIC) {
+        return Err(Stop::Refused("this is a zstd archive that holds no bag: unpack it".into()));
     }
     // SQLite reads only from a file.
     let no_room = |error| Stop::Refused(format!("cannot unpack it into the temporary folder: {error}"));
