@@ -21,7 +21,8 @@ const texts = (selector) => [...document.querySelectorAll(selector)].map((elemen
 const seen = { runs: texts("#summary button"), charts: texts("#charts h2").length };
 slider.value = 5;
 slider.dispatchEvent(new Event("input"));
-Object.assign(seen, { clock: texts("#clock"), drones: texts(".drone"), ids: texts(".asset"), calm: texts("#loss-count") });
+Object.assign(seen, { clock: texts("#clock"), drones: texts(".drone") });
+Object.assign(seen, { ids: texts(".asset"), calm: texts("#loss-count") });
 document.querySelectorAll("#summary button")[1].click();
 document.querySelector("#losses button").click();
 Object.assign(seen, { lost: texts("#losses td")[1], rings: texts(".short").length, images: texts("img").length });

@@ -14,13 +14,14 @@ needs_ros2 = pytest.mark.skipif(not shutil.which("ros2"), reason="the ros2 comma
 
 def test_the_simulator_is_covered_and_draws_its_last_moment(rig):
     rig.start()
-    picture = rig.folder / "last.svg"
+    picture, film = rig.folder / "last.svg", rig.folder / "film.svg"
     ros = ["--ros-args", "-r", f"__ns:={rig.namespace}", "--params-file", rig.folder / "parameters.yaml"]
-    simulator = rig.spawn(PROGRAMS / "multicover_sim", "--report-every", "1", "--svg", picture, *ros)
+    simulator = rig.spawn(PROGRAMS / "multicover_sim", "--report-every", "1", "--svg", picture, "--animation", film, *ros)
     rig.wait(lambda: "coverage 25 of 25 robots" in rig.log)
     rig.wait(lambda: rig.plans and sum("kilobot0" in target.assets for target in rig.plans[-1].targets) >= 2)
     simulator.send_signal(signal.SIGINT)
     assert simulator.wait(30) == 0 and "kilobot24" in picture.read_text()
+    assert film.read_text().count('<animate attributeName="r"') == 3
 
 
 @needs_ros2

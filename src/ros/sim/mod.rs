@@ -1,5 +1,6 @@
 //! The node `multicover_sim`, which stands in for a tracker and the drones' controllers.
 
+mod film;
 mod link;
 mod operator;
 mod tracker;
@@ -10,6 +11,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Parser;
+use film::Film;
 use link::Link;
 use operator::Order;
 use r2r::Node;
@@ -62,6 +64,9 @@ struct Arguments {
     /// Draws the last moment, or that of --land-at
     #[arg(long, value_name = "OUT")]
     svg: Option<PathBuf>,
+    /// Draws the whole flight as an animation
+    #[arg(long, value_name = "OUT")]
+    animation: Option<PathBuf>,
 }
 
 fn speed(text: &str) -> Result<f64, &'static str> {
@@ -114,6 +119,7 @@ pub(super) async fn run() -> Fallible<()> {
     let period = Duration::from_secs(1) / RATE;
     let mut steps = tokio::time::interval(period);
     let mut before_landing = None;
+    let mut film = arguments.animation.as_deref().map(Film::new);
     for step in 1..=arguments.duration.map_or(u32::MAX, steps_in) {
         tokio::select! {
             () = shutdown.requested() => break,
@@ -129,6 +135,9 @@ pub(super) async fn run() -> Fallible<()> {
         if arguments.land_at.map(steps_in) == Some(step) {
             before_landing = Some(Scene::of(&world)?);
         }
+        if let Some(film) = &mut film {
+            film.shoot(step, &world);
+        }
         assets.publish(&tracker::sightings(&world, stamp, &settings))?;
         if step.is_multiple_of(steps_in(arguments.report_every)) {
             say(step, &Scene::of(&world)?.caption());
@@ -138,7 +147,7 @@ pub(super) async fn run() -> Fallible<()> {
         let scene = before_landing.map_or_else(|| Scene::of(&world), Ok)?;
         scene.draw(path)?;
     }
-    Ok(())
+    Ok(film.map_or(Ok(()), |film| film.write(RATE))?)
 }
 
 fn exchange(links: &mut [Link], world: &mut World, step: u32, stamp: Duration) -> Fallible<()> {

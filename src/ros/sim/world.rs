@@ -88,6 +88,11 @@ impl World {
     }
 
     /// Under the drones in the air, as they really are.
+    /// One for each drone, of no size for those on the ground.
+    pub fn all_footprints(&self) -> impl Iterator<Item = Disk> {
+        self.drones.iter().map(|drone| self.config.footprint(drone.position))
+    }
+
     pub fn footprints(&self) -> impl Iterator<Item = Disk> {
         self.drones
             .iter()

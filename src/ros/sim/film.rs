@@ -1,0 +1,52 @@
+//! The flight, as an animation.
+
+use std::path::Path;
+
+use super::tracker;
+use super::world::World;
+use crate::files::in_file;
+use crate::files::svg::{Frame, animation};
+use crate::verify::is_covered;
+
+/// Beyond this, every other frame is dropped.
+const MOST_FRAMES: usize = 128;
+/// The animation is so many times as quick as the flight, but lasts at most so many seconds.
+const SPEED_UP: f64 = 3.0;
+const LONGEST: f64 = 30.0;
+
+pub(super) struct Film<'a> {
+    path: &'a Path,
+    frames: Vec<Frame>,
+    steps_between: u32,
+}
+
+impl<'a> Film<'a> {
+    pub fn new(path: &'a Path) -> Self {
+        Self { path, frames: Vec::new(), steps_between: 1 }
+    }
+
+    /// Steps count from 1.
+    pub fn shoot(&mut self, step: u32, world: &World) {
+        if !step.is_multiple_of(self.steps_between) {
+            return;
+        }
+        let is_flown = world.footprints().next().is_some();
+        let robots = world.robots().enumerate();
+        let assets =
+            robots.map(|(robot, at)| (tracker::id(robot), *at, is_flown && !is_covered(at, world.footprints())));
+        self.frames.push(Frame { footprints: world.all_footprints().collect(), assets: assets.collect() });
+        if self.frames.len() == MOST_FRAMES {
+            self.frames = std::mem::take(&mut self.frames).into_iter().skip(1).step_by(2).collect();
+            self.steps_between *= 2;
+        }
+    }
+
+    /// There are `rate` steps a second.
+    pub fn write(&self, rate: u32) -> Result<(), String> {
+        let seconds = self.frames.len() as f64 * f64::from(self.steps_between) / f64::from(rate);
+        let caption =
+            format!("A simulated flight of {seconds:.0} s, from above: a footprint grows as its drone climbs");
+        let picture = animation(&self.frames, (seconds / SPEED_UP).clamp(1.0, LONGEST), &caption);
+        std::fs::write(self.path, picture).map_err(in_file(self.path))
+    }
+}
