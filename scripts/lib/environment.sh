@@ -55,7 +55,7 @@ build() {
   stamp=$(cd "$root" && find Cargo.toml Cargo.lock CMakeLists.txt package.xml cmake config launch msg relay src srv \
     -type f ! -name '*.pyc' -exec cksum {} + | sort | cksum)
   [[ -f $workspace/stamp && $(<"$workspace/stamp") == "$stamp" ]] && return
-  say "building; the first time takes about ten minutes on two cores, most of it for the HiGHS solver"
+  say "building; the first time takes some minutes, half of them for the HiGHS solver"
   rm -f "$workspace/stamp"
   mkdir -p "$workspace"
   if ! colcon --log-base "$workspace/log" build --paths "${sources[@]}" --event-handlers console_direct+ \
