@@ -106,6 +106,7 @@ def measure(pid: int, count: int, seconds: int, visit: int) -> None:
     refining = sum(entry["refining"] == "true" for entry in health[WARM_UP:]) / len(health[WARM_UP:])
     print(f"n = {count}, m = 30, {seconds} s; refinement ran for {refining:.0%} of it")
     print(f"pose to plan: median {delays[len(delays) // 2]:.1f} ms, p99 {delays[len(delays) * 99 // 100]:.1f} ms")
+    print(f"poses with a plan of their own: {sum(frame in reflected for frame in judged) / len(judged):.0%}")
     print(f"longest gap between setpoints: {gap / SETPOINT_PERIOD:.2f} periods")
     fifth = len(memory) // 5
     fifths = [sorted(memory[k * fifth : (k + 1) * fifth]) for k in range(5)]
@@ -117,10 +118,16 @@ def main() -> None:
     parser.add_argument("--assets", type=int, default=300)
     parser.add_argument("--seconds", type=int, default=60)
     parser.add_argument("--visit", type=int, default=10, help="seconds until one id is replaced, restarting refinement")
+    parser.add_argument("--large-messages", action="store_true", help="give Fast DDS more shared memory")
     options = parser.parse_args()
     os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_STATIC_PEERS="", ROS_DOMAIN_ID="49")
     if os.environ["ROS_DISTRO"] == "humble":
         os.environ["ROS_LOCALHOST_ONLY"] = "1"
+    if options.large_messages:
+        # The profile keeps the traffic on this machine, and LOCALHOST would replace its transports.
+        profile = Path(__file__).with_name("large_messages.xml")
+        os.environ.update(FASTRTPS_DEFAULT_PROFILES_FILE=str(profile), ROS_AUTOMATIC_DISCOVERY_RANGE="SYSTEM_DEFAULT")
+        os.environ.update(RMW_IMPLEMENTATION="rmw_fastrtps_cpp")
     processes = [start("multicover_node"), start("multicover_sim", "--robots", "0")]
     try:
         rclpy.init()
