@@ -203,7 +203,7 @@ fn each_file_without_ids_of_its_own_is_one_robot() {
 
 #[test]
 fn files_in_degrees_share_one_origin_and_lose_their_empty_fixes() {
-    let recording = tables(&[("a.csv", "t,lat,lon\n0,45,10\n1,0,0\n2,,\n"), ("b.csv", "t,lat,lon\n0,45.01,10\n")]);
+    let recording = tables(&[("a.csv", "t,lat,lon\n0,45,10\n1,0,0\n2,NA,\n"), ("b.csv", "t,lat,lon\n0,45.01,10\n")]);
     assert!((recording.samples[0].position.y + 1111.32).abs() < 0.01 && recording.samples.len() == 2);
     assert!(recording.sources[1].ends_with("latitude 45.01, longitude 10"), "{:?}", recording.sources);
     assert!(recording.warnings[0].contains("skipped 2 samples"));

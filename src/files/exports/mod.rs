@@ -63,8 +63,13 @@ pub(super) fn read(text: &str, layout: &Layout) -> Result<Tracks, String> {
     parse(&lines, delimiter)?.tracks(layout, !text.ends_with('\n'))
 }
 
+fn is_filler(c: char) -> bool {
+    c.is_whitespace() || c == '"' || DELIMITERS.contains(&c)
+}
+
+/// A spreadsheet may name its separator in a first line.
 fn is_blank(line: &str) -> bool {
-    line.chars().all(|c| c.is_whitespace() || DELIMITERS.contains(&c))
+    line.strip_prefix("sep=").unwrap_or(line).chars().all(is_filler)
 }
 
 fn cell<'a>(row: &'a [Cow<str>], column: usize) -> &'a str {

@@ -1,6 +1,6 @@
 //! The CSV of Vicon's Nexus and Tracker: sections, each with a title, the rate, names, axes, units and rows.
 
-use super::{Body, Clock, DELIMITERS, Export, Up, cell};
+use super::{Body, Clock, Export, Up, cell, is_filler};
 use crate::files::table::{Line, cells, length_unit};
 use crate::text::quoted;
 
@@ -13,7 +13,7 @@ const SECTIONS: [(&str, &str, [&str; 3]); 3] = [
 ];
 
 fn title(line: &str) -> &str {
-    line.trim().trim_end_matches(DELIMITERS).trim_matches('"')
+    line.trim_matches(is_filler)
 }
 
 pub(super) fn begins(first_line: &str) -> bool {

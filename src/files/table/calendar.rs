@@ -82,6 +82,15 @@ fn midnights(texts: &[String]) -> Result<Vec<f64>, Fault> {
     }
 }
 
+/// Whether `seconds` has left out the date of this text, since it could be meant in two ways.
+pub(super) fn has_lost_its_date(text: &str, seconds: f64) -> bool {
+    has_date(text)
+        && DATE_FORMATS
+            .iter()
+            .filter_map(|format| day(split(text).0, format))
+            .all(|day| (day - seconds).abs() > 2.0 * DAY)
+}
+
 /// Times of day alone must lie within twelve hours if they pass midnight.
 pub(super) fn seconds(texts: &[String]) -> Result<Vec<f64>, Fault> {
     let dated = texts.first().is_some_and(|first| has_date(first));

@@ -92,7 +92,15 @@ impl Clock {
             Self::Calendar(columns) => {
                 let cells = |row: usize| columns.iter().map(|column| &*table.texts(column)[row]).collect::<Vec<_>>();
                 let texts: Vec<String> = (0..table.lines.len()).map(|row| cells(row).join(" ")).collect();
-                calendar::seconds(&texts).map_err(|(row, cause)| format!("line {}: {cause}", table.lines[row]))?
+                let times =
+                    calendar::seconds(&texts).map_err(|(row, cause)| format!("line {}: {cause}", table.lines[row]))?;
+                if texts.first().is_some_and(|first| calendar::has_lost_its_date(first, times[0])) {
+                    let first = quoted(&texts[0]);
+                    table
+                        .warnings
+                        .push(format!("{first} may begin with the day or the month, so t counts from its midnight"));
+                }
+                times
             }
         };
         for (line, &time) in table.lines.iter().zip(&times) {

@@ -31,6 +31,8 @@ use crate::text::quoted;
 
 /// The names and the units of the columns stand at most this far above the numbers.
 const HEAD_ROWS: usize = 2;
+/// What R and spreadsheets write for a number that is missing.
+const MISSING: [&str; 5] = ["", "NA", "N/A", "n/a", "#N/A"];
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub(crate) enum Up {
@@ -170,10 +172,10 @@ impl<'a> Table<'a> {
         Notation::infer(cells, self.delimiter, self.layout.decimal)
     }
 
-    /// As they are written. NaN for an empty cell.
+    /// As they are written. NaN for one that is missing.
     pub fn numbers(&self, column: &Column, notation: &Notation) -> Result<Vec<f64>, String> {
         let number = |(line, cell): (&usize, &Cow<str>)| {
-            let value = if cell.is_empty() { Some(f64::NAN) } else { notation.parse(cell) };
+            let value = if MISSING.contains(&&**cell) { Some(f64::NAN) } else { notation.parse(cell) };
             let name = column.role.name();
             value.ok_or_else(|| {
                 format!("line {line}: {name} is {}, which is no number in this file's notation", quoted(cell))

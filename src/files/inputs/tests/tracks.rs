@@ -113,6 +113,7 @@ fn a_doubtful_reading_comes_with_a_warning() {
         ("id,t,x,y\n0,0,0,0\n1,1,0,0\n", Layout::default(), "no value of \"id\" occurs twice"),
         ("t,id,x,y,z\n0,a,0,0.01,0\n1,a,1,0.02,2\n", Layout::default(), "if y is up"),
         ("0,a,15.76,-22.37\n1,a,15.761,-22.37\n", renamed("t,id,x,y"), "look like degrees"),
+        ("time,x,y\n3/4/2024 10:00,0,0\n", Layout::default(), "t counts from its midnight"),
         // The detections are numbered in each frame, and change places.
         (
             "t,id,track,x,y\n0,0,a,0,0\n0,1,b,9,0\n1,0,b,9,1\n1,1,a,0,1\n",
@@ -161,6 +162,7 @@ fn exports_give_their_rigid_bodies_or_else_their_named_markers() {
     assert_eq!(rows(&MOTIVE.replace(',', ";").replace('.', ","), &plain), rows(MOTIVE, &plain));
     assert_eq!(rows(&MOTIVE.replace("Rigid Body", "Bone"), &plain), "0,tip,5,-6 0.01,tip,5,-6");
     assert_eq!(rows(VICON, &plain), "0,bot,1,2 0.04,bot,1.5,-0.5");
+    assert_eq!(rows(&format!("sep=,\n{}", VICON.replace("Objects", "\"Objects\", \"\"")), &plain), rows(VICON, &plain));
     assert_eq!(rows(&VICON.replace("Objects", "Joints"), &plain), "0,bot:tip,5,6");
     assert!(read(VICON, &at_fps(100.0)).unwrap_err().contains("its own times"));
     let cut = read(&MOTIVE[..MOTIVE.len() - 12], &plain).unwrap();
