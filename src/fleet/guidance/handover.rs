@@ -2,7 +2,7 @@
 //!
 //! A drone keeps an asset until its successor is over it. Among moving assets the plan changes all the time, and that
 //! would be dear. There it lets go once the forecasts show that the successor comes in time, and it may use up a part
-//! of the margin. It does neither while a drone goes home.
+//! of the margin. It does neither while a drone returns or lands.
 
 use super::forecast::{Forecast, MOMENTS, seconds_until};
 use crate::fleet::config::Config;
@@ -124,9 +124,10 @@ pub(super) fn assignments(
     now: f64,
     plan: &FleetPlan,
     drones: &[Option<Available>],
+    any_goes_home: bool,
     config: &Config,
 ) -> Vec<Assignment> {
-    let handover = Handover::new(now, plan, drones, config);
+    let handover = Handover::new(now, plan, drones, any_goes_home, config);
     let spare_margin = if handover.anticipates { SPARE_MARGIN * config.margin } else { 0.0 };
     let mut assignments = vec![Assignment { spare_margin, ..Assignment::default() }; drones.len()];
     let secured = handover.assign_planned(&mut assignments);
@@ -135,16 +136,21 @@ pub(super) fn assignments(
 }
 
 impl<'a> Handover<'a> {
-    fn new(now: f64, plan: &'a FleetPlan, drones: &[Option<Available>], config: &'a Config) -> Self {
+    fn new(
+        now: f64,
+        plan: &'a FleetPlan,
+        drones: &[Option<Available>],
+        any_goes_home: bool,
+        config: &'a Config,
+    ) -> Self {
         let speed = plan.snapshot.mean_speed();
-        let any_returns = drones.iter().flatten().any(|drone| drone.home.is_some());
         let is_quick = speed * config.look_ahead() > QUICK * config.margin;
         let depth_share = if is_quick { DEPTH_WHEN_QUICK } else { DEPTH_WHEN_SLOW };
         Self {
             plan,
             keepers: keepers(plan, drones, config),
             age: (now - plan.snapshot.time).min(config.look_ahead()),
-            anticipates: speed > 0.0 && !any_returns,
+            anticipates: speed > 0.0 && !any_goes_home,
             depth: config.margin * depth_share,
             config,
         }

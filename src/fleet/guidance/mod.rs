@@ -135,8 +135,9 @@ impl Guidance {
             Some(Available { setpoint, actual, home: home(drone, config) })
         };
         let available: Vec<_> = drones.iter().zip(&mut self.memories).map(available).collect();
+        let any_goes_home = drones.iter().any(|drone| matches!(drone.phase, Phase::Returning | Phase::Landing));
         match plan {
-            Some(plan) => handover::assignments(now, plan, &available, config),
+            Some(plan) => handover::assignments(now, plan, &available, any_goes_home, config),
             None => vec![Assignment::default(); drones.len()],
         }
     }
