@@ -93,9 +93,11 @@ fn scaling(rng: &mut Rng) {
     let mut before = None;
     for count in [300, 3_000, 30_000] {
         let problem = uniform(count, 30, 5.0, rng);
+        let mut moving = options(Method::Fast, None, Some(MOVES));
+        moving.warm_start = timed(&problem, &options(Method::Fast, None, Some(0))).0.disks;
         let base = IN_USE.load(Relaxed);
         PEAK.store(base, Relaxed);
-        let per_move = timed(&problem, &options(Method::Fast, None, Some(MOVES))).1.as_secs_f64() * 1e6 / MOVES as f64;
+        let per_move = timed(&problem, &moving).1.as_secs_f64() * 1e6 / MOVES as f64;
         let kilobytes = (PEAK.load(Relaxed) - base) as f64 / 1e3;
         let (time, memory) = before.replace((per_move, kilobytes)).unwrap_or((per_move, kilobytes));
         println!(
