@@ -16,7 +16,8 @@ def test_the_simulator_is_covered_and_draws_its_last_moment(rig):
     rig.start()
     picture, film = rig.folder / "last.svg", rig.folder / "film.svg"
     ros = ["--ros-args", "-r", f"__ns:={rig.namespace}", "--params-file", rig.folder / "parameters.yaml"]
-    simulator = rig.spawn(PROGRAMS / "multicover_sim", "--report-every", "1", "--svg", picture, "--animation", film, *ros)
+    options = ["--report-every", "1", "--svg", picture, "--animation", film]
+    simulator = rig.spawn(PROGRAMS / "multicover_sim", *options, *ros)
     rig.wait(lambda: "coverage 25 of 25 robots" in rig.log)
     rig.wait(lambda: rig.plans and sum("kilobot0" in target.assets for target in rig.plans[-1].targets) >= 2)
     simulator.send_signal(signal.SIGINT)

@@ -1,4 +1,4 @@
-"""The stacks' message packages: the real ones where they are sourced, and otherwise ours, built once a session."""
+"""The stacks' message packages: the real ones where they are sourced, and otherwise ours, built once for all tests."""
 
 import ctypes
 import functools
