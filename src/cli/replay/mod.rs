@@ -17,7 +17,7 @@ use super::progress::StatusLine;
 use super::{check_output, print, write};
 use crate::files::in_file;
 use crate::files::svg::{Frame, animation};
-use crate::fleet::{Cause, Fleet, describe_unseen};
+use crate::fleet::{Cause, Fleet, Health, describe_unseen};
 use crate::recording::Recording;
 use crate::replay::{Event, Run, Summary, Timeline, page, replay};
 use crate::text::significant;
@@ -79,8 +79,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<(), String> {
         if outcomes.last().is_some_and(hears_otherwise) && Recording::depends_on_settings(&arguments.input.paths) {
             recording = arguments.read(variant)?;
         }
-        let (outcome, fleet) = arguments.fly(&recording, variant, REPORT_ROOM / variants.len())?;
-        for warning in concerns(&recording, &outcome, &fleet) {
+        let (summary, health) = arguments.fly(&recording, variant, REPORT_ROOM / variants.len())?;
+        let ids = recording.ids();
+        let rearrangements = health.activity.rearrangements;
+        let outcome = Outcome { variant, summary, rearrangements, duration: recording.duration(), assets: ids.len() };
+        for warning in concerns(&ids, &outcome, &health) {
             if !warnings.contains(&warning) {
                 eprintln!("warning: {warning}");
                 warnings.push(warning);
@@ -120,12 +123,7 @@ impl Arguments {
     }
 
     /// Writes the trace and the animation.
-    fn fly<'a>(
-        &self,
-        recording: &Recording,
-        variant: &'a Variant,
-        room: usize,
-    ) -> Result<(Outcome<'a>, Fleet), String> {
+    fn fly(&self, recording: &Recording, variant: &Variant, room: usize) -> Result<(Summary, Health), String> {
         let (settings, duration) = (&variant.configured.settings, recording.duration());
         let mut summary = Summary::new(self.report.as_ref().map(|_| Timeline::new(duration, room)));
         let mut trace = self.trace.as_deref().map(Trace::create).transpose()?;
@@ -150,8 +148,7 @@ impl Arguments {
             let caption = format!("{duration:.0} s, coverage {coverage}, mean area {area} m²");
             write(path, &animation(&frames, duration.clamp(ANIMATION_TIME.0, ANIMATION_TIME.1), &caption))?;
         }
-        let rearrangements = fleet.health(duration).activity.rearrangements;
-        Ok((Outcome { variant, summary, rearrangements, duration, assets: recording.ids().len() }, fleet))
+        Ok((summary, fleet.health(duration)))
     }
 }
 
@@ -160,10 +157,8 @@ fn frame(fleet: &Fleet, now: f64) -> Frame {
     Frame { footprints: fleet.footprints().collect(), assets: assets.collect() }
 }
 
-fn concerns(recording: &Recording, outcome: &Outcome, fleet: &Fleet) -> Vec<String> {
-    let health = fleet.health(outcome.duration);
+fn concerns(ids: &BTreeSet<&str>, outcome: &Outcome, health: &Health) -> Vec<String> {
     let mut concerns: Vec<String> = health.rejections.warnings().collect();
-    let ids: BTreeSet<&str> = recording.ids();
     let named = outcome.variant.configured.settings.priorities.iter().map(|(id, _)| id.as_str());
     if let Some(unseen) = describe_unseen(named.filter(|id| !ids.contains(id)), ids.iter().copied()) {
         concerns.push(format!("{}: {unseen}", Cause::UnseenId.describe().1));
