@@ -13,7 +13,7 @@ mod tree;
 
 use exact::Exact;
 use fastrand::Rng;
-use search::Search;
+use search::{LEAST_USE, Search};
 
 use super::budget::Budget;
 use super::fast;
@@ -31,8 +31,6 @@ const MAX_PRICED_POINTS: usize = 4000;
 /// The moves for the first plan, for each point and disk, and how they multiply until it is a full cover.
 const FIRST_MOVES: f64 = 100.0;
 const MORE_MOVES: f64 = 4.0;
-/// A disk with less use in a fractional plan is of no interest.
-const LEAST_USE: f64 = 1e-3;
 /// In seconds: the most for which plans are made of a fractional one, before a proof is tried.
 const ROUNDING_TIME: f64 = 4.0;
 /// The IP with a separation has so many of the likeliest disks in a turn of one second.

@@ -27,6 +27,8 @@ const HOTTEST_REPAIR: f64 = 0.7;
 const FRESH_STARTS: f64 = 0.3;
 /// Plans whose costs differ by a smaller share count as one.
 const SAME_COST: f64 = 1e-7;
+/// A disk with less use in a fractional plan is of no interest.
+pub(super) const LEAST_USE: f64 = 1e-3;
 
 /// The incumbent, and the best of the other plans that were found.
 pub(super) struct Search<'a, 'b> {
@@ -136,10 +138,9 @@ impl<'a, 'b> Search<'a, 'b> {
 
 /// At most `count` disks of a fractional plan: by falling value, and without near twins.
 fn round(mut solution: Vec<(Disk, f64)>, count: usize) -> Vec<Disk> {
-    const LEAST_VALUE: f64 = 1e-3;
     let mut disks = Vec::new();
     while disks.len() < count {
-        let used = solution.iter().filter(|(_, value)| *value > LEAST_VALUE);
+        let used = solution.iter().filter(|(_, value)| *value > LEAST_USE);
         let Some(&(disk, _)) = used.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
         disks.push(disk);
         // The disk stands for one unit of value, its own first and then that of the disks most like it.
