@@ -37,10 +37,10 @@ const MAX_PATTERNS: usize = 1000;
 /// In metres. Sums of these stay well within what the solver takes.
 const MAX_COORDINATE: f64 = MAX_LENGTH / 100.0;
 
-/// tf2 takes any text.
+/// tf2 takes any text, but `$(` begins a launch substitution that nothing has expanded.
 fn as_frame(node: &Node) -> Option<String> {
     let is_named = |name: &String| (1..=MAX_FRAME_BYTES).contains(&frame_name(name).len());
-    node.as_name().filter(|name| is_named(name) && !name.contains(char::is_control))
+    node.as_name().filter(|name| is_named(name) && !name.contains(char::is_control) && !name.contains("$("))
 }
 
 fn is_word(text: &str, also: &str) -> bool {
@@ -60,8 +60,8 @@ impl Kind {
             Self::Kappa => "a whole number from 0 to 255".into(),
             Self::DroneCount => format!("a whole number from 0 to {MAX_DRONES}"),
             Self::Double(min, max) => format!("a number from {min} to {max}"),
-            Self::Frame => "a frame name".into(),
-            Self::FramePatterns => "a list of frame names, in which * stands for any text".into(),
+            Self::Frame => "a frame name, without $(".into(),
+            Self::FramePatterns => "a list of frame names without $(, in which * stands for any text".into(),
             Self::Topic => "a ROS topic name".into(),
             Self::DroneNames => format!("a list of 1 to {MAX_DRONES} different names, of letters, digits, _, - and /"),
             Self::Coordinates(2) => "[] or [x, y]".into(),

@@ -199,3 +199,11 @@ fn an_unset_acceleration_reaches_full_speed_in_a_second() {
     let (settings, _) = load("speed: {horizontal: 3, vertical: 2}, acceleration.vertical: 0.7").unwrap();
     assert_eq!((settings.fleet.horizontal_acceleration, settings.fleet.vertical_acceleration), (3.0, 0.7));
 }
+
+#[test]
+fn a_launch_substitution_is_no_frame() {
+    for name in ["frame_id", "drone.d1.frame_id", "drone.d1.tf_frame", "asset_frames"] {
+        let error = load(&format!("{name}: $(var world)")).unwrap_err();
+        assert!(error.contains(name) && error.contains("without $("), "{error}");
+    }
+}
