@@ -152,10 +152,10 @@ impl Fleet {
         self.tracking.handle_battery(now, drone, level, &self.config);
     }
 
-    /// A stamp that is not zero, and how far our own stamps are ahead of it. Returns whether a drone may be steered
-    /// by that message: not if its source has frozen, or is later than `max_lag`.
-    pub fn handle_stamp(&mut self, now: f64, source: &str, stamp: f64, offset: f64) -> bool {
-        match self.tracking.stamps.observe(now, source, stamp, offset) {
+    /// A stamp that is not zero. Returns whether a drone may be steered by that message: not if its source has frozen,
+    /// or is later than `max_lag`.
+    pub fn handle_stamp(&mut self, now: f64, source: &str, stamp: f64) -> bool {
+        match self.tracking.stamps.observe(now, source, stamp) {
             Some(Staleness::Stopped { once_ran }) => !once_ran,
             Some(Staleness::Late { seconds }) => seconds <= self.config.max_lag,
             None => true,

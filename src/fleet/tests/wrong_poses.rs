@@ -178,21 +178,32 @@ fn two_drones_whose_poses_are_swapped_stay_where_they_are() {
 #[test]
 fn stamps_that_stop_or_fall_behind_are_a_concern_and_another_clock_is_none() {
     type Stamp = fn(f64) -> f64;
-    let cases: [(Stamp, &str, bool); 6] = [
+    let cases: [(Stamp, &str, bool); 8] = [
         (|now| 1e9 + now * 1.0001, "None", true),
         (|now| if (now - 5.0).abs() < 0.01 { now + 9.0 } else { now }, "None", true),
         (|_| 7.0, "Some(Stopped { once_ran: false })", true),
         (|now| now.min(5.0), "Some(Stopped { once_ran: true })", false),
         (|now| now * 0.92, "Some(Late", true),
-        (|now| if now > 5.0 { now - 2.0 } else { now }, "Some(Late", false),
+        (|now| if now > 5.0 { 5.0 + (now - 5.0) * 0.6 } else { now }, "Some(Late", false),
+        (|now| if now > 5.0 { now - 2.0 } else { now }, "None", true),
+        (|now| if now > 5.0 { now + 2.0 } else { now }, "None", true),
     ];
     for (stamp, expected, is_used) in cases {
         let mut fleet = Fleet::new(config(1), 0);
         let times = (1..=200).map(|step| f64::from(step) * 0.05);
-        let verdicts: Vec<bool> =
-            times.map(|now| fleet.handle_stamp(now, "topic", stamp(now), now - stamp(now))).collect();
+        let verdicts: Vec<bool> = times.map(|now| fleet.handle_stamp(now, "topic", stamp(now))).collect();
         let found = format!("{:?}", fleet.health(10.0).stale.first().map(|(_, staleness)| staleness));
         assert!(found.starts_with(expected) && verdicts[199] == is_used, "{found} for {expected}");
+    }
+}
+
+#[test]
+fn after_a_silence_a_backlog_is_late_and_a_clock_that_was_set_is_not() {
+    for (resumes_at, is_used) in [(5.05, false), (8.0, true)] {
+        let mut fleet = Fleet::new(config(1), 0);
+        assert!([4.9, 4.95, 5.0].into_iter().all(|now| fleet.handle_stamp(now, "topic", now)));
+        let verdicts = [0.0, 0.05, 0.1].map(|later| fleet.handle_stamp(11.0 + later, "topic", resumes_at + later));
+        assert_eq!(verdicts, [is_used; 3]);
     }
 }
 

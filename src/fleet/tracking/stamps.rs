@@ -1,4 +1,7 @@
 //! Whether a source's stamps keep up. They may be on any clock, so only changes of their offset tell.
+//!
+//! A source that falls behind still sends its frames in order. Stamps that go back, or that skip frames across a long
+//! silence, come from a clock that was set.
 
 use std::collections::HashMap;
 
@@ -42,8 +45,9 @@ struct Source {
 pub(in crate::fleet) struct Stamps(HashMap<String, Source>);
 
 impl Stamps {
-    /// `stamp` is not zero, and `offset` is how far our own stamps are ahead of it.
-    pub fn observe(&mut self, now: f64, name: &str, stamp: f64, offset: f64) -> Option<Staleness> {
+    /// `stamp` is not zero.
+    pub fn observe(&mut self, now: f64, name: &str, stamp: f64) -> Option<Staleness> {
+        let offset = now - stamp;
         if let Some(source) = self.0.get_mut(name) {
             source.observe(now, stamp, offset);
             return source.staleness;
@@ -78,6 +82,10 @@ impl Stamps {
 
 impl Source {
     fn observe(&mut self, now: f64, stamp: f64, offset: f64) {
+        let skips_frames = now - self.heard > GONE && stamp - self.stamp > TOLERANCE;
+        if stamp < self.stamp || skips_frames {
+            self.least_offset += (offset - self.offset).max(0.0);
+        }
         if stamp != self.stamp {
             self.stamp = stamp;
             self.stamp_since = now;

@@ -186,7 +186,7 @@ impl Pilot {
         let offset = ours.as_secs_f64() - seconds;
         // Simulated time and the wall clock run at different rates.
         let is_comparable = matches!(self.clock, Clock::Wall(_)) || offset.abs() < SIMULATED_EPOCH;
-        !is_comparable || self.fleet.handle_stamp(self.clock.now(), &source, seconds, offset)
+        !is_comparable || self.fleet.handle_stamp(self.clock.now(), &source, seconds)
     }
 
     /// Simulated time may run faster than the wall clock, or in steps longer than a period.
