@@ -1,7 +1,13 @@
 //! The node's log: on the console, and on `/rosout`, which r2r does not serve on Jazzy.
+//!
+//! A terminal can stop taking output, as after Ctrl-S. So only a thread of its own writes there.
 
 use std::ffi::{CString, c_char, c_int};
 use std::panic::Location;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::time::Duration;
 
 use r2r::rcl_interfaces::msg::Log;
 use r2r::{LogSeverity, Node, Publisher};
@@ -11,15 +17,52 @@ use super::common::{latched, system_time};
 
 /// As rcl's own publisher on `/rosout`: so many lines are kept, for so long.
 const KEPT_LINES: usize = 1000;
-const KEPT_FOR: std::time::Duration = std::time::Duration::from_secs(10);
+const KEPT_FOR: Duration = Duration::from_secs(10);
+/// So many lines wait for the console. Further ones are only counted.
+const QUEUED_LINES: usize = 4096;
+const LONGEST_FLUSH: Duration = Duration::from_millis(500);
 
 unsafe extern "C" {
     fn rcutils_logging_logger_is_enabled_for(name: *const c_char, severity: c_int) -> bool;
 }
 
+enum Entry {
+    Line(LogSeverity, &'static Location<'static>, String),
+    /// Answered once all before it is written.
+    Flush(SyncSender<()>),
+}
+
+fn write_to_console(name: &str, entries: Receiver<Entry>, dropped: &AtomicU64) {
+    for entry in entries {
+        match entry {
+            Entry::Line(severity, origin, text) => r2r::log(&text, name, origin.file(), origin.line(), severity),
+            Entry::Flush(done) => _ = done.send(()),
+        }
+        let count = dropped.swap(0, Relaxed);
+        if count > 0 {
+            let text = format!("{count} lines were left out here, since the console took no output");
+            r2r::log(&text, name, file!(), line!(), LogSeverity::Warn);
+        }
+    }
+}
+
+/// When dropped, gives the console a moment to take the lines that still wait.
+pub(super) struct FlushGuard(SyncSender<Entry>);
+
+impl Drop for FlushGuard {
+    fn drop(&mut self) {
+        let (done, is_done) = sync_channel(1);
+        if self.0.try_send(Entry::Flush(done)).is_ok() {
+            let _ = is_done.recv_timeout(LONGEST_FLUSH);
+        }
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Logger {
     name: String,
+    console: SyncSender<Entry>,
+    dropped: Arc<AtomicU64>,
     rosout: Option<Publisher<Log>>,
 }
 
@@ -31,7 +74,15 @@ impl Logger {
         let is_left_to_rcl = option_env!("ROS_DISTRO") == Some("humble");
         let qos = latched(KEPT_LINES).lifespan(KEPT_FOR);
         let rosout = if is_disabled || is_left_to_rcl { None } else { Some(node.create_publisher("/rosout", qos)?) };
-        Ok(Self { name: node.logger().into(), rosout })
+        let (console, entries) = sync_channel(QUEUED_LINES);
+        let logger = Self { name: node.logger().into(), console, dropped: Arc::default(), rosout };
+        let (name, dropped) = (logger.name.clone(), logger.dropped.clone());
+        std::thread::Builder::new().name("console".into()).spawn(move || write_to_console(&name, entries, &dropped))?;
+        Ok(logger)
+    }
+
+    pub fn flush_guard(&self) -> FlushGuard {
+        FlushGuard(self.console.clone())
     }
 
     #[track_caller]
@@ -56,11 +107,17 @@ impl Logger {
 
     #[track_caller]
     fn say(&self, severity: LogSeverity, level: u8, text: &str) {
-        let (file, line) = (Location::caller().file(), Location::caller().line());
+        if !self.is_enabled_for(level) {
+            return;
+        }
+        let origin = Location::caller();
         // r2r panics on NUL.
         let msg = text.replace('\0', "\\0");
-        r2r::log(&msg, &self.name, file, line, severity);
-        let Some(rosout) = self.rosout.as_ref().filter(|_| self.is_enabled_for(level)) else { return };
+        if self.console.try_send(Entry::Line(severity, origin, msg.clone())).is_err() {
+            self.dropped.fetch_add(1, Relaxed);
+        }
+        let Some(rosout) = &self.rosout else { return };
+        let (file, line) = (origin.file(), origin.line());
         let stamp = r2r::Clock::to_builtin_time(&system_time());
         let name = self.name.clone();
         // There is nowhere left to report a failure.

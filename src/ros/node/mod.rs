@@ -1,7 +1,7 @@
 //! The node `multicover`.
 //!
 //! One tokio task owns the fleet and streams the setpoints. Whatever can take long or block has a thread of its own:
-//! receiving, each lane of planning, services, the plan, and markers with diagnostics and logs.
+//! receiving, each lane of planning, services, the plan, markers with diagnostics, and the console.
 
 mod clock;
 mod diagnostics;
@@ -54,6 +54,7 @@ pub(super) async fn run() -> Fallible<()> {
     let shutdown = Shutdown::new()?;
     let mut node = create_node(NODE_NAME)?;
     let logger = Logger::new(&mut node)?;
+    let _flush = logger.flush_guard();
     let names = Names::new(&node.fully_qualified_name()?, &command_line.remappings);
     let (parameters, settings) = command_line.parameters(names.node())?;
     for file in command_line.files() {
