@@ -7,6 +7,7 @@ mod clock;
 mod diagnostics;
 mod event;
 mod fleet_message;
+mod heading;
 mod inlet;
 mod inputs;
 mod markers;

@@ -7,6 +7,7 @@ use r2r::geometry_msgs::msg::{PoseStamped, Transform, Twist, Vector3};
 use r2r::trajectory_msgs::msg::{MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint};
 use r2r::{Node, Publisher, WrappedTypesupport};
 
+use super::heading::Heading;
 use crate::fleet::{self, Setpoint};
 use crate::params::Wiring;
 use crate::ros::Fallible;
@@ -20,8 +21,7 @@ pub(super) struct Outlet {
     wiring: Wiring,
     setpoints: Publisher<PoseStamped>,
     trajectories: Option<Publisher<MultiDOFJointTrajectory>>,
-    /// The heading that the drone had when it was last not steered, and keeps.
-    pub yaw: Option<f64>,
+    pub heading: Heading,
     /// The other nodes that have a publisher on its setpoint topic.
     pub rivals: Vec<String>,
     /// The latest setpoints, each once, to tell them from theirs.
@@ -43,7 +43,7 @@ impl Outlet {
             wiring: wiring.clone(),
             setpoints: publisher(node, &wiring.setpoint_topic)?,
             trajectories: wiring.trajectory_topic.as_ref().map(|topic| publisher(node, topic)).transpose()?,
-            yaw: None,
+            heading: Heading::default(),
             rivals: Vec::new(),
             sent: VecDeque::new(),
         })
@@ -56,7 +56,7 @@ impl Outlet {
     pub fn send(&mut self, stamp: Duration, setpoint: &Setpoint) -> r2r::Result<()> {
         let position = setpoint.position - self.wiring.origin;
         let plain =
-            PoseStamped { header: header(stamp, &self.wiring.frame_id), pose: pose(position, self.yaw.unwrap_or(0.0)) };
+            PoseStamped { header: header(stamp, &self.wiring.frame_id), pose: pose(position, self.heading.yaw()) };
         let sent = self.setpoints.publish(&plain);
         if self.sent.back() != Some(&plain) {
             if self.sent.len() == REMEMBERED {

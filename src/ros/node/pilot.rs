@@ -174,10 +174,10 @@ impl Pilot {
 
     /// A drone that is steered keeps the heading that it had.
     fn note_yaw(&mut self, drone: usize, yaw: Option<f64>) {
-        let kept = self.outlets[drone].yaw;
+        let Some(yaw) = yaw else { return };
         let state = &self.fleet.drones()[drone];
-        let follows = state.is_grounded || matches!(state.phase, Phase::Absent | Phase::Released);
-        self.outlets[drone].yaw = if follows { yaw.or(kept) } else { kept.or(yaw) };
+        let may_change = state.is_grounded || matches!(state.phase, Phase::Absent | Phase::Released);
+        self.outlets[drone].heading.observe(yaw, may_change);
     }
 
     /// Passes a message's stamp on, and returns whether a drone may be steered by that message.

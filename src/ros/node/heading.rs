@@ -1,0 +1,64 @@
+//! The heading that a drone is sent. No single pose decides it.
+
+use std::collections::VecDeque;
+
+/// The middle one of so many is believed.
+const READINGS: usize = 3;
+
+/// In radians.
+#[derive(Default)]
+pub(super) struct Heading {
+    /// The newest last.
+    readings: VecDeque<f64>,
+    kept: Option<f64>,
+}
+
+/// From 0 to 2, as the angle between the two goes from 0 to π.
+fn difference(a: f64, b: f64) -> f64 {
+    1.0 - (a - b).cos()
+}
+
+impl Heading {
+    pub fn yaw(&self) -> f64 {
+        self.kept.or(self.readings.back().copied()).unwrap_or(0.0)
+    }
+
+    /// Unless `may_change`, the drone keeps the heading that it has.
+    pub fn observe(&mut self, yaw: f64, may_change: bool) {
+        if self.readings.len() == READINGS {
+            self.readings.pop_front();
+        }
+        self.readings.push_back(yaw);
+        if self.readings.len() == READINGS && (may_change || self.kept.is_none()) {
+            let spread = |yaw: f64| self.readings.iter().map(|&other| difference(yaw, other)).sum::<f64>();
+            self.kept = self.readings.iter().copied().min_by(|&a, &b| spread(a).total_cmp(&spread(b)));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_wrong_reading_turns_no_drone_even_across_the_seam() {
+        for wrong in 0..5 {
+            let mut heading = Heading::default();
+            for (index, yaw) in [3.1, -3.1, 3.1, -3.1, 3.1].into_iter().enumerate() {
+                heading.observe(if index == wrong { 0.5 } else { yaw }, true);
+                assert!(index < 2 || heading.yaw().abs() == 3.1);
+            }
+        }
+    }
+
+    #[test]
+    fn a_heading_changes_only_while_it_may() {
+        let mut heading = Heading::default();
+        for (yaw, may_change, expected) in [(1.0, false, 1.0), (2.0, false, 1.0), (2.0, true, 2.0)] {
+            for _ in 0..READINGS {
+                heading.observe(yaw, may_change);
+            }
+            assert_eq!(heading.yaw(), expected);
+        }
+    }
+}
