@@ -22,6 +22,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/PriorityArray.msg
   msg/Shortfall.msg
   msg/Target.msg
+  msg/VehicleState.msg
   srv/Drones.srv
   DEPENDENCIES geometry_msgs std_msgs)
 # CMake refuses to export an include folder below the sources, which is where the private ROS 2 keeps NumPy's.

@@ -9,6 +9,10 @@
     # Allowed: a number from 0 to 10000.
     separation: 0.6
 
+    # From a drone's centre to a rotor's tip, in metres: the room that it needs to land. Unset: separation / 4 at start-up.
+    # Allowed: a number from 0 to 10000.
+    # drone_radius: 0.15
+
     # How many drones must cover an asset that has no priority of its own: the paper's κ.
     # Allowed: a whole number from 0 to 255.
     kappa.default: 1
@@ -57,7 +61,7 @@
     # Allowed: a number from 0 to 10.
     controller_lag: 0.0
 
-    # A setpoint stays within this many seconds of flight, at the speeds above, of its drone.
+    # A setpoint waits within this many seconds of flight, at the speeds above, of its drone; or within 0.5 m.
     # Allowed: a number from 0.05 to 60.
     max_lag: 1.0
 
@@ -66,7 +70,7 @@
     setpoint_rate: 20.0
 
     # The frame of assets, plans and markers: ENU, in metres. Input in another frame needs a link in tf.
-    # Allowed: a frame name. Read at start-up only.
+    # Allowed: a frame name, without $(. Read at start-up only.
     frame_id: map
 
     # Seconds until an unseen asset is dropped. If the whole tracker is silent this long, the drones hold.
@@ -97,6 +101,10 @@
     # Allowed: a number from 0 to 1.
     battery.ready_above: 0.0
 
+    # A battery that has reported, and then gives no level for this many seconds, counts as low.
+    # Allowed: a number from 0.1 to 1000000000.
+    battery.timeout: 10.0
+
     # The least x and y of a fence. Setpoints stay inside, and assets outside are ignored.
     # Allowed: [] or [x, y].
     arena.min: []
@@ -106,7 +114,7 @@
     arena.max: []
 
     # Each tf frame that matches, as by ["tag36h11:*"], is an asset with the frame's name as its id.
-    # Allowed: a list of frame names, in which * stands for any text. Read at start-up only.
+    # Allowed: a list of frame names without $(, in which * stands for any text. Read at start-up only.
     asset_frames: []
 
     # A topic with the pose of one asset.
@@ -126,15 +134,23 @@
     # drone.d1.pose_topic: /uav1/mavros/local_position/pose
 
     # Takes the drone's pose from this tf frame, and from no topic.
-    # Allowed: a frame name. Read at start-up only.
+    # Allowed: a frame name, without $(. Read at start-up only.
     # drone.d1.tf_frame: d1/base_link
 
     # Replaces <name>/battery.
     # Allowed: a ROS topic name. Read at start-up only.
     # drone.d1.battery_topic: /uav1/mavros/battery
 
+    # Replaces <name>/state.
+    # Allowed: a ROS topic name. Read at start-up only.
+    # drone.d1.state_topic: /uav1/state
+
+    # Where the drone lands, in frame_id, also after a restart. Unset: where it took off.
+    # Allowed: [], [x, y] or [x, y, z]. Read at start-up only.
+    # drone.d1.pad: [1.0, -0.5]
+
     # The frame of this drone's poses and setpoints, if it is not frame_id.
-    # Allowed: a frame name. Read at start-up only.
+    # Allowed: a frame name, without $(. Read at start-up only.
     # drone.d1.frame_id: odom
 
     # Where the origin of that frame lies in frame_id. Its axes must be parallel to frame_id's.

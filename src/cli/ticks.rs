@@ -21,6 +21,7 @@ const HEADINGS: usize = 360;
 pub fn time_ticks(drones: usize, assets: usize, speed: f64, ticks: u32) -> Result<Vec<Duration>, String> {
     let config = Config {
         drones: (0..drones).map(|drone| format!("d{drone}")).collect(),
+        pads: vec![None; drones],
         use_drone_poses: false,
         separation: 3.0,
         margin: 1.0,

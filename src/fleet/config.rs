@@ -12,6 +12,8 @@ const LOOK_AHEAD_FOR_MARGIN: f64 = 2.2;
 const LAG_MADE_UP: f64 = 0.6;
 /// A setpoint waits at this share of `max_lag`, so that only a drone that moves off is ever beyond all of it.
 pub(super) const LEAD_SHARE: f64 = 0.95;
+/// As a share of the separation.
+const USUAL_RADIUS: f64 = 0.25;
 /// In periods. Guidance is well damped with no less.
 pub(super) const SHORTEST_LOOK_AHEAD: f64 = 6.0;
 
@@ -27,7 +29,12 @@ pub(crate) struct Config {
     /// Of the battery. 0 turns each off.
     pub land_below: f64,
     pub ready_above: f64,
+    pub battery_timeout: f64,
     pub separation: f64,
+    /// The fleet fills it in where it is unset.
+    pub drone_radius: Option<f64>,
+    /// Those that the parameters give, in the drones' order.
+    pub pads: Vec<Option<Position>>,
     pub default_kappa: u8,
     pub margin: f64,
     /// The footprint's radius for each metre of altitude.
@@ -72,6 +79,15 @@ impl Config {
 
     pub fn vertical_lead(&self) -> f64 {
         LEAD_SHARE * self.vertical_speed * self.max_lag
+    }
+
+    pub fn drone_radius(&self) -> f64 {
+        self.drone_radius.unwrap_or(USUAL_RADIUS * self.separation)
+    }
+
+    /// How far from any robot a drone comes down.
+    pub fn robot_clearance(&self) -> f64 {
+        self.drone_radius() + self.margin
     }
 
     /// The least z in flight.

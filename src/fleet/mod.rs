@@ -30,7 +30,7 @@ use roster::{Review, Roster};
 use safety::Safety;
 pub(crate) use setpoint::{Setpoint, Vector3};
 use tracking::Tracking;
-pub(crate) use tracking::{Staleness, describe_unseen, screen_asset};
+pub(crate) use tracking::{Control, StackContact, Staleness, VehicleState, describe_unseen, screen_asset};
 
 use crate::geometry::{Disk, Point, distance};
 use crate::problem::Asset;
@@ -52,6 +52,8 @@ struct Rival {
 
 pub(crate) struct Fleet {
     config: Config,
+    /// For `drone_radius` while that is unset. It does not follow changes of the separation.
+    usual_radius: f64,
     tracking: Tracking,
     roster: Roster,
     planning: Planning,
@@ -67,6 +69,8 @@ pub(crate) struct Fleet {
 impl Fleet {
     pub fn new(config: Config, seed: u64) -> Self {
         let drones = config.drones.len();
+        let usual_radius = Config { drone_radius: None, ..config.clone() }.drone_radius();
+        let config = Config { drone_radius: config.drone_radius.or(Some(usual_radius)), ..config };
         Self {
             tracking: Tracking::new(drones),
             roster: Roster::new(&config),
@@ -74,6 +78,7 @@ impl Fleet {
             guidance: Guidance::new(drones),
             safety: Safety::new(drones),
             config,
+            usual_radius,
             held: false,
             rival: None,
             last_tick: None,
@@ -95,6 +100,7 @@ impl Fleet {
 
     /// The drones, `use_drone_poses` and the rate must stay as they are.
     pub fn reconfigure(&mut self, config: Config) {
+        let config = Config { drone_radius: config.drone_radius.or(Some(self.usual_radius)), ..config };
         if config != self.config {
             self.config = config;
             self.tracking.assets.fit_arena(self.last_tick.unwrap_or_default(), &self.config);
@@ -150,6 +156,10 @@ impl Fleet {
 
     pub fn handle_battery(&mut self, now: f64, drone: usize, level: f64) {
         self.tracking.handle_battery(now, drone, level, &self.config);
+    }
+
+    pub fn handle_state(&mut self, now: f64, drone: usize, state: VehicleState, detail: &str) {
+        self.tracking.drones[drone].stack.observe(now, state, detail);
     }
 
     /// A stamp that is not zero. Returns whether a drone may be steered by that message: not if its source has frozen,

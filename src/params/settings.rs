@@ -4,7 +4,7 @@ use nalgebra::Vector3;
 
 use super::kind::{Kind, Value, is_topic};
 use super::{Parameters, declaration_of};
-use crate::fleet::{Config, MAX_PRIORITIES};
+use crate::fleet::{Config, MAX_PRIORITIES, Position};
 use crate::geometry::{Point, Rect};
 use crate::text::{frame_name, quoted};
 
@@ -15,9 +15,10 @@ pub(crate) struct Wiring {
     pub pose_topic: String,
     /// Replaces the pose topic.
     pub tf_frame: Option<String>,
-    /// These two are `None` if they are not given, and the default cannot be used.
+    /// These three are `None` if they are not given, and the default cannot be used.
     pub trajectory_topic: Option<String>,
     pub battery_topic: Option<String>,
+    pub state_topic: Option<String>,
     pub frame_id: String,
     /// Of its frame, in the common one.
     pub origin: Vector3<f64>,
@@ -104,7 +105,7 @@ impl Settings {
         let asset_topics =
             parameters.subjects("asset_topics.").filter_map(|(name, id)| Some((id.into(), parameters.text(name)?)));
         Ok(Self {
-            warnings: unlisted_drones(parameters, &fleet.drones),
+            warnings: [unlisted_drones(parameters, &fleet.drones), unusable_pads(&fleet)].concat(),
             asset_topics: asset_topics.collect(),
             asset_frames: parameters.texts("asset_frames").iter().map(|pattern| frame_name(pattern).into()).collect(),
             use_sim_time: parameters.flag("use_sim_time"),
@@ -134,6 +135,7 @@ impl Settings {
                 ("pose_topic", Some(&wiring.pose_topic).filter(|_| has_pose_topic)),
                 ("trajectory_topic", wiring.trajectory_topic.as_ref()),
                 ("battery_topic", wiring.battery_topic.as_ref()),
+                ("state_topic", wiring.state_topic.as_ref()),
             ];
             for (field, topic) in topics {
                 let Some(topic) = topic else { continue };
@@ -175,9 +177,33 @@ fn wiring(parameters: &Parameters, drone: &str, common_frame: &str) -> Wiring {
         tf_frame: parameters.frame(&key("tf_frame")),
         trajectory_topic: parameters.extra_topic(drone, "trajectory"),
         battery_topic: parameters.extra_topic(drone, "battery"),
+        state_topic: parameters.extra_topic(drone, "state"),
         frame_id: parameters.frame(&key("frame_id")).unwrap_or(common_frame.into()),
         origin: Vector3::from_fn(|axis, _| origin.get(axis).copied().unwrap_or(0.0)),
     }
+}
+
+fn pad(parameters: &Parameters, drone: &str) -> Option<Position> {
+    match *parameters.coordinates(&format!("drone.{drone}.pad")) {
+        [x, y] => Some(Position::new(x, y, parameters.number("ground_z"))),
+        [x, y, z] => Some(Position::new(x, y, z)),
+        _ => None,
+    }
+}
+
+/// A warning for each pad that its drone cannot land on.
+fn unusable_pads(config: &Config) -> Vec<String> {
+    let pads = config.drones.iter().zip(&config.pads).filter_map(|(drone, pad)| Some((drone, (*pad)?)));
+    let warning = |(drone, pad): (&String, Position)| {
+        if !config.arena.contains(pad.xy()) {
+            Some(format!("drone.{drone}.pad lies outside the arena: {drone} lands at the nearest place inside"))
+        } else if pad.z + config.min_altitude / 2.0 > config.ceiling() {
+            Some(format!("drone.{drone}.pad leaves no room below altitude.max: {drone} may land elsewhere"))
+        } else {
+            None
+        }
+    };
+    pads.filter_map(warning).collect()
 }
 
 fn priorities(parameters: &Parameters) -> Result<Vec<(String, u8)>, String> {
@@ -209,7 +235,10 @@ fn fleet_config(parameters: &Parameters) -> Config {
         max_aloft: parameters.number("max_aloft") as usize,
         land_below: parameters.number("battery.land_below"),
         ready_above: parameters.number("battery.ready_above"),
+        battery_timeout: parameters.number("battery.timeout"),
         separation: parameters.number("separation"),
+        drone_radius: parameters.get("drone_radius").map(|_| parameters.number("drone_radius")),
+        pads: parameters.texts("drones").iter().map(|drone| pad(parameters, drone)).collect(),
         default_kappa: parameters.number("kappa.default") as u8,
         margin: parameters.number("margin"),
         slope: parameters.number("cone_half_angle_deg").to_radians().tan(),

@@ -172,13 +172,15 @@ fn no_mutation_of_a_file_panics() {
 }
 
 #[test]
-fn the_files_of_every_release_load_without_a_warning_and_take_off_by_themselves() {
+fn the_files_of_every_release_load_without_a_warning_and_take_off_as_they_did() {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released");
     let files: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
-    assert!(files.len() >= 5);
+    assert!(files.len() >= 12);
     for file in files {
-        let (settings, warnings) = load_for("/multicover", &std::fs::read_to_string(&file).unwrap()).unwrap();
-        assert!(warnings.is_empty() && settings.warnings.is_empty() && settings.fleet.autostart, "{file:?}");
+        let text = std::fs::read_to_string(&file).unwrap();
+        let (settings, warnings) = load_for("/multicover", &text).unwrap();
+        assert!(warnings.is_empty() && settings.warnings.is_empty(), "{file:?}");
+        assert_eq!(settings.fleet.autostart, !text.contains("autostart: false"), "{file:?}");
         assert_eq!(settings.check_topics("/multicover"), Ok(()));
     }
 }
@@ -206,4 +208,12 @@ fn a_launch_substitution_is_no_frame() {
         let error = load(&format!("{name}: $(var world)")).unwrap_err();
         assert!(error.contains(name) && error.contains("without $("), "{error}");
     }
+}
+
+#[test]
+fn a_pad_lies_on_the_ground_unless_it_has_a_z_and_one_outside_the_arena_is_warned_of() {
+    let pads = "drones: [a, b, c], ground_z: 2, drone.a.pad: [1, 2], drone.c.pad: [9, 4, 3]";
+    let (settings, _) = load(&format!("{pads}, arena.max: [5, 5]")).unwrap();
+    assert_eq!(settings.fleet.pads, [Some([1.0, 2.0, 2.0].into()), None, Some([9.0, 4.0, 3.0].into())]);
+    assert_eq!(settings.warnings, ["drone.c.pad lies outside the arena: c lands at the nearest place inside"]);
 }

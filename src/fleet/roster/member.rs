@@ -132,7 +132,7 @@ impl Member {
     fn observe_battery(&mut self, track: &DroneTrack, config: &Config) {
         let battery = &track.battery;
         self.drone.battery = battery.level();
-        let is_recharged = config.ready_above > 0.0 && battery.stays_at_least(config.ready_above);
+        let is_recharged = config.ready_above > 0.0 && battery.typical() >= Some(config.ready_above);
         if battery.stays_below(CRITICAL * config.land_below) {
             self.charge = Charge::Critical;
         } else if battery.stays_below(config.land_below) && !self.is_tired() {

@@ -40,6 +40,8 @@ struct Track {
     seen: f64,
     /// Whether `seen` is only when the tracker resumed.
     awaited: bool,
+    /// Whether it has been seen more than once.
+    is_confirmed: bool,
     /// The number of the message that it was last seen in.
     message: u64,
 }
@@ -69,6 +71,11 @@ impl Assets {
             estimate: track.estimator.estimate(now),
             kappa: track.kappa.unwrap_or(default_kappa),
         })
+    }
+
+    /// All that a drone could land on: those just outside the arena too, but none that one message made up.
+    pub fn bodies(&self, now: f64) -> impl Iterator<Item = Estimate> {
+        self.tracks.iter().filter(|track| track.is_confirmed).map(move |track| track.estimator.estimate(now))
     }
 
     pub(super) fn ids(&self) -> impl Iterator<Item = &str> + Clone {
@@ -183,6 +190,7 @@ impl Assets {
         let after = track.estimator.estimate(now);
         track.seen = now;
         track.awaited = false;
+        track.is_confirmed = true;
         track.message = self.messages;
         track.in_arena = config.arena.contains(after.position);
         if !std::mem::take(&mut track.just_relabelled) {
@@ -197,7 +205,7 @@ impl Assets {
     }
 
     fn insert(&mut self, id: &str, now: f64, pose: Point, config: &Config) -> Result<(), Cause> {
-        if !config.arena.contains(pose) {
+        if !config.arena.grown(config.separation.max(config.robot_clearance())).contains(pose) {
             return Err(Cause::OutsideArena);
         }
         check_id(id)?;
@@ -205,17 +213,22 @@ impl Assets {
             return Err(Cause::TooManyAssets);
         }
         let id: Arc<str> = id.into();
+        let in_arena = config.arena.contains(pose);
         self.by_id.insert(id.clone(), self.tracks.len());
         self.tracks.push(Track {
             kappa: self.priorities.get(&id),
             id,
             estimator: Estimator::new(now, pose),
             just_relabelled: false,
-            in_arena: true,
+            in_arena,
             seen: now,
             awaited: false,
+            is_confirmed: false,
             message: self.messages,
         });
+        if !in_arena {
+            return Err(Cause::OutsideArena);
+        }
         self.note(Change::Demand);
         Ok(())
     }

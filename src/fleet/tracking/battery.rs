@@ -18,6 +18,8 @@ struct Reading {
 #[derive(Clone, Default)]
 pub(in crate::fleet) struct Battery {
     level: Option<f64>,
+    /// The last few readings with their times, the newest last.
+    latest: VecDeque<(f64, f64)>,
     /// The fewest that make a level last, the newest last.
     readings: VecDeque<Reading>,
 }
@@ -28,18 +30,30 @@ impl Battery {
         self.level
     }
 
-    pub fn stays_below(&self, level: f64) -> bool {
-        self.lasts_from(0) && self.readings.iter().all(|reading| reading.most < level)
+    /// The middle one of the last three readings, or the greater of two.
+    pub fn typical(&self) -> Option<f64> {
+        let mut levels: Vec<f64> = self.latest.iter().map(|&(_, level)| level).collect();
+        levels.sort_by(f64::total_cmp);
+        levels.get(levels.len() / 2).copied()
     }
 
-    pub fn stays_at_least(&self, level: f64) -> bool {
-        self.lasts_from(0) && self.readings.iter().all(|reading| reading.least >= level)
+    /// Whether it has given a level, and then none for `timeout` seconds.
+    pub fn is_silent(&self, now: f64, timeout: f64) -> bool {
+        self.latest.len() > 1 && self.latest.back().is_some_and(|(time, _)| now - time > timeout)
+    }
+
+    pub fn stays_below(&self, level: f64) -> bool {
+        self.lasts_from(0) && self.readings.iter().all(|reading| reading.most < level)
     }
 
     /// An unknown level says nothing against the known ones before it.
     pub(super) fn observe(&mut self, now: f64, level: Option<f64>) {
         self.level = level;
         let Some(level) = level else { return };
+        if self.latest.len() == READINGS_TO_LAST {
+            self.latest.pop_front();
+        }
+        self.latest.push_back((now, level));
         match self.readings.back_mut() {
             Some(last) if now - last.time < RESOLUTION => {
                 last.least = last.least.min(level);

@@ -1,6 +1,8 @@
 //! Where a drone is, by its own reports. No single pose is believed, unless it continues those that were.
 
 use super::battery::Battery;
+use super::motion::Motion;
+use super::vehicle::Stack;
 use crate::fleet::config::{Config, Position};
 use crate::fleet::setpoint::Vector3;
 
@@ -12,6 +14,8 @@ const NOISE: f64 = 0.15;
 const FASTEST: f64 = 2.0;
 /// In seconds. A longer gap between two poses allows no longer way.
 const LONGEST_GAP: f64 = 0.5;
+/// Poses that come more seldom than `drone_timeout` keep a pace if a gap is at most this many times the one before.
+const STEADY_PACE: f64 = 1.5;
 
 /// A pose that is believed.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +27,7 @@ pub(in crate::fleet) struct Fix {
     /// How many poses have been believed, and how often they began somewhere new.
     pub number: u64,
     pub jumps: u64,
+    pub motion: Motion,
 }
 
 impl Fix {
@@ -37,6 +42,8 @@ struct Run {
     since: f64,
     poses: u32,
     time: f64,
+    /// The seconds between the last pose and the one before, whether that agreed or not.
+    gap: f64,
     /// The newest last.
     latest: [Position; 3],
 }
@@ -50,6 +57,7 @@ pub(in crate::fleet) struct DroneTrack {
     /// Between the last two poses. A pilot may fly faster than the limits.
     velocity: Vector3,
     pub battery: Battery,
+    pub stack: Stack,
 }
 
 fn agree(expected: Position, pose: Position, seconds: f64, config: &Config) -> bool {
@@ -66,6 +74,13 @@ impl DroneTrack {
         self.fix
     }
 
+    /// The seconds between its poses, if they come steadily, but more seldom than `drone_timeout`.
+    pub fn slow_pace(&self, now: f64, config: &Config) -> Option<f64> {
+        let Run { poses, time, gap, .. } = self.run?;
+        let is_steady = poses >= POSES_TO_AGREE && now - time <= STEADY_PACE * gap;
+        Some(gap).filter(|&gap| is_steady && gap > config.drone_timeout)
+    }
+
     pub(super) fn observe(&mut self, now: f64, pose: Position, config: &Config) {
         let run = self.extend_run(now, pose, config);
         let continues = |fix: &Fix| !fix.is_stale(now, config) && agree(fix.position, pose, now - fix.time, config);
@@ -78,17 +93,21 @@ impl DroneTrack {
         } else {
             return;
         }
-        self.fix = Some(Fix { position: pose, median: median(self.believed), time: now, number: number + 1, jumps });
+        let median = median(self.believed);
+        let motion = self.fix.map_or(Motion::new(now, median), |fix| fix.motion.then(now, median));
+        self.fix = Some(Fix { position: pose, median, time: now, number: number + 1, jumps, motion });
     }
 
     fn extend_run(&mut self, now: f64, pose: Position, config: &Config) -> Run {
-        let mut next = Run { since: now, poses: 1, time: now, latest: [pose; 3] };
-        if let Some(Run { since, poses, time, latest: [_, before, last] }) = self.run {
+        let mut next = Run { since: now, poses: 1, time: now, gap: 0.0, latest: [pose; 3] };
+        if let Some(Run { since, poses, time, gap, latest: [_, before, last] }) = self.run {
             let seconds = now - time;
             let expected = [last, last + self.velocity * seconds];
-            if seconds <= config.drone_timeout && expected.into_iter().any(|at| agree(at, pose, seconds, config)) {
-                next = Run { since, poses: poses.saturating_add(1), time: now, latest: [before, last, pose] };
+            let is_on_time = seconds <= config.drone_timeout.max(STEADY_PACE * gap);
+            if is_on_time && expected.into_iter().any(|at| agree(at, pose, seconds, config)) {
+                next = Run { since, poses: poses.saturating_add(1), time: now, latest: [before, last, pose], ..next };
             }
+            next.gap = seconds;
             self.velocity = if seconds > 0.0 { (pose - last) / seconds } else { Vector3::zeros() };
         }
         *self.run.insert(next)

@@ -5,20 +5,24 @@ mod battery;
 mod drones;
 mod estimator;
 mod filter;
+mod motion;
 mod noise;
 mod priorities;
 mod relabel;
 mod rest;
 mod stamps;
 mod unseen;
+mod vehicle;
 
 pub(super) use assets::{Assets, Change};
+pub(super) use battery::Battery;
 pub(super) use drones::{DroneTrack, Fix};
 pub(crate) use estimator::Estimate;
 pub(crate) use stamps::Staleness;
 use stamps::Stamps;
 use unseen::Unseen;
 pub(crate) use unseen::describe_unseen;
+pub(crate) use vehicle::{Control, StackContact, VehicleState};
 
 use super::config::{Config, Position};
 use super::rejections::{Cause, Rejections, implausible};

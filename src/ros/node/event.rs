@@ -5,7 +5,7 @@ use std::time::Duration;
 use futures::stream::{BoxStream, SelectAll};
 use r2r::geometry_msgs::msg::PoseStamped;
 
-use crate::fleet::Fleet;
+use crate::fleet::{Fleet, VehicleState};
 use crate::intake::Reading;
 
 pub(super) type Subscriptions = SelectAll<BoxStream<'static, Event>>;
@@ -15,6 +15,11 @@ pub(super) enum Event {
     Battery {
         drone: usize,
         percentage: f64,
+    },
+    State {
+        drone: usize,
+        state: VehicleState,
+        detail: String,
     },
     /// The other nodes that have a publisher on a drone's setpoint topic.
     Rivals {

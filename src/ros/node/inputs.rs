@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use futures::{FutureExt, StreamExt};
+use r2r::multicover::msg::VehicleState as StateMessage;
 use r2r::rosgraph_msgs::msg::Clock as ClockMessage;
 use r2r::sensor_msgs::msg::BatteryState;
 use r2r::{Node, QosProfile, WrappedTypesupport};
@@ -13,7 +14,7 @@ use super::clock::Clock;
 use super::event::{Event, Subscriptions};
 use super::inlet::Inlet;
 use super::rivals::Rivals;
-use crate::fleet::Cause;
+use crate::fleet::{Cause, Control, StackContact, VehicleState};
 use crate::intake::{Intake, Reading, Role, topics};
 use crate::params::Settings;
 use crate::ros::Fallible;
@@ -38,6 +39,22 @@ fn qualities(role: &Role) -> Vec<QosProfile> {
         Role::Click => vec![reliable(LONG_QUEUE)],
         Role::TfStatic => vec![latched(LONG_QUEUE)],
     }
+}
+
+/// A value that has no constant is unknown.
+fn vehicle_state(message: &StateMessage) -> VehicleState {
+    let contact = match message.contact {
+        value if value == StateMessage::ON_GROUND as u8 => StackContact::OnGround,
+        value if value == StateMessage::IN_AIR as u8 => StackContact::InAir,
+        _ => StackContact::Unknown,
+    };
+    let control = match message.control {
+        value if value == StateMessage::READY as u8 => Control::Ready,
+        value if value == StateMessage::NOT_READY as u8 => Control::NotReady,
+        value if value == StateMessage::OVERRIDDEN as u8 => Control::Overridden,
+        _ => Control::Unknown,
+    };
+    VehicleState { contact, control }
 }
 
 pub(super) struct Inputs {
@@ -72,6 +89,14 @@ impl Inputs {
             inputs.listen(node, topic, move |BatteryState { percentage, .. }| Event::Battery {
                 drone,
                 percentage: percentage.into(),
+            })?;
+        }
+        for (drone, wiring) in settings.wiring.iter().enumerate() {
+            let Some(topic) = &wiring.state_topic else { continue };
+            inputs.listen(node, topic, move |message: StateMessage| Event::State {
+                drone,
+                state: vehicle_state(&message),
+                detail: message.detail,
             })?;
         }
         if settings.use_sim_time {

@@ -130,6 +130,7 @@ impl Pilot {
         match event {
             Event::Reading(reading) => self.read(now, reading),
             Event::Battery { drone, percentage } => self.fleet.handle_battery(now, drone, percentage),
+            Event::State { drone, state, detail } => self.fleet.handle_state(now, drone, state, &detail),
             Event::Rivals { drone, nodes } => self.outlets[drone].rivals = nodes,
             Event::Overheard { drone, message } => {
                 if !self.outlets[drone].has_sent(&message) {

@@ -1,0 +1,62 @@
+//! What a drone's own stack says of it. A value counts once two messages in a row give it.
+
+/// In seconds: how long a message holds.
+const LIFETIME: f64 = 3.0;
+/// In characters.
+const LONGEST_DETAIL: usize = 120;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum StackContact {
+    #[default]
+    Unknown,
+    OnGround,
+    InAir,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Control {
+    #[default]
+    Unknown,
+    Ready,
+    NotReady,
+    Overridden,
+}
+
+/// msg/VehicleState.msg describes it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct VehicleState {
+    pub contact: StackContact,
+    pub control: Control,
+}
+
+#[derive(Clone, Default)]
+pub(in crate::fleet) struct Stack {
+    /// With its time.
+    latest: Option<(f64, VehicleState)>,
+    believed: VehicleState,
+    /// For people.
+    pub detail: String,
+}
+
+impl Stack {
+    pub fn state(&self, now: f64) -> VehicleState {
+        self.current(now).map_or_else(VehicleState::default, |_| self.believed)
+    }
+
+    fn current(&self, now: f64) -> Option<VehicleState> {
+        self.latest.filter(|(time, _)| now - time <= LIFETIME).map(|(_, state)| state)
+    }
+
+    pub fn observe(&mut self, now: f64, state: VehicleState, detail: &str) {
+        self.believed = self.state(now);
+        let before = self.current(now).unwrap_or_default();
+        if state.contact == before.contact {
+            self.believed.contact = state.contact;
+        }
+        if state.control == before.control {
+            self.believed.control = state.control;
+            self.detail = detail.chars().filter(|c| !c.is_control()).take(LONGEST_DETAIL).collect();
+        }
+        self.latest = Some((now, state));
+    }
+}

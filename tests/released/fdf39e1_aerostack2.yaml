@@ -1,0 +1,16 @@
+# Two Aerostack2 drones, named as their namespaces. For aerostack2.launch.py: see docs/controllers.md.
+/**:
+  ros__parameters:
+    drones: [drone0, drone1]
+    autostart: false
+    frame_id: earth
+    separation: 1.5
+    margin: 0.2
+    altitude: {min: 1.0, max: 5.0}
+    speed: {horizontal: 1.0, vertical: 0.5}
+    max_lag: 2.0
+
+/**/aerostack2_relay:
+  ros__parameters:
+    # In position mode: how much faster than its setpoint a drone may fly, in metres a second.
+    catch_up_speed: 0.5
