@@ -12,6 +12,8 @@ const LOOK_AHEAD_FOR_MARGIN: f64 = 2.2;
 const LAG_MADE_UP: f64 = 0.6;
 /// A setpoint waits at this share of `max_lag`, so that only a drone that moves off is ever beyond all of it.
 pub(super) const LEAD_SHARE: f64 = 0.95;
+/// In metres, so that a low speed limit does not turn a usual error into a fault.
+const LEAST_LEAD: f64 = 0.5;
 /// As a share of the separation.
 const USUAL_RADIUS: f64 = 0.25;
 /// In periods. Guidance is well damped with no less.
@@ -74,11 +76,11 @@ impl Config {
 
     /// How far a setpoint may be from its drone, sideways.
     pub fn horizontal_lead(&self) -> f64 {
-        LEAD_SHARE * self.horizontal_speed * self.max_lag
+        LEAST_LEAD.max(LEAD_SHARE * self.horizontal_speed * self.max_lag)
     }
 
     pub fn vertical_lead(&self) -> f64 {
-        LEAD_SHARE * self.vertical_speed * self.max_lag
+        LEAST_LEAD.max(LEAD_SHARE * self.vertical_speed * self.max_lag)
     }
 
     pub fn drone_radius(&self) -> f64 {

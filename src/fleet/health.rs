@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use super::config::Config;
 use super::planning::{Activity, FleetPlan};
 use super::rejections::Rejections;
-use super::roster::{Drone, Restarts};
+use super::roster::{Drone, Link, Restarts, Task};
 use super::tracking::Staleness;
 use crate::problem::Asset;
+use crate::verify::is_covered;
 
 #[derive(Clone)]
 pub(crate) struct Health {
@@ -17,6 +19,10 @@ pub(crate) struct Health {
     /// Where they are believed to be.
     pub assets: Vec<Asset>,
     pub drones: Vec<Drone>,
+    /// For each drone: what its stack objects, to be put after a text; and the seconds between its poses, if those are
+    /// more than `drone_timeout`.
+    pub details: Vec<String>,
+    pub paces: Vec<Option<f64>>,
     pub restarts: Restarts,
     /// The sources whose stamps do not keep up.
     pub stale: Vec<(String, Staleness)>,
@@ -25,4 +31,13 @@ pub(crate) struct Health {
     pub rejections: Rejections,
     pub plan: Option<Arc<FleetPlan>>,
     pub activity: Activity,
+}
+
+impl Health {
+    /// The assets that lie under too few drones, by the drones' poses where there are any.
+    pub fn uncovered(&self, config: &Config) -> impl Iterator<Item = &Asset> {
+        let flown = self.drones.iter().filter(|drone| drone.link == Link::Fresh && drone.task != Task::Stand);
+        let footprints: Vec<_> = flown.filter_map(|drone| Some(config.footprint(drone.location()?))).collect();
+        self.assets.iter().filter(move |asset| !is_covered(asset, footprints.iter().copied()))
+    }
 }

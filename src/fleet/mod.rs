@@ -25,7 +25,7 @@ pub(crate) use health::Health;
 pub(crate) use planning::{FleetPlan, Job, Lane, Outcome, State, Target};
 use planning::{Planning, Situation};
 pub(crate) use rejections::{Cause, MAX_FRAMES, MAX_ID_BYTES, MAX_PRIORITIES, Rejections};
-pub(crate) use roster::{Command, Drone, Phase, Reason};
+pub(crate) use roster::{Command, Drone, Phase, Reason, Rung};
 use roster::{Review, Roster};
 use safety::Safety;
 pub(crate) use setpoint::{Setpoint, Vector3};
@@ -180,18 +180,30 @@ impl Fleet {
     /// For the named drones, or for all. Returns whether each obeys, and what to tell the caller.
     pub fn command(&mut self, command: Command, names: &[String]) -> (bool, String) {
         let held = self.is_held();
+        let is_named = !names.is_empty();
         let names = if names.is_empty() { &self.config.drones } else { names };
         let mut all_obey = true;
         let mut replies = Vec::new();
         for name in names {
             let reply = match self.config.drones.iter().position(|known| known == name) {
-                Some(drone) => self.roster.command(drone, command, held, &self.config).map(String::from),
+                Some(drone) => {
+                    let reply = self.roster.command(drone, command, [is_named, held], &self.config);
+                    let detail = self.stack_detail(drone);
+                    reply.map(|text| text + &detail).map_err(|text| text + &detail)
+                }
                 None => Err(format!("is no drone; there are {}", listed(&self.config.drones))),
             };
             all_obey &= reply.is_ok();
             replies.push(format!("{} {}", quoted(name), reply.unwrap_or_else(|refusal| refusal)));
         }
         (all_obey, replies.join("; "))
+    }
+
+    /// What a stack that will not follow says, to be put after a text.
+    fn stack_detail(&self, drone: usize) -> String {
+        let detail = &self.tracking.drones[drone].stack.detail;
+        let objects = matches!(self.drones()[drone].stack.control, Control::NotReady | Control::Overridden);
+        if objects && !detail.is_empty() { format!(" (its stack says: {detail})") } else { String::new() }
     }
 
     fn is_held(&self) -> bool {
@@ -203,7 +215,7 @@ impl Fleet {
         self.tracking.rejections.add(cause, detail);
     }
 
-    /// Stops or releases the setpoints. Planning goes on.
+    /// Stops or releases the setpoints, but for landings that outrank it. Planning goes on.
     pub fn set_hold(&mut self, held: bool) {
         self.held = held;
     }
@@ -234,7 +246,7 @@ impl Fleet {
         for target in plan.targets.iter().filter(|target| target.state.is_flying()) {
             let drones = self.roster.drones();
             let position = self.config.position_over(&target.disk);
-            let is_due = drones[target.drone].phase.is_on_hand() && drones[target.drone].setpoint.is_none();
+            let is_due = drones[target.drone].task.is_on_hand() && drones[target.drone].setpoint.is_none();
             if is_due && self.safety.has_room_at(position, drones, &self.config) {
                 self.safety.start(target.drone, position, &self.config);
             }
@@ -266,7 +278,10 @@ impl Fleet {
 
     /// Passes what has changed on to safety and planning.
     fn review_roster(&mut self, now: f64) -> Review {
-        let review = self.roster.review(now, &self.tracking.drones, self.is_held(), &self.config);
+        if !self.config.use_drone_poses {
+            self.assume_poses(now);
+        }
+        let review = self.roster.review(now, &self.tracking, self.is_held(), &self.config);
         for &(drone, position) in &review.starts {
             self.safety.start(drone, position, &self.config);
         }
@@ -276,6 +291,15 @@ impl Fleet {
         }
         self.planning.note_keep_out(self.roster.drones());
         review
+    }
+
+    /// A drone that reports no poses is taken to be at its setpoint, but never under its ground.
+    fn assume_poses(&mut self, now: f64) {
+        for (track, drone) in self.tracking.drones.iter_mut().zip(self.roster.drones()) {
+            if let Some(Setpoint { position, .. }) = drone.setpoint {
+                track.assume(now, Position::new(position.x, position.y, position.z.max(drone.ground)));
+            }
+        }
     }
 
     fn note_lateness(&mut self, now: f64) {
@@ -289,15 +313,16 @@ impl Fleet {
 
     fn guide(&mut self, now: f64) -> Vec<Wish> {
         let drones = self.roster.drones();
-        if self.is_held() || now < self.braking_until {
+        if now < self.braking_until {
             return vec![Wish::default(); drones.len()];
         }
         let is_blind = self.tracking.assets.tracker_is_silent(now, self.config.asset_timeout);
-        let plan = self.planning.plan().filter(|_| !is_blind);
+        let plan = self.planning.plan().filter(|_| !is_blind && !self.is_held());
         let guided = self.guidance.wishes(now, drones, plan.map(Arc::as_ref), &self.config);
         if guided.reassign {
             self.planning.reassign();
         }
+        self.roster.note_handovers(&guided.keeps_assets);
         guided.wishes
     }
 
@@ -312,7 +337,7 @@ impl Fleet {
 
     /// Under the setpoints of the drones that are steered.
     pub fn footprints(&self) -> impl Iterator<Item = Disk> {
-        let drones = self.roster.drones().iter().filter(|drone| drone.phase.is_steered());
+        let drones = self.roster.drones().iter().filter(|drone| drone.task.is_steered());
         drones.filter_map(|drone| Some(self.config.footprint(drone.setpoint?.position)))
     }
 
@@ -336,6 +361,8 @@ impl Fleet {
             held: self.held,
             assets: self.assets(now).map(|(_, asset)| asset).collect(),
             drones: self.roster.drones().to_vec(),
+            details: (0..self.config.drones.len()).map(|drone| self.stack_detail(drone)).collect(),
+            paces: self.tracking.drones.iter().map(|track| track.slow_pace(now, &self.config)).collect(),
             restarts: self.roster.restarts,
             stale: self.tracking.stamps.stale(now),
             rival: self.rival.as_ref().map(|rival| (rival.drone, rival.publishers.clone())),

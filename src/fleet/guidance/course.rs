@@ -2,7 +2,8 @@
 
 use super::handover::Assignment;
 use super::pursuit::{ARRIVED, Pursuit, Steering};
-use crate::fleet::config::Config;
+use crate::fleet::config::{Config, SHORTEST_LOOK_AHEAD};
+use crate::fleet::roster::Drone;
 use crate::fleet::setpoint::Setpoint;
 use crate::geometry::enclosing::{enclose, farthest};
 use crate::geometry::{Disk, Point, Vector};
@@ -13,15 +14,21 @@ const HALVINGS: usize = 8;
 const COVER_SLACK: f64 = 3.0;
 /// In metres. Aims lie this far inside the fence and the altitude limits, so that a setpoint from outside ends inside.
 const INSET: f64 = 2.0 * ARRIVED;
-/// A descent is no faster than this many metres a second, and slows down over its last this many seconds.
+/// In metres a second: a descent at its fastest, and from this many metres above the expected ground on.
 const LANDING_SPEED: f64 = 0.4;
+const TOUCHING_SPEED: f64 = 0.12;
+const TOUCHING_HEIGHT: f64 = 0.12;
+/// In seconds: the time constant with which it slows from one to the other.
 const FLARE: f64 = 0.8;
+/// In seconds: the look-ahead of a descent, which has no assets to keep.
+const QUICKEST: f64 = 0.5;
 /// The share of the spare margin that a drone wins back in a look-ahead. A plan that asks for more may not last.
 const RESTORING: f64 = 0.4;
 
 pub(super) struct Course<'a> {
     setpoint: Setpoint,
     floor: f64,
+    may_climb: bool,
     assignment: &'a Assignment,
     pub horizontal: Pursuit,
     vertical: Pursuit,
@@ -29,10 +36,11 @@ pub(super) struct Course<'a> {
 }
 
 impl<'a> Course<'a> {
-    pub fn new(setpoint: Setpoint, floor: f64, assignment: &'a Assignment, config: &'a Config) -> Self {
+    pub fn new(setpoint: Setpoint, drone: &Drone, assignment: &'a Assignment, config: &'a Config) -> Self {
         Self {
             setpoint,
-            floor,
+            floor: drone.floor(config),
+            may_climb: drone.may_climb(),
             assignment,
             horizontal: Pursuit::horizontal(config),
             vertical: Pursuit::vertical(config),
@@ -81,6 +89,7 @@ impl<'a> Course<'a> {
     fn keeps_cover(&self, velocity: Vector) -> bool {
         let fastest_climb = (self.setpoint.velocity.z + self.vertical.authority()).min(self.vertical.speed);
         let highest = (self.z() + fastest_climb * self.vertical.look_ahead).min(self.config.ceiling());
+        let highest = if self.may_climb { highest } else { self.z() };
         let widest = (highest - self.config.ground_z) * self.config.slope + COVER_SLACK * self.stopping_error();
         self.assignment.kept.is_empty() || self.keeping_radius(velocity) <= widest
     }
@@ -142,11 +151,12 @@ impl<'a> Course<'a> {
         self.vertical.steer(wanted, up * self.setpoint.velocity.z, up * self.setpoint.acceleration.z).next.x
     }
 
-    /// The next vertical velocity on the way down to its floor.
-    pub fn descend(&self) -> f64 {
+    /// The next vertical velocity on the way down, at `height` above the expected ground. It goes on through that.
+    pub fn descend(&self, height: f64) -> f64 {
+        let speed = LANDING_SPEED.min(TOUCHING_SPEED + (height - TOUCHING_HEIGHT).max(0.0) / FLARE);
         let gentle = Pursuit {
-            speed: self.vertical.speed.min(LANDING_SPEED),
-            look_ahead: self.vertical.look_ahead.max(FLARE),
+            speed: self.vertical.speed.min(speed),
+            look_ahead: QUICKEST.max(SHORTEST_LOOK_AHEAD * self.vertical.period),
             ..self.vertical
         };
         Self { vertical: gentle, ..*self }.climb_to(self.floor)

@@ -16,7 +16,7 @@ use traffic::Traveller;
 
 use super::config::Config;
 use super::planning::FleetPlan;
-use super::roster::{Drone, Phase};
+use super::roster::{Approach, Drone, Task};
 use super::setpoint::Vector3;
 use crate::geometry::{Disk, Point, Vector, distance};
 
@@ -41,6 +41,8 @@ pub(super) struct Wishes {
     pub wishes: Vec<Wish>,
     /// Whether a drone is blocked, so that the targets should be assigned anew.
     pub reassign: bool,
+    /// For each drone, whether it keeps assets until others are over them.
+    pub keeps_assets: Vec<bool>,
 }
 
 #[derive(Clone, Default)]
@@ -68,11 +70,12 @@ pub(super) struct Guidance {
     memories: Vec<Memory>,
 }
 
-/// Where a drone that returns is headed: over its pad, or near that until it has its turn.
+/// Where a drone that returns is headed: over the place where it lands, or near that until it has its turn.
 fn home(drone: &Drone, config: &Config) -> Option<Disk> {
-    let at = drone.setpoint.filter(|_| drone.phase == Phase::Returning)?.position.xy();
-    let short_by = if drone.claims_pad { 0.0 } else { HOLDING_DISTANCE * config.separation };
-    Some(Disk::at(drone.pad.at + (at - drone.pad.at).cap_magnitude(short_by), config.min_radius()))
+    let at = drone.setpoint.filter(|_| drone.task == Task::GoHome)?.position.xy();
+    let site = drone.approach.site()?;
+    let short_by = if drone.approach == Approach::Waiting(site) { HOLDING_DISTANCE * config.separation } else { 0.0 };
+    Some(Disk::at(site + (at - site).cap_magnitude(short_by), config.min_radius()))
 }
 
 /// Whether a drone that keeps no distance by itself is near `at`.
@@ -84,9 +87,10 @@ fn is_threatened(drone: usize, at: Point, drones: &[Drone], config: &Config) -> 
 /// It only makes way, takes off, lands, or returns to within the altitude limits.
 fn wish_without_goal(course: &Course, drone: &Drone, granted: Vector, config: &Config) -> Wish {
     let steering = if granted == Vector::zeros() { Steering::BRAKE } else { course.steer(granted) };
-    let climb = match drone.phase {
-        Phase::Landing => course.descend(),
-        Phase::TakingOff if course.z() < drone.top(config) => {
+    let climb = match drone.task {
+        Task::Probe => course.descend(drone.pose.map_or(0.0, |pose| course.z() - pose.z)),
+        Task::Descend => course.descend(course.z() - drone.ground),
+        Task::Climb if course.z() < drone.top(config) => {
             course.climb_to(drone.top(config) + TAKE_OFF_EXCESS * config.min_altitude)
         }
         _ if course.is_within_altitudes() => 0.0,
@@ -116,7 +120,8 @@ impl Guidance {
                 if must_move { traveller.wanted } else { leg.course.farthest_covering(leg.alone, traveller.wanted) };
             wishes[leg.drone] = self.wish(leg, &drones[leg.drone], granted, config);
         }
-        Wishes { wishes, reassign: self.review_progress(&legs, &travellers, config) }
+        let keeps_assets = assignments.iter().map(|assignment| assignment.keeps_others).collect();
+        Wishes { wishes, reassign: self.review_progress(&legs, &travellers, config), keeps_assets }
     }
 
     fn assignments(
@@ -127,7 +132,7 @@ impl Guidance {
         config: &Config,
     ) -> Vec<Assignment> {
         let available = |(drone, memory): (&Drone, &mut Memory)| {
-            let setpoint = drone.setpoint.filter(|_| drone.may_move_sideways() && !drone.hurries)?;
+            let setpoint = drone.setpoint.filter(|_| drone.may_move_sideways() && drone.urgency.hands_over())?;
             memory.rested = if setpoint.is_at_rest() { memory.rested + config.period() } else { 0.0 };
             // A drone at rest is where it will stay, even if that is a little off.
             let is_on_its_way = memory.rested < config.max_lag || drone.is_lagging();
@@ -135,7 +140,7 @@ impl Guidance {
             Some(Available { setpoint, actual, home: home(drone, config) })
         };
         let available: Vec<_> = drones.iter().zip(&mut self.memories).map(available).collect();
-        let any_goes_home = drones.iter().any(|drone| matches!(drone.phase, Phase::Returning | Phase::Landing));
+        let any_goes_home = drones.iter().any(|drone| matches!(drone.task, Task::GoHome | Task::Descend));
         match plan {
             Some(plan) => handover::assignments(now, plan, &available, any_goes_home, config),
             None => vec![Assignment::default(); drones.len()],
@@ -150,8 +155,8 @@ impl Guidance {
         assignment: &'a Assignment,
         config: &'a Config,
     ) -> Option<Leg<'a>> {
-        let setpoint = drone.setpoint.filter(|_| drone.phase.is_steered())?;
-        let course = Course::new(setpoint, drone.floor(config), assignment, config);
+        let setpoint = drone.setpoint.filter(|_| drone.task.is_steered())?;
+        let course = Course::new(setpoint, drone, assignment, config);
         let memory = &mut self.memories[index];
         if !drone.may_move_sideways() {
             *memory = Memory::default();
@@ -161,6 +166,7 @@ impl Guidance {
         let faded = memory.unrest - config.period() / SETTLING_TIME;
         memory.unrest = faded.max(effort.powi(2)).min(1.0);
         let target = plan.and_then(|plan| plan.target(index)).filter(|target| target.state.is_flying());
+        let target = target.filter(|_| drone.task == Task::Cover);
         let goal = target.map(|target| target.disk).or(home(drone, config)).map(|disk| course.goal(&disk));
         let heading = match goal {
             Some(goal) if !memory.progress.is_yielding => memory.progress.heading(course.at(), goal, config),
@@ -192,7 +198,7 @@ impl Guidance {
             });
         }
         for (index, drone) in drones.iter().enumerate() {
-            let astray = drone.astray_at().filter(|_| drone.phase.is_steered());
+            let astray = drone.astray_at().filter(|_| drone.task.is_steered());
             travellers.extend(drone.keep_out().chain(astray).map(|at| Traveller::fixed(index, at)));
         }
         travellers

@@ -8,7 +8,7 @@ use super::snapshot::Snapshot;
 use super::{flight, parking};
 use crate::error::Error;
 use crate::fleet::config::Config;
-use crate::fleet::roster::{Drone, Phase};
+use crate::fleet::roster::{Drone, Link, Task};
 use crate::geometry::Disk;
 use crate::plan::{Plan, shortfall_penalty};
 use crate::problem::Asset;
@@ -198,9 +198,9 @@ impl Follow {
 /// For a drone without a disk. `None` if it has never been seen.
 fn unplaced_target(drone: usize, known: &Drone) -> Option<Target> {
     let at = known.location()?;
-    let state = match known.phase {
-        Phase::Silent => State::Silent,
-        phase if phase.is_faulty() || phase.is_on_hand() => State::Stuck,
+    let state = match (known.link, known.task) {
+        (Link::Silent, _) => State::Silent,
+        (Link::Refused(_), _) | (_, Task::Hover | Task::Climb | Task::Cover) => State::Stuck,
         _ => State::OffDuty,
     };
     Some(Target { drone, state, disk: Disk::at(at.xy(), 0.0), z: at.z, assets: Vec::new() })

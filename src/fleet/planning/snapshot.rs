@@ -59,7 +59,7 @@ impl Snapshot {
             estimates.push(asset.estimate);
             assets.push(Asset::new(ahead.x, ahead.y, asset.kappa));
         }
-        let on_hand: Vec<usize> = (0..drones.len()).filter(|&index| drones[index].phase.is_on_hand()).collect();
+        let on_hand: Vec<usize> = (0..drones.len()).filter(|&index| drones[index].task.is_on_hand()).collect();
         let problem = Problem {
             separation: config.planned_separation(),
             margin: config.margin,

@@ -1,8 +1,12 @@
-//! What the operator asks for. A command only sets an intent, so it can be repeated without harm.
+//! What the operator asks for. A command only sets facts, so it can be repeated without harm.
 
-use super::member::{Charge, Intent, Member};
-use super::phase::Phase;
+use super::contact::Contact;
+use super::drone::{Drone, Link, Order};
+use super::phase::Reason;
+use super::task::Task;
+use super::urgency::{Cause, Rung, Urgency};
 use crate::fleet::config::Config;
+use crate::fleet::tracking::Control;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Command {
@@ -12,50 +16,108 @@ pub(crate) enum Command {
 }
 
 /// What the drone does now, or why it does not.
-pub(super) fn obey(member: &mut Member, command: Command, held: bool, config: &Config) -> Result<&'static str, String> {
-    let drone = member.drone;
-    let state = || format!("is {} ({})", drone.phase.name(), drone.reason.describe(config));
-    match command {
-        Command::TakeOff if drone.phase == Phase::Absent || drone.phase.is_faulty() => Err(state()),
-        Command::TakeOff if drone.phase.is_on_hand() && member.intent == Intent::Fly => Ok("is in the air"),
-        Command::TakeOff if drone.phase.is_steered() && member.intent == Intent::Fly => Err(state()),
-        Command::TakeOff if held => Err("cannot take off while the fleet is on hold".into()),
-        Command::TakeOff => take_off(member, config),
-        Command::Land if member.intent == Intent::Pilot => Err("belongs to its pilot: ~/takeoff takes it back".into()),
-        Command::Land => {
-            member.intent = Intent::Stay;
-            member.is_just_told = true;
-            match drone.phase {
-                Phase::Standby if member.may_hover(config) => Ok("sinks to the ground where it is"),
-                _ if !member.is_launched => Ok("stays on standby"),
-                Phase::Stuck if member.has_ground_pose(config) => Ok("stays down"),
-                Phase::Silent | Phase::Stuck | Phase::Refused => Err(format!("{}, and lands only after that", state())),
-                _ if held => Ok("lands once the hold ends"),
-                _ => Ok("lands"),
+type Reply = Result<String, String>;
+
+impl Drone {
+    /// `is_named`: whether the call names this drone, rather than meaning all.
+    pub(super) fn obey(&mut self, command: Command, is_named: bool, is_held: bool, config: &Config) -> Reply {
+        match command {
+            Command::TakeOff => self.take_off(is_named, is_held, config),
+            Command::Land => self.land(config),
+            Command::Release if !config.use_drone_poses => {
+                Err("cannot be kept clear of without use_drone_poses".into())
+            }
+            Command::Release => {
+                self.order = Order::Pilot { is_overridden: self.order == Order::Pilot { is_overridden: true } };
+                Ok("belongs to its pilot".into())
             }
         }
-        Command::Release if !config.use_drone_poses => Err("cannot be kept clear of without use_drone_poses".into()),
-        Command::Release => {
-            member.intent = Intent::Pilot;
-            Ok("belongs to its pilot")
-        }
     }
-}
 
-fn take_off(member: &mut Member, config: &Config) -> Result<&'static str, String> {
-    let drone = member.drone;
-    if let Some(level) = drone.battery.filter(|&level| level < config.land_below) {
-        // A pilot's drone is taken back all the same, and landed.
-        if !(drone.phase == Phase::Released && member.is_launched) {
+    fn state(&self, config: &Config) -> String {
+        format!("is {} ({})", self.phase.name(), self.describe(config))
+    }
+
+    fn take_off(&mut self, is_named: bool, is_held: bool, config: &Config) -> Reply {
+        let is_stuck = self.task != Task::Stand && self.ability.is_stuck(config);
+        let is_on_its_way_down = self.order == Order::Fly && self.must_land();
+        let needs_name = self.order == Order::Pilot { is_overridden: true } && !is_named;
+        if self.link != Link::Fresh || is_on_its_way_down || needs_name || self.stack.control == Control::Overridden {
+            return Err(self.state(config));
+        }
+        if self.order == Order::Fly && self.task.is_on_hand() {
+            return Ok("is in the air".into());
+        }
+        if is_stuck {
+            return Err(self.state(config));
+        }
+        if is_held && !self.must_land() {
+            return Err("cannot take off while the fleet is on hold".into());
+        }
+        // A pilot's drone is taken back whatever its battery, and landed.
+        if !(self.is_launched() && matches!(self.order, Order::Pilot { .. })) {
+            self.check_fitness(config)?;
+        }
+        self.order = Order::Fly;
+        self.urgency = Urgency::default();
+        self.charge.has_rested = false;
+        if self.contact == Contact::Carried {
+            self.contact = Contact::Unknown;
+        }
+        Ok(match self.stack.control {
+            _ if self.is_launched() || self.contact == Contact::Air => "flies on",
+            Control::NotReady => "is not ready, and waits as a spare until its stack says that it is",
+            _ => "takes off once it is needed and has room",
+        }
+        .into())
+    }
+
+    fn check_fitness(&self, config: &Config) -> Result<(), String> {
+        if let Some(level) = self.charge.level.filter(|&level| level < config.land_below) {
             return Err(format!("has a battery of {level:.2}, less than battery.land_below"));
         }
+        if self.charge.is_silent && config.land_below > 0.0 {
+            return Err("has a battery that has been silent for battery.timeout".into());
+        }
+        let z = self.pose.filter(|_| !self.is_launched() && self.contact != Contact::Air).map(|pose| pose.z);
+        match z.filter(|&z| !config.is_low(z) && z + config.min_altitude / 2.0 > config.ceiling()) {
+            Some(z) => {
+                Err(format!("reports z = {z:.2}, which leaves no room to climb: check ground_z and altitude.max"))
+            }
+            None => Ok(()),
+        }
     }
-    let ground = member.parking.ground().filter(|_| !member.is_launched);
-    if let Some(z) = ground.filter(|&z| !config.is_low(z) && z + config.min_altitude / 2.0 > config.ceiling()) {
-        return Err(format!("reports z = {z:.2}, which leaves no room to climb: check ground_z and altitude.max"));
+
+    fn land(&mut self, config: &Config) -> Reply {
+        if matches!(self.order, Order::Pilot { .. }) {
+            return Err("belongs to its pilot: ~/takeoff takes it back".into());
+        }
+        if self.order == Order::Fly {
+            self.order = Order::StayDown;
+            self.why_down = Reason::AwaitsTakeoff;
+        }
+        let is_in_hand = self.contact == Contact::Carried && self.is_in_other_hands();
+        if !self.is_launched() && (self.contact == Contact::Landed || is_in_hand) {
+            return Ok("stays on standby".into());
+        }
+        // A relay sends nothing on standby, so a probe that was made there has proved nothing.
+        if matches!(self.contact, Contact::Perched(_)) && self.urgency.cause != Cause::Ordered {
+            self.contact = Contact::Unknown;
+        }
+        self.urgency.raise(Rung::GoHome, Cause::Ordered);
+        match self.link {
+            _ if !self.must_land()
+                || self.setpoint.is_none()
+                || (self.is_grounded && self.contact == Contact::Standing) =>
+            {
+                Ok("stays on standby".into())
+            }
+            Link::Silent | Link::Refused(_) => {
+                Err(format!("{}, and is landed blind unless it recovers", self.state(config)))
+            }
+            _ if self.ability.is_stuck(config) => Ok("lands, if it follows a setpoint that sinks".into()),
+            _ if self.contact == Contact::Air => Ok("lands".into()),
+            _ => Ok("lands, unless it proves to stand".into()),
+        }
     }
-    member.charge = Charge::Fresh;
-    member.is_just_told = true;
-    member.intent = Intent::Fly;
-    Ok(if member.is_launched { "flies on" } else { "takes off once it is needed and has room" })
 }

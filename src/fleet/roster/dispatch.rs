@@ -1,182 +1,170 @@
-//! The decisions that concern the whole fleet: who is called up, who is relieved, and whose turn it is at a pad.
+//! The decisions about spares: who is called up, and who is relieved.
 
-use super::airspace::Airspace;
-use super::drone::Drone;
-use super::member::{Charge, Intent, Member};
-use super::phase::{Phase, Reason};
+use super::contact::Contact;
+use super::deviation::Watch;
+use super::drone::{Drone, Duty, Link, Order};
+use super::phase::Reason;
+use super::task::Task;
+use super::urgency::{Cause, Rung};
 use crate::fleet::config::Config;
+use crate::fleet::tracking::Control;
+use crate::geometry::{Segment, distance};
 
-/// In seconds: how long a drone waits for a pad that a faulty or parked drone blocks, until it lands nearby.
-const PATIENCE_FOR_PAD: f64 = 10.0;
-/// In seconds: how long a drone that returns keeps assets for others.
-const PATIENCE_FOR_HANDOVER: f64 = 30.0;
+/// In seconds: how long a spare waits for a working drone to clear its pad, and is then passed over.
+const PATIENCE: f64 = 10.0;
+/// As a share of the separation: how near a drone at rest may be to a clear pad.
+const RESTING_CLEARANCE: f64 = 0.8;
 
-/// What one drone is to do on this tick.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Call {
-    Continue,
-    /// It stays in its phase, for this reason.
-    Wait(Reason),
-    TakeOff,
-    Return(Reason),
+pub(super) struct Dispatch<'a> {
+    pub drones: &'a mut [Drone],
+    /// Why no drone may take off now.
+    pub grounding: Option<Reason>,
+    pub config: &'a Config,
 }
 
-/// `grounding` is why no drone may take off now.
-pub(super) fn dispatch(members: &mut [Member], grounding: Option<Reason>, config: &Config) -> Vec<Call> {
-    let drones = members.iter().map(|member| member.drone).collect();
-    let mut dispatch = Dispatch { calls: vec![Call::Continue; members.len()], members, drones, config };
-    dispatch.give_turns_to_land();
-    let is_relief_coming = dispatch.call_up(grounding);
-    dispatch.relieve(is_relief_coming);
-    dispatch.calls
+#[derive(Default)]
+pub(super) struct Calls {
+    /// The drones that begin a flight now.
+    pub launches: Vec<usize>,
+    /// Whether a spare is on its way up, or will be once there is room; and whether one is ready but not needed.
+    is_relief_coming: bool,
+    pub has_reserve: bool,
 }
 
-struct Dispatch<'a> {
-    members: &'a mut [Member],
-    /// The members' drones, with the claims made so far.
-    drones: Vec<Drone>,
-    calls: Vec<Call>,
-    config: &'a Config,
+fn is_fit(drone: &Drone) -> bool {
+    drone.order == Order::Fly && drone.urgency.rung == Rung::None
+}
+
+/// A drone that keeps the spare `index` from climbing where it stands.
+fn over(index: usize, drones: &[Drone], config: &Config) -> Option<usize> {
+    let here = drones[index].location()?;
+    let is_in_the_way = |other: &Drone| {
+        let Some(setpoint) = other.setpoint_in_air() else { return false };
+        let is_parked = !other.is_launched() && !matches!(other.order, Order::Pilot { .. });
+        let stands_beside = is_parked && other.location().is_some_and(|at| at.z < here.z + config.min_altitude / 2.0);
+        let velocity = setpoint.velocity.xy();
+        let stopping = velocity * (velocity.norm() / (2.0 * config.horizontal_acceleration) + config.period());
+        let way = Segment { start: setpoint.position.xy(), end: setpoint.position.xy() + stopping };
+        let share = if setpoint.is_at_rest() { RESTING_CLEARANCE } else { 1.0 };
+        let is_near = other.believed_at().is_some_and(|at| distance(at, here.xy()) < share * config.separation);
+        (other.contact == Contact::Air || !stands_beside)
+            && (is_near || distance(way.nearest(here.xy()), here.xy()) < config.separation)
+    };
+    (0..drones.len()).find(|&other| other != index && is_in_the_way(&drones[other]))
 }
 
 impl Dispatch<'_> {
-    fn airspace(&self) -> Airspace<'_> {
-        Airspace { drones: &self.drones, config: self.config }
+    pub fn run(mut self) -> Calls {
+        let mut calls = Calls::default();
+        self.call_up(&mut calls);
+        self.relieve(calls.is_relief_coming);
+        calls
     }
 
-    fn claim(&mut self, index: usize, claims: bool) {
-        self.members[index].drone.claims_pad = claims;
-        self.drones[index] = self.members[index].drone;
+    fn count(&self, test: impl Fn(&Drone) -> bool) -> usize {
+        self.drones.iter().filter(|drone| test(drone)).count()
     }
 
-    fn count(&self, test: impl Fn(&Member) -> bool) -> usize {
-        self.members.iter().filter(|member| test(member)).count()
-    }
-
-    /// The drones in a phase, the emptiest first. An unknown battery counts as full.
-    fn by_charge(&self, phase: Phase) -> Vec<usize> {
-        let mut drones: Vec<usize> = (0..self.drones.len()).rev().filter(|&i| self.drones[i].phase == phase).collect();
-        let level = |index: usize| self.drones[index].battery.unwrap_or(1.0);
+    /// The emptiest first. An unknown battery counts as full.
+    fn by_charge(&self, test: impl Fn(&Drone) -> bool) -> Vec<usize> {
+        let mut drones: Vec<usize> = (0..self.drones.len()).rev().filter(|&index| test(&self.drones[index])).collect();
+        let level = |index: usize| self.drones[index].charge.level.unwrap_or(1.0);
         drones.sort_by(|&a, &b| level(a).total_cmp(&level(b)));
         drones
     }
 
-    fn give_turns_to_land(&mut self) {
-        for index in self.by_charge(Phase::Returning) {
-            let member = &mut self.members[index];
-            member.drone.hurries = member.charge == Charge::Critical || member.seconds > PATIENCE_FOR_HANDOVER;
-            member.drone.pad.at = self.config.arena.clamp(member.drone.pad.at);
-            let pad = member.drone.pad.at;
-            let blocker = self.airspace().blocking(index, pad);
-            self.claim(index, blocker.is_none());
-            if let Some(blocker) = blocker {
-                self.calls[index] = Call::Wait(Reason::PadTaken(blocker));
-            }
-            let is_for_long = blocker.is_some_and(|blocker| !self.drones[blocker].claims_pad);
-            let blocked = if is_for_long { self.members[index].blocked + self.config.period() } else { 0.0 };
-            self.members[index].blocked = blocked;
-            if blocked > PATIENCE_FOR_PAD {
-                self.members[index].drone.pad.at = self.airspace().free_place_near(index, pad).unwrap_or(pad);
-                self.members[index].blocked = 0.0;
-            }
+    /// One that hovers already flies on. Of the others the fullest goes first, unless one has been called.
+    fn call_up(&mut self, calls: &mut Calls) {
+        let is_spare =
+            |it: &Drone| it.order == Order::Fly && it.link == Link::Fresh && !it.is_launched() && !it.must_land();
+        for drone in self.drones.iter_mut().filter(|drone| !is_spare(drone) && !drone.is_launched()) {
+            drone.duty = Duty::Off;
         }
-    }
-
-    /// Returns whether a spare is on its way up, or will be once there is room.
-    fn call_up(&mut self, grounding: Option<Reason>) -> bool {
-        let config = self.config;
-        let is_fit = |member: &Member| member.intent == Intent::Fly && !member.is_tired();
-        let mut working = self.count(|member| member.drone.phase.is_on_hand() && is_fit(member));
-        let mut aloft = self.count(|member| member.drone.phase.is_steered());
-        let mut is_relief_coming = self.count(|member| member.drone.phase == Phase::TakingOff && is_fit(member)) > 0;
-        for index in self.spares_in_turn() {
-            let drone = &mut self.members[index].drone;
-            if let Some(setpoint) = drone.setpoint {
-                drone.pad.at = setpoint.position.xy();
-            }
-            if let Some(reason) = grounding.or_else(|| self.why_it_waits(index, working)) {
+        calls.launches = self.by_charge(|drone| is_spare(drone) && drone.contact == Contact::Air);
+        let is_low = |index: usize| self.drones[index].location().is_some_and(|at| self.config.is_low(at.z));
+        calls.launches.retain(|&index| !is_low(index) || over(index, self.drones, self.config).is_none());
+        let mut spares = self.by_charge(|drone| is_spare(drone) && drone.contact != Contact::Air);
+        spares.reverse();
+        spares.sort_by_key(|&index| self.drones[index].claim().is_none());
+        let mut working = self.count(|drone| drone.task.is_on_hand() && is_fit(drone)) + calls.launches.len();
+        let mut aloft = self.count(|drone| drone.task.is_steered() && drone.is_launched()) + calls.launches.len();
+        calls.is_relief_coming = self.count(|drone| drone.task == Task::Climb && is_fit(drone)) > 0;
+        for index in spares {
+            let mut reason = self.grounding.or_else(|| self.why_it_waits(index, working));
+            calls.is_relief_coming |= reason.is_none();
+            reason = reason.or((aloft > self.config.max_aloft).then_some(Reason::EnoughAloft));
+            if let Some(reason) = reason {
+                calls.has_reserve |= reason == Reason::EnoughAloft;
                 self.pass_over(index, reason);
-                continue;
-            }
-            is_relief_coming = true;
-            if aloft > config.max_aloft {
-                self.pass_over(index, Reason::EnoughAloft);
                 continue;
             }
             working += 1;
             aloft += 1;
-            self.calls[index] = self.clear_for_takeoff(index);
+            if self.clear_for_takeoff(index) {
+                calls.launches.push(index);
+            }
         }
-        is_relief_coming
-    }
-
-    /// The fullest first, but one that the others are already making room for keeps its turn.
-    fn spares_in_turn(&self) -> Vec<usize> {
-        let mut spares = self.by_charge(Phase::Spare);
-        spares.reverse();
-        spares.sort_by_key(|&index| !self.drones[index].claims_pad);
-        spares
     }
 
     /// For a spare, while `working` fit drones are on hand or called up.
     fn why_it_waits(&self, index: usize, working: usize) -> Option<Reason> {
-        let member = &self.members[index];
-        if !member.is_charged(self.config) {
+        let drone = &self.drones[index];
+        let is_deferred = matches!(drone.duty, Duty::Deferred(_));
+        let blocker = || over(index, self.drones, self.config);
+        if drone.stack.control == Control::NotReady {
+            Some(Reason::NotReady)
+        } else if !drone.charge.allows_takeoff(self.config) {
             Some(Reason::Charging)
+        } else if drone.deviation.watch != Watch::Near || drone.next_task(false, self.config) != Task::Stand {
+            Some(Reason::Unsettled)
         } else if working >= self.config.max_aloft {
             Some(Reason::EnoughAloft)
-        } else if let Some(blocker) = self.lasting_blocker(index) {
-            Some(Reason::PadTaken(blocker))
-        } else if !member.parking.is_settled() {
-            Some(Reason::NoPoses)
         } else {
-            None
+            blocker().filter(|&other| is_deferred || !self.drones[other].task.is_steered()).map(Reason::PlaceTaken)
         }
     }
 
     fn pass_over(&mut self, index: usize, reason: Reason) {
-        if reason == Reason::EnoughAloft && self.members[index].charge == Charge::Fresh {
-            self.members[index].charge = Charge::Waiting;
-        }
-        self.claim(index, false);
-        self.calls[index] = Call::Wait(reason);
+        let drone = &mut self.drones[index];
+        drone.charge.has_rested |= reason == Reason::EnoughAloft;
+        drone.reason = reason;
+        drone.duty = match drone.duty {
+            Duty::Deferred(seconds) if seconds > 0.0 => Duty::Deferred(seconds - self.config.period()),
+            _ => Duty::Off,
+        };
     }
 
-    /// A faulty or released drone over a spare's pad.
-    fn lasting_blocker(&self, index: usize) -> Option<usize> {
-        self.airspace().over(index).filter(|&other| !self.drones[other].phase.is_steered())
+    /// Returns whether it may go. It asks for no room that another has claimed, or that one needs to land.
+    fn clear_for_takeoff(&mut self, index: usize) -> bool {
+        let Some(here) = self.drones[index].location().map(|at| at.xy()) else { return true };
+        let has_claimed = |&other: &usize| {
+            other != index && self.drones[other].claim().is_some_and(|at| distance(at, here) < self.config.separation)
+        };
+        let blocker = (0..self.drones.len()).find(has_claimed).or_else(|| over(index, self.drones, self.config));
+        let waited = if let Duty::Called(seconds) = self.drones[index].duty { seconds } else { 0.0 };
+        let other = blocker.map(|other| (has_claimed(&other), self.drones[other].task));
+        let drone = &mut self.drones[index];
+        drone.duty = match other {
+            None | Some((false, Task::Climb)) => Duty::Called(waited),
+            Some((false, Task::Cover)) if waited < PATIENCE => Duty::Called(waited + self.config.period()),
+            Some((false, Task::Cover)) => Duty::Deferred(PATIENCE),
+            Some(_) => Duty::Off,
+        };
+        drone.reason = blocker.map_or(drone.reason, Reason::PlaceTaken);
+        blocker.is_none()
     }
 
-    fn clear_for_takeoff(&mut self, index: usize) -> Call {
-        if self.drones[index].setpoint.is_none() {
-            return Call::TakeOff;
-        }
-        let earlier = self.airspace().claiming_near(index, self.members[index].drone.pad.at);
-        self.claim(index, earlier.is_none());
-        match earlier.or_else(|| self.airspace().over(index)) {
-            Some(other) => Call::Wait(Reason::PadTaken(other)),
-            None => Call::TakeOff,
-        }
-    }
-
+    /// The tired go first: at once if no spare is coming, and else when one is up. On hold they wait.
     fn relieve(&mut self, is_relief_coming: bool) {
-        let mut flying = self.by_charge(Phase::Flying);
-        flying.sort_by_key(|&index| (self.members[index].intent == Intent::Fly, !self.members[index].is_tired()));
-        let mut count = flying.len();
-        for index in flying {
-            let member = &self.members[index];
-            let is_surplus = count > self.config.max_aloft;
-            let call = match member.charge {
-                _ if member.intent != Intent::Fly => Call::Return(Reason::ToldToLand),
-                Charge::Low if is_relief_coming && !is_surplus => Call::Wait(Reason::AwaitsRelief),
-                Charge::Low | Charge::Critical => Call::Return(Reason::LowBattery),
-                Charge::Fresh | Charge::Waiting if is_surplus => Call::Return(Reason::EnoughAloft),
-                Charge::Fresh | Charge::Waiting => Call::Wait(Reason::Needed),
-            };
-            if matches!(call, Call::Return(_)) {
-                count -= 1;
+        let mut working = self.by_charge(|drone| drone.task == Task::Cover && drone.urgency.rung <= Rung::Relieve);
+        working.sort_by_key(|&index| self.drones[index].urgency.rung == Rung::None);
+        let surplus = working.len().saturating_sub(self.config.max_aloft);
+        for (rank, index) in working.into_iter().enumerate() {
+            let drone = &mut self.drones[index];
+            let waits_in_vain = drone.urgency.rung == Rung::Relieve && !is_relief_coming;
+            if (rank < surplus || waits_in_vain) && !drone.is_held {
+                drone.urgency.raise(Rung::GoHome, Cause::Surplus);
             }
-            self.calls[index] = call;
         }
     }
 }

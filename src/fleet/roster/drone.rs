@@ -1,60 +1,142 @@
-//! One drone, as the later stages see it.
+//! All that is known of one drone, and what the later stages ask about it.
 
-use super::phase::{Phase, Reason};
+use super::ability::{Ability, Following};
+use super::contact::{Contact, Descent};
+use super::deviation::{Deviation, Watch};
+use super::phase::{Implausibility, Phase, Reason};
+use super::task::Task;
+use super::urgency::{Charge, Rung, Urgency};
 use crate::fleet::config::{Config, Position};
-use crate::fleet::setpoint::Setpoint;
-use crate::geometry::{Point, distance};
+use crate::fleet::setpoint::{Setpoint, Vector3};
+use crate::fleet::tracking::VehicleState;
+use crate::geometry::Point;
 
-/// How a drone stands to its setpoint, the best first.
-#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
-pub(crate) enum Following {
+/// In metres: how far below the expected ground a descent may go, with poses and without.
+const DEEPEST: f64 = 3.0;
+const DEEPEST_BLIND: f64 = 0.5;
+/// In metres above the ground.
+const LOWEST_PROBE: f64 = 0.25;
+
+/// What the operator wants. `command.rs` owns it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Order {
     #[default]
-    Closely,
-    /// It is farther off than its setpoint's motion explains.
-    Astray,
-    /// Its setpoint waits for it.
-    Lagging,
-    /// It is beyond `max_lag`, so its setpoint brakes and will start anew.
-    Lost,
+    StayDown,
+    Fly,
+    Pilot {
+        is_overridden: bool,
+    },
 }
 
-/// Where a drone takes off and lands.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Pad {
-    pub at: Point,
-    /// The z that the drone reports on the ground, and the one that it reported at take-off.
-    pub ground: f64,
-    pub start: f64,
-    /// The z that a take-off from high ground climbs to.
-    pub top: Option<f64>,
+/// Whether its poses can be steered by. `link.rs` owns it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Link {
+    #[default]
+    Absent,
+    Fresh,
+    Silent,
+    Refused(Implausibility),
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+/// How far it has come in a flight. `dispatch.rs` begins one, and `flight.rs` carries it on and ends it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Duty {
+    #[default]
+    Off,
+    /// The others clear its pad, as they have for so many seconds.
+    Called(f64),
+    /// They could not. It is passed over for so many seconds more.
+    Deferred(f64),
+    /// To its floor, or to this z if that is higher.
+    Climbing(f64),
+    Up,
+}
+
+/// Where it comes down. `landing.rs` owns it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Approach {
+    #[default]
+    None,
+    /// The place is taken.
+    Waiting(Point),
+    Cleared(Point),
+    Over(Point),
+}
+
+impl Approach {
+    pub fn site(self) -> Option<Point> {
+        match self {
+            Self::None => None,
+            Self::Waiting(site) | Self::Cleared(site) | Self::Over(site) => Some(site),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Drone {
-    pub phase: Phase,
-    pub reason: Reason,
     /// The last one that was believed. Always `None` without `use_drone_poses`.
     pub pose: Option<Position>,
     /// That of the last tick.
     pub setpoint: Option<Setpoint>,
+    pub stack: VehicleState,
+    pub charge: Charge,
+
+    pub(super) order: Order,
+    pub link: Link,
+    pub(super) contact: Contact,
+    pub(super) descent: Option<Descent>,
+    pub(super) deviation: Deviation,
+    pub(super) ability: Ability,
+    pub(super) duty: Duty,
+    pub urgency: Urgency,
+    pub approach: Approach,
+    /// The z that it is expected to report on the ground, and where it lands. The pad may be unknown.
+    pub ground: f64,
+    pub pad: Option<Position>,
+
+    // These follow from the facts above, on each tick.
+    pub task: Task,
+    pub is_held: bool,
     pub following: Following,
     /// Whether it and its setpoint are on the ground, where others may pass over it.
     pub is_grounded: bool,
-    pub pad: Pad,
-    /// Whether the space over its pad is its own, to take off or to land.
-    pub claims_pad: bool,
-    /// Whether it goes home without waiting for others to take over.
-    pub hurries: bool,
-    pub battery: Option<f64>,
+
+    // These are for people, and decide nothing.
+    pub phase: Phase,
+    pub reason: Reason,
+    pub(super) why_down: Reason,
 }
 
 impl Drone {
-    pub fn may_move_sideways(&self) -> bool {
-        matches!(self.phase, Phase::Flying | Phase::Returning) && self.may_climb_or_sink()
+    pub(super) fn is_launched(&self) -> bool {
+        matches!(self.duty, Duty::Climbing(_) | Duty::Up)
     }
 
-    pub fn may_climb_or_sink(&self) -> bool {
-        self.phase.is_steered() && self.following != Following::Lost
+    pub(super) fn must_land(&self) -> bool {
+        self.urgency.rung >= Rung::GoHome && (self.is_launched() || !self.contact.is_down())
+    }
+
+    pub(super) fn is_in_other_hands(&self) -> bool {
+        self.link == Link::Fresh && self.deviation.watch == Watch::InOtherHands
+    }
+
+    /// All that a plan says of it.
+    pub(super) fn planned_as(&self) -> (Link, bool, bool) {
+        (self.link, self.task.is_on_hand(), self.task == Task::Hover)
+    }
+
+    pub fn may_move_sideways(&self) -> bool {
+        matches!(self.task, Task::Cover | Task::GoHome) && self.may_sink()
+    }
+
+    pub fn may_sink(&self) -> bool {
+        let is_lost = self.following == Following::Lost && !self.task.is_sinking();
+        self.task.is_steered() && !self.is_held && !is_lost
+    }
+
+    /// Nothing rises without a standing order to fly.
+    pub fn may_climb(&self) -> bool {
+        self.order == Order::Fly && self.urgency.rung <= Rung::GoHome && self.may_sink() && !self.task.is_sinking()
     }
 
     pub fn is_lagging(&self) -> bool {
@@ -63,17 +145,33 @@ impl Drone {
 
     /// The least z for its setpoint.
     pub fn floor(&self, config: &Config) -> f64 {
-        if self.phase == Phase::Landing { self.pad.ground } else { self.floor_in_flight(config) }
+        let lowest = self.ground.min(config.ground_z);
+        match self.descent {
+            _ if !self.task.is_sinking() => self.floor_in_flight(config),
+            Some(descent) => descent.floor(self.probe_limit()).max(lowest - DEEPEST),
+            None => lowest - DEEPEST_BLIND,
+        }
     }
 
-    /// It stays well above its own ground, whatever z that has.
-    pub(super) fn floor_in_flight(&self, config: &Config) -> f64 {
-        config.floor().max(self.pad.ground + config.min_altitude / 2.0).min(config.ceiling())
+    /// A probe stays short if the drone is to fly on, and above the ground if there is something beneath.
+    fn probe_limit(&self) -> Option<f64> {
+        match self.approach {
+            _ if self.urgency.rung < Rung::GoHome => Some(f64::MAX),
+            Approach::Waiting(_) if self.task == Task::Probe => Some(self.ground + LOWEST_PROBE),
+            _ => None,
+        }
+    }
+
+    /// It stays well above its own ground and its pad, whatever z those have.
+    fn floor_in_flight(&self, config: &Config) -> f64 {
+        let highest = self.pad.map_or(self.ground, |pad| pad.z.max(self.ground));
+        config.floor().max(highest + config.min_altitude / 2.0).min(config.ceiling())
     }
 
     /// The z that it climbs to before it moves sideways.
     pub fn top(&self, config: &Config) -> f64 {
-        self.pad.top.unwrap_or(f64::MIN).clamp(self.floor_in_flight(config), config.ceiling())
+        let wanted = if let Duty::Climbing(top) = self.duty { top } else { f64::MIN };
+        wanted.clamp(self.floor_in_flight(config), config.ceiling())
     }
 
     /// Where it is, as far as is known.
@@ -81,35 +179,50 @@ impl Drone {
         self.pose.or(self.setpoint.map(|setpoint| setpoint.position))
     }
 
+    /// From its setpoint to its pose, less what is known to be its controller's doing.
+    pub(super) fn error(&self) -> Vector3 {
+        let both = self.pose.zip(self.setpoint);
+        both.map_or(Vector3::zeros(), |(pose, setpoint)| self.deviation.excess(pose - setpoint.position))
+    }
+
+    /// What its setpoint must stay within the lead of. There is nothing while it is flown blind.
+    pub fn anchor(&self) -> Option<Position> {
+        self.pose.filter(|_| self.link == Link::Fresh)?;
+        let is_pressed_down = self.descent.is_some_and(|descent| descent.has_stalled());
+        let error = if is_pressed_down { self.error().xy().push(0.0) } else { self.error() };
+        Some(self.setpoint?.position + error)
+    }
+
     /// Its setpoint, if others must keep clear of that.
     pub fn setpoint_in_air(&self) -> Option<Setpoint> {
         self.setpoint.filter(|_| !self.is_grounded)
     }
 
-    /// Where it is, if others must keep clear of that as well. A refused pose is nowhere.
+    /// Where it is, unless that cannot be true.
+    pub(super) fn believed_at(&self) -> Option<Point> {
+        self.pose.filter(|_| !matches!(self.link, Link::Refused(_))).map(|pose| pose.xy())
+    }
+
+    /// Where it is, if others must keep clear of that as well.
     pub fn astray_at(&self) -> Option<Point> {
-        let is_apart = !self.phase.is_steered() || self.following >= Following::Astray;
-        let counts = is_apart && self.setpoint_in_air().is_some() && self.phase != Phase::Refused;
-        self.pose.filter(|_| counts).map(|pose| pose.xy())
+        let is_apart = !self.task.is_steered() || self.link != Link::Fresh || self.following >= Following::Astray;
+        self.believed_at().filter(|_| is_apart && self.setpoint_in_air().is_some())
     }
 
-    pub fn claimed_pad(&self) -> Option<Point> {
-        self.claims_pad.then_some(self.pad.at)
+    /// The place that it has to itself, to take off or to land.
+    pub(super) fn claim(&self) -> Option<Point> {
+        match (self.duty, self.approach) {
+            (Duty::Called(_), _) => self.setpoint.map(|setpoint| setpoint.position.xy()),
+            (_, Approach::Cleared(site)) if self.task == Task::GoHome => Some(site),
+            _ => None,
+        }
     }
 
-    /// The places that it will not make way from. One that is not steered may be where it was last seen, or may
-    /// have flown on to its setpoint.
+    /// The places that it will not make way from. It may be where it was last seen, or at its setpoint.
     pub fn keep_out(&self) -> impl Iterator<Item = Point> + use<> {
-        let is_fixed = !self.phase.is_steered();
+        let is_fixed = !self.task.is_on_hand() && self.task != Task::GoHome;
         let setpoint = self.setpoint_in_air().filter(|_| is_fixed).map(|setpoint| setpoint.position.xy());
-        [self.astray_at().filter(|_| is_fixed), setpoint, self.claimed_pad()].into_iter().flatten()
-    }
-
-    /// The distance from its setpoint, as a share of the lead that is allowed.
-    pub(super) fn lag(&self, config: &Config) -> f64 {
-        let Some((pose, Setpoint { position, .. })) = self.pose.zip(self.setpoint) else { return 0.0 };
-        let horizontal = distance(pose.xy(), position.xy()) / config.horizontal_lead();
-        let vertical = (pose.z - position.z).abs() / config.vertical_lead();
-        horizontal.max(vertical)
+        let pose = self.astray_at().filter(|_| is_fixed || self.link != Link::Fresh);
+        [pose, setpoint, self.claim()].into_iter().flatten()
     }
 }

@@ -1,31 +1,41 @@
-//! Stage 2: which drones fly?
+//! Stage 2: what does each drone do?
+//!
+//! Facts that are independent are kept apart, and each has one file that changes it. `task.rs` makes a task of them,
+//! and `status.rs` a phase for people.
 
-mod airspace;
+mod ability;
 mod command;
+mod contact;
+mod deviation;
 mod dispatch;
 mod drone;
-mod leash;
-mod member;
-mod parking;
+mod flight;
+mod landing;
+mod link;
 mod phase;
-mod streak;
-mod transitions;
+mod site;
+mod status;
+mod task;
+mod urgency;
 
-use airspace::Airspace;
 pub(crate) use command::Command;
-use dispatch::Call;
-pub(crate) use drone::Drone;
-use member::Member;
+use contact::Contact;
+use dispatch::Dispatch;
+pub(crate) use drone::{Approach, Drone, Link};
+use drone::{Duty, Order};
+use flight::Flight;
+use landing::{Landings, Memory};
 #[cfg(test)]
 pub(super) use phase::Implausibility;
 pub(crate) use phase::{Phase, Reason};
-use transitions::{Start, Transition};
+pub(crate) use task::Task;
+pub(crate) use urgency::Rung;
 
 use super::config::{Config, Position};
 use super::setpoint::Setpoint;
-use super::tracking::DroneTrack;
+use super::tracking::{Fix, Tracking};
 
-/// How often a setpoint has started anew because its drone was beyond `max_lag`, and the last case.
+/// How often a setpoint has started anew because its drone was beyond the lead, and the last case.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Restarts {
     pub count: u64,
@@ -34,16 +44,14 @@ pub(crate) struct Restarts {
 }
 
 pub(super) struct Roster {
-    members: Vec<Member>,
-    /// A copy of each member's, for the later stages.
     drones: Vec<Drone>,
+    landings: Vec<Memory>,
     /// When the first drone reported, while none had.
     first_report: Option<f64>,
     pub restarts: Restarts,
 }
 
 /// What a tick has changed.
-#[derive(Default)]
 pub(super) struct Review {
     /// The drones whose setpoints start anew, and where.
     pub starts: Vec<(usize, Position)>,
@@ -52,21 +60,25 @@ pub(super) struct Review {
 }
 
 fn is_reporting(drone: &Drone) -> bool {
-    !matches!(drone.phase, Phase::Absent | Phase::Silent)
+    !matches!(drone.link, Link::Absent | Link::Silent)
 }
 
 impl Roster {
     pub fn new(config: &Config) -> Self {
-        let members = vec![Member::new(config); config.drones.len()];
-        let drones = members.iter().map(|member| member.drone).collect();
-        let mut roster = Self { members, drones, first_report: None, restarts: Restarts::default() };
+        let drone = |&pad: &Option<Position>| Drone {
+            order: if config.autostart { Order::Fly } else { Order::StayDown },
+            link: if config.use_drone_poses { Link::Absent } else { Link::Fresh },
+            contact: if config.use_drone_poses { Contact::Unknown } else { Contact::Standing },
+            ground: config.ground_z,
+            pad,
+            ..Drone::default()
+        };
+        let drones: Vec<Drone> = config.pads.iter().map(drone).collect();
+        let landings = vec![Memory::default(); drones.len()];
+        let mut roster = Self { drones, landings, first_report: None, restarts: Restarts::default() };
         if !config.use_drone_poses {
-            // There is nothing to wait for: the drones join, and are called up.
-            let tracks = vec![DroneTrack::default(); config.drones.len()];
-            for _ in 0..2 {
-                roster.review(0.0, &tracks, false, config);
-                roster.note_setpoints(std::iter::repeat(None));
-            }
+            // There is nothing to wait for: the drones are called up.
+            roster.review(0.0, &Tracking::new(config.drones.len()), false, config);
         }
         roster
     }
@@ -76,9 +88,15 @@ impl Roster {
     }
 
     pub fn note_setpoints(&mut self, setpoints: impl Iterator<Item = Option<Setpoint>>) {
-        for ((member, drone), setpoint) in self.members.iter_mut().zip(&mut self.drones).zip(setpoints) {
-            member.drone.setpoint = setpoint;
-            *drone = member.drone;
+        for (drone, setpoint) in self.drones.iter_mut().zip(setpoints) {
+            drone.setpoint = setpoint;
+        }
+    }
+
+    /// For each drone, whether it keeps assets until others are over them.
+    pub fn note_handovers(&mut self, keeps_assets: &[bool]) {
+        for (memory, &keeps) in self.landings.iter_mut().zip(keeps_assets) {
+            memory.keeps_assets = keeps;
         }
     }
 
@@ -90,59 +108,93 @@ impl Roster {
     }
 
     /// Takes effect on the next tick.
-    pub fn command(&mut self, drone: usize, command: Command, held: bool, config: &Config) -> Result<&str, String> {
-        command::obey(&mut self.members[drone], command, held, config)
+    pub fn command(
+        &mut self,
+        drone: usize,
+        command: Command,
+        [is_named, is_held]: [bool; 2],
+        config: &Config,
+    ) -> Result<String, String> {
+        self.drones[drone].obey(command, is_named, is_held, config)
     }
 
-    pub fn review(&mut self, now: f64, tracks: &[DroneTrack], held: bool, config: &Config) -> Review {
-        let mut review = Review::default();
-        for (index, (member, track)) in self.members.iter_mut().zip(tracks).enumerate() {
-            if let Some(place) = member.observe(now, track, held, config) {
-                member.drone.setpoint = Some(Setpoint::at_rest(place));
-                review.starts.push((index, place));
+    pub fn review(&mut self, now: f64, tracking: &Tracking, is_held: bool, config: &Config) -> Review {
+        let before: Vec<_> = self.drones.iter().map(|drone| (drone.setpoint, drone.planned_as())).collect();
+        let fixes = self.observe(now, tracking, config);
+        let grounding = self.grounding(now, is_held, config);
+        let calls = Dispatch { drones: &mut self.drones, grounding, config }.run();
+        for &index in &calls.launches {
+            match self.flight(index, &fixes, config) {
+                Some(mut flight) => flight.launch(),
+                // It reports no poses, and starts on its first target.
+                None => self.drones[index].duty = Duty::Climbing(f64::MIN),
             }
         }
-        let grounding = self.grounding(now, held, config);
-        let calls = dispatch::dispatch(&mut self.members, grounding, config);
-        let any_reported = self.drones.iter().any(is_reporting);
-        for (drone, member) in self.drones.iter_mut().zip(&self.members) {
-            *drone = member.drone;
+        let robots = site::robots(&tracking.assets, now);
+        Landings { drones: &mut self.drones, memories: &mut self.landings, robots, now, searches: 0, config }
+            .run(&fixes);
+        self.choose_tasks(&fixes, calls.has_reserve, is_held, config);
+
+        let pairs = || self.drones.iter().zip(&before);
+        let moved = pairs().enumerate().filter(|(_, (drone, (setpoint, _)))| drone.setpoint != *setpoint);
+        Review {
+            starts: moved.filter_map(|(index, (drone, _))| Some((index, drone.setpoint?.position))).collect(),
+            affects_plan: pairs().any(|(drone, (_, planned_as))| drone.planned_as() != *planned_as),
         }
-        self.run_transitions(&calls, config, &mut review);
-        if !any_reported && self.members.iter().any(|member| is_reporting(&member.drone)) {
+    }
+
+    fn flight<'a>(&'a mut self, index: usize, fixes: &[Option<Fix>], config: &'a Config) -> Option<Flight<'a>> {
+        Some(Flight { fix: fixes[index]?, drone: &mut self.drones[index], given_pad: config.pads[index], config })
+    }
+
+    /// Takes in what tracking knows. Returns the fixes that can be steered by.
+    fn observe(&mut self, now: f64, tracking: &Tracking, config: &Config) -> Vec<Option<Fix>> {
+        let any_reported = self.drones.iter().any(is_reporting);
+        for (drone, track) in self.drones.iter_mut().zip(&tracking.drones) {
+            drone.pose = track.fix().filter(|_| config.use_drone_poses).map(|fix| fix.position);
+            drone.stack = track.stack.state(now);
+            drone.charge.observe(now, &track.battery, config);
+        }
+        let mut fixes: Vec<_> =
+            tracking.drones.iter().map(|it| it.fix().filter(|fix| !fix.is_stale(now, config))).collect();
+        for (index, fix) in fixes.iter_mut().enumerate().filter(|_| config.use_drone_poses) {
+            self.drones[index].link = link::judge(index, &self.drones, fix.as_ref(), config);
+            fix.take_if(|_| self.drones[index].link != Link::Fresh);
+        }
+        if !any_reported && self.drones.iter().any(is_reporting) {
             self.first_report = Some(now);
         }
-        review
+        for index in 0..self.drones.len() {
+            match self.flight(index, &fixes, config).map(Flight::observe) {
+                Some(Some(distance)) => {
+                    self.restarts = Restarts { count: self.restarts.count + 1, drone: index, distance }
+                }
+                Some(None) => {}
+                None => self.drones[index].note_gap(config),
+            }
+            self.drones[index].heed_alarms(config);
+        }
+        fixes
     }
 
     /// Why no drone may take off now.
-    fn grounding(&self, now: f64, held: bool, config: &Config) -> Option<Reason> {
-        if held {
-            Some(Reason::OnHold)
-        } else if !self.has_gathered(now, config) {
-            Some(Reason::AwaitsOthers)
-        } else {
-            None
-        }
+    fn grounding(&self, now: f64, is_held: bool, config: &Config) -> Option<Reason> {
+        let awaits_others = (!self.has_gathered(now, config)).then_some(Reason::AwaitsOthers);
+        is_held.then_some(Reason::OnHold).or(awaits_others)
     }
 
-    fn run_transitions(&mut self, calls: &[Call], config: &Config, review: &mut Review) {
-        let any_follows = self.drones.iter().any(|drone| drone.phase == Phase::Flying && !drone.is_lagging());
-        let airspace = Airspace { drones: &self.drones, config };
-        for (index, member) in self.members.iter_mut().enumerate() {
-            let former = member.drone.phase;
-            let transition = Transition { index, member, call: calls[index], airspace, any_follows, config };
-            match transition.run() {
-                Some(Start::Joined(place)) => review.starts.push((index, place)),
-                Some(Start::Strayed(place, distance)) => {
-                    review.starts.push((index, place));
-                    self.restarts = Restarts { count: self.restarts.count + 1, drone: index, distance };
-                }
-                None => {}
+    fn choose_tasks(&mut self, fixes: &[Option<Fix>], has_reserve: bool, is_held: bool, config: &Config) {
+        // If no drone follows and no spare waits, as before arming, there is none to take over.
+        let is_missed = has_reserve || self.drones.iter().any(|drone| drone.task == Task::Cover && !drone.is_lagging());
+        for index in 0..self.drones.len() {
+            let task = self.drones[index].next_task(is_missed, config);
+            if let Some(mut flight) = self.flight(index, fixes, config) {
+                flight.begin(task);
             }
-            let phase = member.drone.phase;
-            let stays_on_hand = former.is_on_hand() && phase.is_on_hand();
-            review.affects_plan |= phase != former && !stays_on_hand;
+            let drone = &mut self.drones[index];
+            drone.task = task;
+            drone.derive(is_held, config);
+            drone.show(config);
         }
     }
 }

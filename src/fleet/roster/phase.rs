@@ -36,21 +36,6 @@ impl Phase {
         }
     }
 
-    /// Whether plans count on it.
-    pub fn is_on_hand(self) -> bool {
-        matches!(self, Self::TakingOff | Self::Flying)
-    }
-
-    /// Whether its setpoint leads it.
-    pub fn is_steered(self) -> bool {
-        matches!(self, Self::TakingOff | Self::Flying | Self::Returning | Self::Landing)
-    }
-
-    /// Whether its setpoint stays with it.
-    pub fn is_parked(self) -> bool {
-        matches!(self, Self::Standby | Self::Spare | Self::Released)
-    }
-
     pub fn is_faulty(self) -> bool {
         matches!(self, Self::Silent | Self::Stuck | Self::Refused)
     }
@@ -67,45 +52,55 @@ pub(crate) enum Implausibility {
 /// The numbers are other drones.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Reason {
-    #[default]
     NoPoses,
+    #[default]
     AwaitsTakeoff,
     AwaitsOthers,
-    AwaitsTurn,
+    Unsettled,
+    NotReady,
     EnoughAloft,
     Charging,
     OnHold,
-    PadTaken(usize),
+    PlaceTaken(usize),
+    RobotBelow,
+    Probing,
     Needed,
-    AwaitsRelief,
     LowBattery,
-    ToldToLand,
     Landed,
     FoundOnGround,
     ToldToRelease,
+    Overridden,
+    Moved,
     NotFollowing,
     Implausible(Implausibility),
 }
 
 impl Reason {
+    pub(super) fn is_obstacle(self) -> bool {
+        matches!(self, Self::PlaceTaken(_) | Self::RobotBelow)
+    }
+
     pub fn describe(self, config: &Config) -> String {
         let name = |drone: usize| &config.drones[drone];
         match self {
             Self::NoPoses => "waiting for several poses that agree".into(),
             Self::AwaitsTakeoff => "waiting for ~/takeoff".into(),
             Self::AwaitsOthers => "waiting for the other drones to report".into(),
-            Self::AwaitsTurn => "waiting for its turn".into(),
+            Self::Unsettled => "waiting until it stands still".into(),
+            Self::NotReady => "its stack is not ready".into(),
             Self::EnoughAloft => "max_aloft drones fly without it".into(),
             Self::Charging => "its battery is not ready".into(),
             Self::OnHold => "the fleet is on hold".into(),
-            Self::PadTaken(other) => format!("waiting for {} to clear its pad", name(other)),
+            Self::PlaceTaken(other) => format!("waiting for {} to clear its place", name(other)),
+            Self::RobotBelow => "waiting for a robot to clear its place".into(),
+            Self::Probing => "its setpoint sinks, to find out whether it flies or stands".into(),
             Self::Needed => "it is needed".into(),
-            Self::AwaitsRelief => "its battery is low, and a spare is to take over".into(),
-            Self::LowBattery => "its battery is low".into(),
-            Self::ToldToLand => "~/land was called".into(),
+            Self::LowBattery => "its battery is low or silent, and it waits for ~/takeoff".into(),
             Self::Landed => "it has landed, and waits for ~/takeoff".into(),
             Self::FoundOnGround => "it was found on the ground, and waits for ~/takeoff".into(),
             Self::ToldToRelease => "it belongs to its pilot until ~/takeoff".into(),
+            Self::Overridden => "its pilot or its failsafe has taken it, until ~/takeoff names it".into(),
+            Self::Moved => "someone else moves it".into(),
             Self::NotFollowing => "it does not follow its setpoints: is it armed, and in the right mode?".into(),
             Self::Implausible(Implausibility::SameSpot(other)) => format!(
                 "it reports the same spot as {}: each may count from its own origin (set drone.<name>.origin), \

@@ -80,7 +80,8 @@ impl Safety {
             let others = obstacles.iter().filter(|obstacle| obstacle.drone != index);
             let sideways = if drone.may_move_sideways() { wanted.xy() } else { Vector::zeros() };
             let horizontal = body.horizontal_velocity(sideways, drone, others, config);
-            let upwards = if drone.may_climb_or_sink() { wanted.z } else { 0.0 };
+            let may_follow = if wanted.z > 0.0 { drone.may_climb() } else { drone.may_sink() };
+            let upwards = if may_follow { wanted.z } else { 0.0 };
             let vertical = body.vertical_velocity(upwards, drone, config);
             body.advance(horizontal.push(vertical), drone.floor(config), config);
         }
@@ -131,8 +132,8 @@ impl Body {
         for obstacle in obstacles {
             keep_clear(&mut room, &segment, reach, obstacle, config.guarded_separation());
         }
-        if let Some(pose) = drone.pose {
-            room.add_leash(pose.xy() - segment.start, config.horizontal_lead());
+        if let Some(anchor) = drone.anchor() {
+            room.add_leash(anchor.xy() - segment.start, config.horizontal_lead());
         }
         next_velocity(velocity, wanted, &limits, &room, &mut self.horizontal_braking)
     }
@@ -146,8 +147,8 @@ impl Body {
         let mut room = Room::around(limits.stopping(velocity));
         room.add_wall(up, z - drone.floor(config));
         room.add_wall(-up, config.ceiling() - z);
-        if let Some(pose) = drone.pose {
-            room.add_leash(up * (pose.z - z), config.vertical_lead());
+        if let Some(anchor) = drone.anchor() {
+            room.add_leash(up * (anchor.z - z), config.vertical_lead());
         }
         next_velocity(velocity, up * wanted, &limits, &room, &mut self.vertical_braking).x
     }

@@ -154,7 +154,7 @@ fn six_of_twelve_drones_cover_a_hundred_kilobots_for_longer_than_a_battery() {
         uncovered += lab.uncovered();
         let handing_over = lab.count(Phase::TakingOff) + lab.count(Phase::Returning) + lab.count(Phase::Landing);
         assert!(handing_over == 0 || lab.is_covered(), "a handover lost cover on tick {tick}");
-        assert!(lab.health().drones.iter().filter(|drone| drone.phase.is_steered()).count() <= 7);
+        assert!(lab.health().drones.iter().filter(|drone| drone.task.is_steered()).count() <= 7);
         if tick % (10 * TICKS_A_MINUTE) == 0 {
             println!(
                 "{} min: {landings} landings, {uncovered} samples uncovered, {} pages",
@@ -166,5 +166,5 @@ fn six_of_twelve_drones_cover_a_hundred_kilobots_for_longer_than_a_battery() {
     println!("the emptiest battery had {emptiest:.3}");
     assert!(landings >= minutes as usize / 2 && emptiest > 0.05, "{landings} landings, down to {emptiest}");
     assert!(1000 * uncovered <= robots.len() * (minutes * TICKS_A_MINUTE) as usize, "{uncovered} samples uncovered");
-    assert!(lab.health().drones.iter().all(|drone| drone.pad.ground < 1e-3), "the pads have crept up");
+    assert!(lab.health().drones.iter().all(|drone| drone.ground < 1e-3), "the pads have crept up");
 }

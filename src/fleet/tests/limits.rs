@@ -4,6 +4,7 @@
 //! segments never come too close, the setpoints never do.
 
 use super::*;
+use crate::fleet::roster::Task;
 use crate::geometry::Segment;
 
 /// In metres, or in their rates.
@@ -56,13 +57,21 @@ impl Judge {
         for (index, (drone, new)) in drones.iter().zip(&now).enumerate() {
             let former = self.drones[index];
             let is_announced = fleet.roster.restarts.count > self.restarts;
-            let may_jump = !former.phase.is_steered() || is_announced;
+            let is_probed = drone.task == Task::Probe || former.task.is_sinking();
+            let may_jump = !former.task.is_steered() || !drone.task.is_steered() || is_probed || is_announced;
             let median = fleet.tracking.drones[index].fix().map(|fix| fix.median);
-            if may_jump && new.is_some_and(|new| median == Some(new.setpoint.position) && new.setpoint.is_at_rest()) {
+            let former_z = former.setpoint.map(|setpoint| setpoint.position.z);
+            let is_onto_drone = |Setpoint { position, .. }: Setpoint| {
+                let is_kept_down = |median: Position| Some(position.z) == former_z && position.z < median.z;
+                median.is_some_and(|it| it.xy() == position.xy() && (it.z == position.z || is_kept_down(it)))
+            };
+            if may_jump && new.is_some_and(|new| is_onto_drone(new.setpoint) && new.setpoint.is_at_rest()) {
                 self.motions[index] = *new;
             }
-            if former.is_grounded && drone.phase.is_steered() {
-                let others = (0..drones.len()).filter(|&other| other != index && self.drones[other].phase.is_steered());
+            if former.is_grounded && drone.task == Task::Climb {
+                let others = (0..drones.len()).filter(|&other| {
+                    other != index && self.drones[other].task.is_steered() && !drones[other].is_grounded
+                });
                 for theirs in others.filter_map(|other| self.motions[other]) {
                     let gap = new.unwrap().segment().offset_from(&theirs.segment()).norm();
                     assert!(gap >= config.separation || is_announced, "{index} took off under another");
@@ -76,7 +85,10 @@ impl Judge {
         for (index, old, new) in moves() {
             check_dynamics(&old.setpoint, &new.setpoint, &mut self.former_limits[index], config);
             check_bounds(&old, &new, &drones[index], config);
-            assert!(!drones[index].is_grounded || new.setpoint.velocity.norm() <= old.setpoint.velocity.norm());
+            let [before, after] = [old, new].map(|motion| motion.setpoint.velocity);
+            assert!(
+                !drones[index].is_grounded || (after.xy().norm() <= before.xy().norm() && after.z <= before.z.max(0.0))
+            );
             check_lead(&old, &new, &drones[index], self.former_limits[index], config);
             let keeps_clear = |was: Segment, is: Segment| {
                 let before = old.segment().offset_from(&was).norm();
@@ -89,7 +101,7 @@ impl Judge {
                 assert!(keeps_clear(their_old.segment(), their_old.segment()), "{index} counted on a step of {other}");
                 let astray = drones[other].pose.filter(|_| {
                     drones[other].phase != Phase::Refused
-                        && (!drones[other].phase.is_steered() || drones[other].is_lagging())
+                        && (!drones[other].task.is_steered() || drones[other].is_lagging())
                 });
                 let astray = astray.map(|pose| Segment::at(pose.xy()));
                 assert!(
@@ -106,7 +118,10 @@ impl Judge {
 
 fn check_dynamics(old: &Setpoint, new: &Setpoint, former_limits: &mut [f64; 2], config: &Config) {
     let period = config.period();
-    assert!((new.position - old.position - (old.velocity + new.velocity) * period / 2.0).norm() < ROUNDING);
+    assert!(
+        (new.position - old.position - (old.velocity + new.velocity) * period / 2.0).norm() < ROUNDING,
+        "{old:?} leapt to {new:?}"
+    );
     assert!((new.velocity - old.velocity - new.acceleration * period).norm() < ROUNDING);
     let axes = [
         (Vector3::new(1.0, 1.0, 0.0), config.horizontal_speed, config.horizontal_acceleration),
@@ -124,7 +139,7 @@ fn check_dynamics(old: &Setpoint, new: &Setpoint, former_limits: &mut [f64; 2], 
 
 fn check_bounds(old: &Motion, new: &Motion, drone: &Drone, config: &Config) {
     let Rect { min, max } = config.arena;
-    let floor = if drone.phase == Phase::Landing { drone.pad.ground } else { config.floor() };
+    let floor = if drone.task.is_sinking() { drone.floor(config) } else { config.floor() };
     let least = Position::new(min.x, min.y, floor);
     let most = Position::new(max.x, max.y, config.ceiling());
     for axis in 0..3 {
@@ -137,15 +152,18 @@ fn check_bounds(old: &Motion, new: &Motion, drone: &Drone, config: &Config) {
 }
 
 fn check_lead(old: &Motion, new: &Motion, drone: &Drone, former_limits: [f64; 2], config: &Config) {
-    let Some(pose) = drone.pose else { return };
-    let horizontal = |at: Position| distance(at.xy(), pose.xy()) / config.horizontal_speed;
-    let vertical = |at: Position| (at.z - pose.z).abs() / config.vertical_speed;
+    let mut before_step = *drone;
+    before_step.setpoint = Some(old.setpoint);
+    let Some((pose, anchor)) = drone.pose.zip(before_step.anchor()) else { return };
+    let horizontal = |at: Position| distance(at.xy(), anchor.xy());
+    let vertical = |at: Position| (at.z - anchor.z).abs();
+    let lead = |speed: f64| (speed * config.max_lag).max(0.5);
     // A lowered acceleration limit lengthens a segment.
     if former_limits == [config.horizontal_acceleration, config.vertical_acceleration] {
-        assert!(new.worst(horizontal) <= old.worst(horizontal).max(config.max_lag) + ROUNDING);
-        assert!(new.worst(vertical) <= old.worst(vertical).max(config.max_lag) + ROUNDING);
+        assert!(new.worst(horizontal) <= old.worst(horizontal).max(lead(config.horizontal_speed)) + ROUNDING);
+        assert!(new.worst(vertical) <= old.worst(vertical).max(lead(config.vertical_speed)) + ROUNDING);
     }
-    if pose.z - config.ground_z < config.min_altitude / 2.0 {
+    if pose.z - config.ground_z < config.min_altitude / 2.0 && drone.task != Task::GoHome {
         let braked = old.setpoint.velocity.xy().norm() - config.horizontal_acceleration * config.period();
         assert!(new.setpoint.velocity.xy().norm() <= braked.max(0.0) + ROUNDING, "it slid over the ground");
     }

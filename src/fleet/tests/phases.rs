@@ -6,7 +6,7 @@ const PADS: [[f64; 3]; 3] = [[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [4.0, 0.0, 0.0]];
 const ROBOTS: [[f64; 2]; 3] = [[0.0, 3.0], [2.0, 0.2], [5.0, 3.0]];
 
 fn standing(pads: &[[f64; 3]]) -> Lab {
-    let mut lab = Lab::new(Config { autostart: false, ..config(pads.len()) }, pads, &ROBOTS);
+    let mut lab = Lab::new(Config { autostart: false, drone_radius: Some(0.05), ..config(pads.len()) }, pads, &ROBOTS);
     for aircraft in &mut lab.aircraft {
         aircraft.response = 0.2;
         aircraft.ground = aircraft.pose.z;
@@ -33,7 +33,9 @@ fn on_standby_arming_moves_nothing_and_a_carried_drone_keeps_its_setpoint() {
         let share = f64::from(tick) / 100.0;
         lab.aircraft[0].pose = [-3.0 * share, 0.0, 4.0 * share * (1.0 - share)].into();
         lab.step();
-        assert!((lab.setpoint(0).position - lab.aircraft[0].pose).norm() < 0.5);
+        // It moves on every 2.5 s, and never rises while the drone is on its way.
+        let setpoint = lab.setpoint(0).position;
+        assert!(distance(setpoint.xy(), lab.aircraft[0].pose.xy()) < 2.1 && setpoint.z == 0.0, "{setpoint}");
     }
     lab.run(1.0);
     assert_eq!((lab.setpoints[0], lab.health().restarts.count), (Some([-3.0, 0.0, 0.0].into()), 0));
@@ -66,7 +68,7 @@ fn a_restarted_node_lands_drones_that_hover_and_leaves_those_on_high_ground() {
     lab.command(Command::Land, &[]).unwrap();
     lab.run_until(|lab| lab.health().drones.iter().all(|drone| drone.reason == Reason::Landed));
     lab.run(2.0);
-    assert!(lab.aircraft[0].pose.z < 0.02 && lab.setpoints[1] == Some([3.0, 0.0, 0.8].into()));
+    assert!(lab.aircraft[0].pose.z < 0.02 && lab.aircraft[1].pose == [3.0, 0.0, 0.8].into());
 }
 
 #[test]
@@ -81,7 +83,10 @@ fn a_whole_flight_ends_gently_on_the_pads_however_near_they_are_and_whatever_z_t
             for (drone, pad) in pads.iter().enumerate() {
                 let Setpoint { position, velocity, .. } = lab.setpoint(drone);
                 let is_over_pad = distance(position.xy(), Position::from(*pad).xy()) < 0.01;
-                assert!(position.z >= z && (is_over_pad || position.z > z + 0.24), "{position} at pitch {pitch}");
+                assert!(
+                    position.z >= z - 0.35 && (is_over_pad || position.z > z + 0.24),
+                    "{position} at pitch {pitch}"
+                );
                 assert!(position.z > z + 0.05 || velocity.z > -0.15);
             }
         };
@@ -149,7 +154,7 @@ fn a_drone_lands_beside_a_pad_that_stays_blocked() {
     lab.aircraft[1].pose = [0.0, 0.2, 1.0].into();
     lab.command(Command::Land, &["d0"]).unwrap();
     lab.run(3.0);
-    assert_eq!(lab.health().drones[0].reason, Reason::PadTaken(1));
+    assert_eq!(lab.health().drones[0].reason, Reason::PlaceTaken(1));
     lab.run_until(|lab| lab.phase(0) == Phase::Standby);
     assert!((0.99..1.1).contains(&distance(lab.aircraft[0].pose.xy(), [0.0, 0.2].into())));
 }
@@ -183,10 +188,9 @@ fn a_drone_that_someone_has_put_down_waits_for_takeoff() {
     lab.run(2.0);
     lab.aircraft[0].reports = true;
     lab.run(5.0);
-    assert_eq!(
-        (lab.health().drones[0].reason, lab.setpoints[0]),
-        (Reason::FoundOnGround, Some([7.0, 7.0, 0.0].into()))
-    );
+    let setpoint = lab.setpoint(0).position;
+    assert_eq!((lab.health().drones[0].reason, setpoint.xy()), (Reason::FoundOnGround, [7.0, 7.0].into()));
+    assert!(setpoint.z <= 0.0);
 }
 
 #[test]

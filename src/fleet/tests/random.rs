@@ -118,7 +118,9 @@ fn fly(seed: u64) -> u64 {
     lab.settle();
     assert!(lab.is_covered() || lab.plan().unmet().count() > 0);
     let _ = lab.command(Command::Land, &[]);
-    lab.run_until(|lab| lab.health().drones.iter().all(|drone| !drone.phase.is_steered()));
+    lab.run_until(|lab| {
+        lab.health().drones.iter().all(|drone| !drone.task.is_steered() || drone.link != roster::Link::Fresh)
+    });
     lab.ticks
 }
 

@@ -81,6 +81,13 @@ impl DroneTrack {
         Some(gap).filter(|&gap| is_steady && gap > config.drone_timeout)
     }
 
+    /// For a drone that reports no poses.
+    pub fn assume(&mut self, now: f64, position: Position) {
+        let motion = self.fix.map_or(Motion::new(now, position), |fix| fix.motion.then(now, position));
+        let number = self.fix.map_or(0, |fix| fix.number) + 1;
+        self.fix = Some(Fix { position, median: position, time: now, number, jumps: 0, motion });
+    }
+
     pub(super) fn observe(&mut self, now: f64, pose: Position, config: &Config) {
         let run = self.extend_run(now, pose, config);
         let continues = |fix: &Fix| !fix.is_stale(now, config) && agree(fix.position, pose, now - fix.time, config);

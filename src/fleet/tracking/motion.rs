@@ -1,10 +1,15 @@
 //! How a drone has moved over the last two seconds.
 
 use crate::fleet::config::Position;
+use crate::fleet::setpoint::Vector3;
 
 /// In seconds: the least time between two samples.
 const SPACING: f64 = 0.24;
 const SAMPLES: usize = 10;
+// A drone has stayed within so many metres of where it is, for so many seconds.
+const STILL: (f64, f64) = (0.05, 0.45);
+const SETTLED: (f64, f64) = (0.25, 1.0);
+const SWAYING: (f64, f64) = (0.25, 2.0);
 /// A drone travels when each of so many steps between samples, and all of them together, are so many metres long.
 const STEPS_TO_TRAVEL: usize = 3;
 const LEAST_STEP: f64 = 0.025;
@@ -31,10 +36,24 @@ impl Motion {
         self
     }
 
-    /// Whether it has been so near to where it is now for so long.
-    pub fn stays_within(&self, metres: f64, seconds: f64) -> bool {
+    pub fn is_still(&self) -> bool {
+        self.stays_within(STILL, Vector3::repeat(1.0))
+    }
+
+    /// Whether it is still, or only sways.
+    pub fn is_at_rest(&self) -> bool {
+        self.is_still() || self.stays_within(SWAYING, Vector3::repeat(1.0))
+    }
+
+    /// Whether it has come about as near to a setpoint as it will, judging by the last `seconds` at most, and along
+    /// the `axes` that have a 1.
+    pub fn has_settled(&self, seconds: f64, axes: Vector3) -> bool {
+        [STILL, SETTLED].into_iter().any(|test| test.1 <= seconds && self.stays_within(test, axes))
+    }
+
+    fn stays_within(&self, (metres, seconds): (f64, f64), axes: Vector3) -> bool {
         let (now, place) = self.latest;
-        let mut near = self.samples.iter().take_while(|(_, then)| (then - place).norm() <= metres);
+        let mut near = self.samples.iter().take_while(|(_, then)| (then - place).component_mul(&axes).norm() <= metres);
         near.any(|(time, _)| now - time >= seconds)
     }
 

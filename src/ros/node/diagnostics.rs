@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use r2r::diagnostic_msgs::msg::{DiagnosticStatus, KeyValue};
 
 use super::report::Report;
-use crate::fleet::{Drone, FleetPlan, Lane, Phase, Reason, Staleness};
+use crate::fleet::{Drone, FleetPlan, Lane, Phase, Reason, Rung, Staleness};
 use crate::plan::gap;
 use crate::text::listed;
 
@@ -73,18 +73,27 @@ fn is_refused(drone: &Drone) -> bool {
     drone.phase == Phase::Refused
 }
 
+fn is_lagging(drone: &Drone) -> bool {
+    drone.is_lagging() || drone.phase == Phase::Stuck
+}
+
 fn is_low_on_battery(drone: &Drone) -> bool {
-    drone.phase.is_steered() && matches!(drone.reason, Reason::AwaitsRelief | Reason::LowBattery)
+    drone.rung().is_some() && drone.charge.alarm.is_some() && !drone.charge.is_silent
+}
+
+fn any(report: &Report, test: fn(&Drone) -> bool) -> bool {
+    report.health.drones.iter().any(test)
 }
 
 fn is_working(report: &Report) -> bool {
-    drones(report, |drone| drone.phase.is_on_hand()).next().is_some()
+    any(report, |drone| drone.task.is_on_hand())
 }
 
 /// A plan without drones is no concern on standby, or in the moment of a take-off.
 fn is_meant_to_cover(report: &Report, plan: &FleetPlan) -> bool {
-    let is_held_back = |drone: &Drone| drone.phase == Phase::Spare && drone.reason == Reason::Charging;
-    plan.snapshot.problem.drones > 0 || drones(report, is_held_back).next().is_some()
+    let is_held_back =
+        |drone: &Drone| drone.phase == Phase::Spare && matches!(drone.reason, Reason::Charging | Reason::NotReady);
+    plan.snapshot.problem.drones > 0 || any(report, is_held_back)
 }
 
 fn describe_stale((source, staleness): &(String, Staleness)) -> String {
@@ -92,6 +101,10 @@ fn describe_stale((source, staleness): &(String, Staleness)) -> String {
         Staleness::Stopped { .. } => format!("the stamps on {source} have stopped: its tracker may repeat one frame"),
         Staleness::Late { seconds } => format!("the stamps on {source} run {seconds:.1} s late: its poses are old"),
     }
+}
+
+fn describe_pace(drone: &str, seconds: f64, timeout: f64) -> String {
+    format!("{drone} reports only every {seconds:.1} s, and so keeps falling silent: drone_timeout is {timeout}")
 }
 
 /// What keeps the whole fleet from moving.
@@ -107,7 +120,7 @@ fn check_holds(report: &Report, concerns: &mut Concerns) {
         concerns.add("tracker_silent", Level::Error, "the tracker is silent: the drones hold");
     }
     if health.held {
-        concerns.add("hold", Level::Warning, "on hold: the setpoints stop");
+        concerns.add("hold", Level::Warning, "on hold: the setpoints stop, but for urgent landings");
     }
     if let Some((drone, publishers)) = &health.rival {
         let drone = &report.config.drones[*drone];
@@ -120,12 +133,19 @@ fn check_holds(report: &Report, concerns: &mut Concerns) {
 
 fn check_drones(report: &Report, concerns: &mut Concerns) {
     concerns.add_list("low_batteries", Level::Waiting, "low batteries:", &names(report, is_low_on_battery));
-    if report.config.use_drone_poses {
-        let absent = names(report, is_absent);
-        concerns.add_list("waiting_for_drones", Level::Waiting, "waiting for the first pose of", &absent);
-    }
+    let unheard = names(report, |drone| drone.charge.is_silent);
+    concerns.add_list("silent_batteries", Level::Warning, "batteries silent for battery.timeout:", &unheard);
+    let in_trouble = drones(report, |drone| drone.rung() >= Some(Rung::LandNearby));
+    let cases =
+        in_trouble.map(|(name, drone)| format!("landing off its pad: {name}, {}", drone.describe(&report.config)));
+    concerns.add_cases("landings_off_the_pad", Level::Warning, cases);
+    let paces = report.config.drones.iter().zip(&report.health.paces);
+    let slow = paces.filter_map(|(name, pace)| Some(describe_pace(name, (*pace)?, report.config.drone_timeout)));
+    concerns.add_cases("slow_poses", Level::Warning, slow);
+    let absent = names(report, is_absent);
+    concerns.add_list("waiting_for_drones", Level::Waiting, "waiting for several poses that agree, from", &absent);
     concerns.add_list("silent_drones", Level::Error, "silent drones:", &names(report, is_silent));
-    let lagging = names(report, Drone::is_lagging);
+    let lagging = names(report, is_lagging);
     concerns.add_list("lagging_drones", Level::Warning, "not following their setpoints:", &lagging);
 }
 
@@ -133,6 +153,11 @@ fn check_demand(report: &Report, concerns: &mut Concerns) {
     if let Some(plan) = report.health.plan.as_ref().filter(|plan| is_meant_to_cover(report, plan)) {
         let unmet: Vec<&str> = plan.unmet().map(|(id, _)| id).collect();
         concerns.add_list("unmet_demand", Level::Warning, "unmet demand at", &unmet);
+    }
+    let (assets, uncovered) = (report.health.assets.len(), report.health.uncovered(&report.config).count());
+    if uncovered > 0 && is_working(report) {
+        let text = format!("waiting for the drones to get there: {} of {assets} assets covered", assets - uncovered);
+        concerns.add("uncovered_assets", Level::Waiting, text);
     }
 }
 
@@ -202,6 +227,8 @@ impl Watch {
 pub(super) fn headline(report: &Report, concerns: &[Concern]) -> String {
     match concerns {
         [] if is_working(report) => "covering".into(),
+        [] if any(report, |drone| drone.rung().is_some()) => "landing".into(),
+        [] if any(report, |drone| drone.phase == Phase::TakingOff) => "taking off".into(),
         [] => "standing by".into(),
         _ => concerns.iter().map(|concern| concern.text.as_str()).collect::<Vec<_>>().join("; "),
     }
@@ -221,7 +248,7 @@ fn figures(report: &Report) -> Vec<KeyValue> {
         ("unmet_demand", unmet.to_string()),
         ("absent_drones", names(report, is_absent).join(", ")),
         ("silent_drones", names(report, is_silent).join(", ")),
-        ("lagging_drones", names(report, Drone::is_lagging).join(", ")),
+        ("lagging_drones", names(report, is_lagging).join(", ")),
         ("refused_drones", names(report, is_refused).join(", ")),
         ("restarts", health.restarts.count.to_string()),
         ("area", plan.map_or(String::new(), |plan| plan.plan.area.to_string())),

@@ -22,12 +22,12 @@ fn constant(phase: Phase) -> u8 {
 }
 
 pub(super) fn statuses(report: &Report) -> Vec<DroneStatus> {
-    let status = |(name, drone): (&String, &Drone)| DroneStatus {
+    let status = |((name, drone), detail): ((&String, &Drone), &String)| DroneStatus {
         name: name.clone(),
         phase: constant(drone.phase),
         phase_name: drone.phase.name().into(),
-        reason: drone.reason.describe(&report.config),
-        battery: drone.battery.map_or(f32::NAN, |level| level as f32),
+        reason: drone.describe(&report.config) + detail,
+        battery: drone.charge.shown.map_or(f32::NAN, |level| level as f32),
     };
-    report.config.drones.iter().zip(&report.health.drones).map(status).collect()
+    report.config.drones.iter().zip(&report.health.drones).zip(&report.health.details).map(status).collect()
 }

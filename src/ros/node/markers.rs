@@ -13,7 +13,6 @@ use crate::geometry::candidates::direction;
 use crate::geometry::{Disk, Point, Rect};
 use crate::palette::{self, Colour};
 use crate::ros::common::{point, pose};
-use crate::verify::is_covered;
 
 const RIM_POINTS: usize = 48;
 const RIM_POINTS_FOR_A_RAY: usize = 6;
@@ -55,15 +54,17 @@ fn appearance(drone: &Drone, planned: Option<State>) -> (Colour, String) {
         (Phase::Flying, Some(State::Stuck)) => (palette::ALARM, "stuck"),
         (Phase::Flying, _) => (palette::IDLE, "idle"),
         (phase, _) if phase.is_faulty() => (palette::ALARM, phase.name()),
-        (phase, _) if phase.is_steered() => (palette::DRONE, phase.name()),
+        (phase, _) if drone.task.is_steered() => (palette::DRONE, phase.name()),
         (phase, _) => (palette::IDLE, phase.name()),
     };
-    let battery = drone.battery.map_or(String::new(), |level| format!("\n{:.0}%", 100.0 * level));
-    (colour, format!("({phase}){battery}"))
+    let battery = drone.charge.shown.map_or(String::new(), |level| format!("\n{:.0}%", 100.0 * level));
+    let rung =
+        drone.rung().map_or(String::new(), |rung| format!("\n{}:\n{}", rung.name(), drone.urgency.cause.describe()));
+    (colour, format!("({phase}){battery}{rung}"))
 }
 
 fn steered_position(drone: &Drone) -> Option<Position> {
-    drone.setpoint.filter(|_| drone.phase.is_steered()).map(|setpoint| setpoint.position)
+    drone.setpoint.filter(|_| drone.task.is_steered()).map(|setpoint| setpoint.position)
 }
 
 struct Drawing<'a> {
@@ -165,9 +166,7 @@ impl Drawing<'_> {
         let colors = health.assets.iter().map(|asset| rgba(palette::of_kappa(asset.kappa), 1.0)).collect();
         self.put("assets", 0, dots.map(|dots| Marker { colors, ..dots }));
 
-        let footprints: Vec<Disk> = health.drones.iter().filter_map(|drone| self.footprint(drone)).collect();
-        let short = health.assets.iter().filter(|asset| !is_covered(asset, footprints.iter().copied()));
-        let places = short.map(|asset| self.ground(asset.position()));
+        let places = health.uncovered(self.config).map(|asset| self.ground(asset.position()));
         self.put("short", 0, points(Marker::SPHERE_LIST as i32, places, 2.2 * self.unit, rgba(palette::ALARM, 0.5)));
     }
 

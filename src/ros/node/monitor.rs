@@ -16,6 +16,7 @@ use super::diagnostics::{Concern, Level, Watch, status};
 use super::fleet_message::statuses;
 use super::markers::markers;
 use super::report::{Click, Report};
+use crate::fleet::{Phase, Rung};
 use crate::params::Settings;
 use crate::ros::Fallible;
 use crate::ros::common::{header, latched, reliable};
@@ -38,7 +39,7 @@ pub(super) fn spawn(
         diagnostics_topic: node.create_publisher("/diagnostics", reliable(10))?,
         node: node.fully_qualified_name()?,
         frame_id: settings.frame_id.clone(),
-        log: Log { logger, said: BTreeMap::new(), clicks: 0 },
+        log: Log { logger, said: BTreeMap::new(), clicks: 0, phases: Vec::new() },
         watch: Watch::default(),
         drones: Vec::new(),
         diagnosed: None,
@@ -74,11 +75,11 @@ impl Monitor {
     fn show(&mut self, report: &Report) {
         let header = header(report.stamp.unwrap_or_default(), &self.frame_id);
         let concerns = self.watch.concerns(report);
-        self.log.update(&concerns);
-        self.log.note_click(report.click.as_ref());
         let subjects: Vec<_> = concerns.iter().map(|concern| concern.subject).collect();
         let is_due = self.is_due(&subjects);
         self.show_fleet(report, &header, is_due);
+        self.log.update(&concerns);
+        self.log.note_click(report.click.as_ref());
         if is_due {
             let status = vec![status(&self.node, report, &concerns)];
             let _ = self.diagnostics_topic.publish(&DiagnosticArray { header: header.clone(), status });
@@ -95,10 +96,11 @@ impl Monitor {
 
     fn show_fleet(&mut self, report: &Report, header: &Header, is_due: bool) {
         let drones = statuses(report);
-        let has_changed = self.log.note_phases(&self.drones, &drones);
-        if has_changed || is_due {
+        let differs = |(a, b): (&DroneStatus, &DroneStatus)| a.phase != b.phase || a.reason != b.reason;
+        if is_due || self.drones.iter().zip(&drones).any(differs) {
             let _ = self.fleet_topic.publish(&Fleet { header: header.clone(), drones: drones.clone() });
         }
+        self.log.note_phases(report, &drones);
         self.drones = drones;
     }
 }
@@ -108,21 +110,24 @@ struct Log {
     logger: Logger,
     /// How many clicks have been answered.
     clicks: u64,
+    /// Each drone's, with its rung, as of the last report.
+    phases: Vec<(Phase, Option<Rung>)>,
     /// By subject: when it was last said, and what, unless it is over.
     said: BTreeMap<&'static str, (Instant, Option<String>)>,
 }
 
 impl Log {
-    /// Says each new phase. Returns whether a phase or its reason has changed.
-    fn note_phases(&self, before: &[DroneStatus], now: &[DroneStatus]) -> bool {
-        let mut has_changed = false;
-        for (former, DroneStatus { name, phase, phase_name, reason, .. }) in before.iter().zip(now) {
-            if former.phase != *phase {
+    /// Says each new phase, and each new rung.
+    fn note_phases(&mut self, report: &Report, statuses: &[DroneStatus]) {
+        let phases: Vec<_> = report.health.drones.iter().map(|drone| (drone.phase, drone.rung())).collect();
+        for ((former, present), DroneStatus { name, phase_name, reason, .. }) in
+            self.phases.iter().zip(&phases).zip(statuses)
+        {
+            if former != present {
                 self.logger.info(&format!("{name}: {phase_name} ({reason})"));
             }
-            has_changed |= former.phase != *phase || former.reason != *reason;
         }
-        has_changed
+        self.phases = phases;
     }
 
     fn note_click(&mut self, click: Option<&Click>) {

@@ -57,7 +57,12 @@ pub(super) fn spawn(
             let success = server.fleet.call(move |fleet| fleet.set_hold(data)).is_some();
             SetBool::Response {
                 success,
-                message: if data { "the setpoints stop" } else { "the setpoints move again" }.into(),
+                message: if data {
+                    "the setpoints stop, but for landings that are ordered or urgent"
+                } else {
+                    "the setpoints move again"
+                }
+                .into(),
             }
         })?,
         service::<Trigger::Service>(node, "~/replan", |server, _| {

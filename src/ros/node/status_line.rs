@@ -14,7 +14,7 @@ pub(super) fn status_line(report: &Report, concerns: &[Concern]) -> (String, Col
         Some(Concern { text, .. }) => (text.clone(), palette::WARNING),
         None => {
             let assets = report.health.assets.len();
-            let aloft = report.health.drones.iter().filter(|drone| drone.phase.is_steered()).count();
+            let aloft = report.health.drones.iter().filter(|drone| drone.task.is_steered()).count();
             let drones = report.health.drones.len();
             (
                 format!("{}: {assets} assets, {aloft} of {drones} drones aloft", headline(report, concerns)),

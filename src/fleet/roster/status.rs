@@ -1,0 +1,93 @@
+//! What people are told about a drone. Nothing here decides anything.
+
+use super::contact::Contact;
+use super::drone::{Drone, Link, Order};
+use super::phase::{Phase, Reason};
+use super::task::Task;
+use super::urgency::{Cause, Rung, Setback};
+use crate::fleet::config::Config;
+
+impl Rung {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::None => "",
+            Self::Relieve => "to be relieved",
+            Self::GoHome => "going home",
+            Self::LandNearby => "landing nearby",
+            Self::SinkHere => "sinking here",
+        }
+    }
+}
+
+impl Cause {
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::Surplus => "max_aloft drones fly without it",
+            Self::SilentBattery => "its battery is silent",
+            Self::LowBattery => "its battery is low",
+            Self::Ordered => "~/land was called",
+            Self::NotFollowing => "it has been stuck for too long",
+            Self::CriticalBattery => "its battery is critical",
+            Self::FlatBattery => "its battery is flat",
+        }
+    }
+}
+
+impl Setback {
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::NoPad => "it has no pad",
+            Self::TooLow => "it is too low to fly to its pad",
+            Self::PlaceTaken => "its place stayed taken",
+            Self::NoHeadway => "it made no headway",
+            Self::NoPoses => "its poses are missing",
+            Self::Overdue => "its time was up",
+        }
+    }
+}
+
+impl Drone {
+    /// Its rung of the ladder, while it may be in the air.
+    pub fn rung(&self) -> Option<Rung> {
+        Some(self.urgency.rung).filter(|&rung| rung != Rung::None && self.task != Task::Stand && !self.is_grounded)
+    }
+
+    /// Why it is in its phase, and on which rung.
+    pub fn describe(&self, config: &Config) -> String {
+        let reason = self.reason.describe(config);
+        let Some(rung) = self.rung() else { return reason };
+        let setback = self.urgency.setback.map_or(String::new(), |setback| format!(", and {}", setback.describe()));
+        let ladder = format!("{}: {}{setback}", rung.name(), self.urgency.cause.describe());
+        if self.reason == Reason::Needed { ladder } else { format!("{ladder}; {reason}") }
+    }
+
+    /// The relays run a drone's motors from `taking_off` to `landing`. So one that may well stand, or be in a hand,
+    /// keeps its phase during a probe, unless it is high and the operator has asked.
+    pub(super) fn show(&mut self, config: &Config) {
+        let parked = if self.order == Order::Fly { Phase::Spare } else { Phase::Standby };
+        let is_asked = self.urgency.rung == Rung::None || self.urgency.cause == Cause::Ordered;
+        let is_flown = self.is_launched() || self.contact == Contact::Air;
+        let is_parked = !is_flown && (self.is_grounded || !is_asked || self.task == Task::Hover);
+        let is_stuck = self.task == Task::Hover || (self.task.is_sinking() && self.ability.is_stuck(config));
+        let on_the_way =
+            if self.reason.is_obstacle() && self.task == Task::GoHome { self.reason } else { Reason::Needed };
+        (self.phase, self.reason) = match (self.link, self.order, self.task) {
+            (Link::Absent, ..) => (Phase::Absent, Reason::NoPoses),
+            (Link::Silent, ..) => (Phase::Silent, Reason::NoPoses),
+            (Link::Refused(why), ..) => (Phase::Refused, Reason::Implausible(why)),
+            (_, Order::Pilot { is_overridden: true }, _) => (Phase::Released, Reason::Overridden),
+            (_, Order::Pilot { .. }, _) => (Phase::Released, Reason::ToldToRelease),
+            (_, Order::Fly, Task::Stand) => (parked, self.reason),
+            (.., Task::Stand) => (parked, self.why_down),
+            _ if is_parked => (parked, Reason::Probing),
+            _ if self.is_in_other_hands() => (Phase::Stuck, Reason::Moved),
+            _ if is_stuck => (Phase::Stuck, Reason::NotFollowing),
+            (.., Task::Probe) if self.must_land() => (Phase::Landing, Reason::Probing),
+            (.., Task::Probe) => (Phase::TakingOff, Reason::Probing),
+            (.., Task::Climb) => (Phase::TakingOff, Reason::Needed),
+            (.., Task::GoHome) => (Phase::Returning, on_the_way),
+            (.., Task::Descend) => (Phase::Landing, Reason::Needed),
+            (.., Task::Cover | Task::Hover) => (Phase::Flying, Reason::Needed),
+        };
+    }
+}

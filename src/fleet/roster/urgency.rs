@@ -1,0 +1,179 @@
+//! How soon a drone must be down. The worst cause wins, each rung has a deadline, and within a flight it only rises.
+
+use crate::fleet::config::Config;
+use crate::fleet::tracking::Battery;
+
+// As shares of `battery.land_below`.
+const CRITICAL: f64 = 0.5;
+const FLAT: f64 = 0.25;
+/// In metres: so much nearer to its place is headway.
+const HEADWAY: f64 = 0.1;
+
+/// In seconds.
+struct Deadlines {
+    /// Without headway, on any rung.
+    patience: f64,
+    /// For handing over its assets.
+    handover: f64,
+    /// For a whole rung, besides twice the time that the way takes at full speed.
+    relief: f64,
+    home: f64,
+    nearby: f64,
+}
+
+const USUAL: Deadlines = Deadlines { patience: 10.0, handover: 30.0, relief: 120.0, home: 90.0, nearby: 45.0 };
+const HURRIED: Deadlines = Deadlines { patience: 5.0, handover: 0.0, relief: 0.0, home: 15.0, nearby: 15.0 };
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Rung {
+    #[default]
+    None,
+    Relieve,
+    GoHome,
+    LandNearby,
+    SinkHere,
+}
+
+/// Why it must land, the gravest last.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Cause {
+    #[default]
+    Surplus,
+    SilentBattery,
+    LowBattery,
+    Ordered,
+    NotFollowing,
+    CriticalBattery,
+    FlatBattery,
+}
+
+/// Why a rung was given up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Setback {
+    NoPad,
+    TooLow,
+    PlaceTaken,
+    NoHeadway,
+    NoPoses,
+    Overdue,
+}
+
+/// What its battery says.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Charge {
+    /// The last reading, for people, and one that no single message decides.
+    pub shown: Option<f64>,
+    pub(super) level: Option<f64>,
+    pub is_silent: bool,
+    /// What that calls for in flight.
+    pub alarm: Option<(Rung, Cause)>,
+    /// Whether it has landed or waited since `~/takeoff`, and so needs `battery.ready_above`.
+    pub(super) has_rested: bool,
+}
+
+impl Charge {
+    pub(super) fn observe(&mut self, now: f64, battery: &Battery, config: &Config) {
+        self.shown = battery.level();
+        self.level = battery.typical();
+        self.is_silent = battery.is_silent(now, config.battery_timeout);
+        let alarms = [
+            (battery.stays_below(FLAT * config.land_below), Rung::LandNearby, Cause::FlatBattery),
+            (battery.stays_below(CRITICAL * config.land_below), Rung::GoHome, Cause::CriticalBattery),
+            (battery.stays_below(config.land_below), Rung::Relieve, Cause::LowBattery),
+            (self.is_silent && config.land_below > 0.0, Rung::Relieve, Cause::SilentBattery),
+        ];
+        self.alarm = alarms.into_iter().find(|&(applies, ..)| applies).map(|(_, rung, cause)| (rung, cause));
+    }
+
+    pub(super) fn allows_takeoff(&self, config: &Config) -> bool {
+        let least = if self.has_rested { config.land_below.max(config.ready_above) } else { config.land_below };
+        self.alarm.is_none() && self.level.is_none_or(|level| level >= least)
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Urgency {
+    pub rung: Rung,
+    pub cause: Cause,
+    pub setback: Option<Setback>,
+    /// Seconds on this rung, and without headway.
+    seconds: f64,
+    waited: f64,
+    /// In metres from its place: at first, and at the last headway.
+    way: Option<(f64, f64)>,
+}
+
+impl Urgency {
+    pub(super) fn is_hurried(&self) -> bool {
+        self.cause >= Cause::CriticalBattery
+    }
+
+    /// Whether it has had a place to fly to on this rung.
+    pub(super) fn has_way(&self) -> bool {
+        self.way.is_some()
+    }
+
+    fn deadlines(&self) -> Deadlines {
+        if self.is_hurried() { HURRIED } else { USUAL }
+    }
+
+    pub(super) fn outranks_hold(&self) -> bool {
+        self.rung > Rung::GoHome || (self.rung == Rung::GoHome && self.cause >= Cause::Ordered)
+    }
+
+    /// Whether it keeps its assets until others are over them.
+    pub fn hands_over(&self) -> bool {
+        self.rung < Rung::GoHome || (self.rung == Rung::GoHome && self.seconds < self.deadlines().handover)
+    }
+
+    pub(super) fn raise(&mut self, rung: Rung, cause: Cause) {
+        let before = (self.rung, self.is_hurried());
+        self.rung = self.rung.max(rung);
+        self.cause = self.cause.max(cause);
+        if (self.rung, self.is_hurried()) != before {
+            *self = Self { seconds: 0.0, waited: 0.0, way: None, ..*self };
+        }
+    }
+
+    /// Falls to the next rung.
+    pub(super) fn give_up(&mut self, setback: Setback) {
+        let next = match self.rung {
+            Rung::None | Rung::Relieve => Rung::GoHome,
+            Rung::GoHome => Rung::LandNearby,
+            Rung::LandNearby | Rung::SinkHere => Rung::SinkHere,
+        };
+        self.raise(next, self.cause);
+        self.setback = Some(setback);
+    }
+
+    /// It is `metres` from its place. `is_new` if that is another than before.
+    pub(super) fn note_way(&mut self, metres: f64, is_new: bool) {
+        let (first, nearest) = *self.way.get_or_insert((metres, metres));
+        let is_headway = metres < nearest - HEADWAY;
+        if is_headway || is_new {
+            self.way = Some((first, metres));
+        }
+        if is_headway {
+            self.waited = 0.0;
+        }
+    }
+
+    /// One tick passes. `obstacle` is what holds it up, or `None` while it waits for a reason that will pass.
+    pub(super) fn advance(&mut self, obstacle: Option<Setback>, config: &Config) {
+        let deadlines = self.deadlines();
+        let allowed = match self.rung {
+            Rung::None | Rung::SinkHere => return,
+            Rung::Relieve => deadlines.relief,
+            Rung::GoHome => deadlines.home,
+            Rung::LandNearby => deadlines.nearby,
+        };
+        self.seconds += config.period();
+        self.waited = if obstacle.is_some() { self.waited + config.period() } else { 0.0 };
+        let travel = 2.0 * self.way.map_or(0.0, |(first, _)| first) / config.horizontal_speed;
+        if let Some(obstacle) = obstacle.filter(|_| self.waited > deadlines.patience) {
+            self.give_up(obstacle);
+        } else if self.seconds > allowed + travel {
+            self.give_up(Setback::Overdue);
+        }
+    }
+}
