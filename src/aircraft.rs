@@ -1,4 +1,4 @@
-//! A drone with mass and a battery, under a position controller.
+//! A drone with mass and a battery, under a position controller and over a floor.
 
 use crate::fleet::{Config, Position, Setpoint, Vector3};
 
@@ -25,6 +25,8 @@ pub(crate) struct Aircraft {
     acceleration: Vector3,
     /// The last one received. Its velocity and acceleration are zero without feed-forward.
     pub setpoint: Option<Setpoint>,
+    /// Where its controller settles in flight, from the setpoint.
+    pub steady_error: Vector3,
     /// From 0 to 1. An empty one only reports so: the drone flies on.
     pub battery: f64,
     /// Seconds of flight on a full battery.
@@ -38,6 +40,7 @@ impl Aircraft {
             velocity: Vector3::zeros(),
             acceleration: Vector3::zeros(),
             setpoint: None,
+            steady_error: Vector3::zeros(),
             battery: 1.0,
             endurance: ENDURANCE,
         }
@@ -58,7 +61,14 @@ impl Aircraft {
         let steps = (seconds / LONGEST_STEP).ceil();
         let step = seconds / steps;
         for _ in 0..steps as u32 {
-            let error = (setpoint.position - self.position) + (setpoint.velocity - self.velocity) * lag;
+            let stands = self.position.z <= config.ground_z;
+            if stands && setpoint.position.z <= config.ground_z {
+                // The floor holds it where it is.
+                self.acceleration = Vector3::zeros();
+                return;
+            }
+            let goal = setpoint.position + self.steady_error;
+            let error = (goal - self.position) + (setpoint.velocity - self.velocity) * lag;
             let wanted = (error * frequency.powi(2) + setpoint.acceleration).cap_magnitude(strongest);
             self.acceleration += (wanted - self.acceleration) * (step / (THRUST_TIME * lag));
             self.velocity += self.acceleration * step;

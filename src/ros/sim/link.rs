@@ -5,6 +5,7 @@ use std::time::Duration;
 use futures::stream::BoxStream;
 use futures::{FutureExt, StreamExt, future};
 use r2r::geometry_msgs::msg::{self, PoseStamped};
+use r2r::multicover::msg::VehicleState;
 use r2r::sensor_msgs::msg::BatteryState;
 use r2r::trajectory_msgs::msg::MultiDOFJointTrajectory;
 use r2r::{Node, Publisher};
@@ -20,6 +21,7 @@ pub(super) struct Link<'a> {
     setpoints: BoxStream<'static, Setpoint>,
     poses: Option<Publisher<PoseStamped>>,
     batteries: Option<Publisher<BatteryState>>,
+    states: Option<Publisher<VehicleState>>,
 }
 
 fn from_trajectory(message: &MultiDOFJointTrajectory) -> Option<Setpoint> {
@@ -47,7 +49,14 @@ impl<'a> Link<'a> {
         };
         let poses = config.use_drone_poses.then(|| node.create_publisher(&wiring.pose_topic, reliable(1)));
         let batteries = wiring.battery_topic.as_ref().map(|topic| node.create_publisher(topic, reliable(1)));
-        Ok(Self { wiring, setpoints, poses: poses.transpose()?, batteries: batteries.transpose()? })
+        let states = wiring.state_topic.as_ref().map(|topic| node.create_publisher(topic, reliable(1)));
+        Ok(Self {
+            wiring,
+            setpoints,
+            poses: poses.transpose()?,
+            batteries: batteries.transpose()?,
+            states: states.transpose()?,
+        })
     }
 
     /// Passes on the setpoints that have come, and reports the drone.
@@ -60,6 +69,18 @@ impl<'a> Link<'a> {
             poses.publish(&PoseStamped {
                 header: header(stamp, frame_id),
                 pose: pose(aircraft.position - origin, 0.0),
+            })?;
+        }
+        Ok(())
+    }
+
+    pub fn report_state(&self, is_on_ground: bool, stamp: Duration) -> Fallible<()> {
+        if let Some(states) = &self.states {
+            states.publish(&VehicleState {
+                header: header(stamp, &self.wiring.frame_id),
+                contact: if is_on_ground { VehicleState::ON_GROUND as u8 } else { VehicleState::IN_AIR as u8 },
+                control: VehicleState::READY as u8,
+                detail: "simulated".into(),
             })?;
         }
         Ok(())

@@ -30,6 +30,7 @@ use crate::problem::Problem;
 /// In steps a second.
 const RATE: u32 = 30;
 const STEPS_BETWEEN_BATTERIES: u32 = 15;
+const STEPS_BETWEEN_STATES: u32 = 6;
 
 /// Simulates wandering Kilobots, and drones with mass that fly to their setpoints
 ///
@@ -58,6 +59,9 @@ struct Arguments {
     /// The first drone's battery is worn, and lasts this long [default: 420, like the others]
     #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u16).range(1..))]
     worn_battery: Option<u16>,
+    /// The first drone's controller settles this far from its setpoint, in metres
+    #[arg(long, num_args = 3, value_names = ["X", "Y", "Z"], allow_negative_numbers = true, value_parser = metres)]
+    steady_error: Option<Vec<f64>>,
     /// Prints coverage and area this often
     #[arg(long, value_name = "SECONDS", default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
     report_every: u16,
@@ -73,6 +77,10 @@ fn speed(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|speed| (0.0..=100.0).contains(speed)).ok_or("must be a number from 0 to 100")
 }
 
+fn metres(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|metres| (-100.0..=100.0).contains(metres)).ok_or("must be a number from -100 to 100")
+}
+
 fn steps_in(seconds: u16) -> u32 {
     u32::from(seconds) * RATE
 }
@@ -86,6 +94,9 @@ impl Arguments {
         let mut world = World::new(settings.fleet.clone(), self.robots.into(), self.speed, self.seed);
         if let Some(seconds) = self.worn_battery {
             world.drones[0].endurance = seconds.into();
+        }
+        if let Some(&[.., x, y, z]) = self.steady_error.as_deref() {
+            world.drones[0].steady_error = [x, y, z].into();
         }
         world
     }
@@ -155,6 +166,9 @@ fn exchange(links: &mut [Link], world: &mut World, step: u32, stamp: Duration) -
         link.exchange(aircraft, stamp)?;
         if step.is_multiple_of(STEPS_BETWEEN_BATTERIES) {
             link.report_battery(aircraft)?;
+        }
+        if step.is_multiple_of(STEPS_BETWEEN_STATES) {
+            link.report_state(aircraft.is_on_ground(&world.config), stamp)?;
         }
     }
     Ok(())

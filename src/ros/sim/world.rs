@@ -24,7 +24,7 @@ fn floor(config: &Config) -> Rect {
 }
 
 pub(super) struct World {
-    config: Config,
+    pub config: Config,
     floor: Rect,
     /// With their headings.
     robots: Vec<(Asset, f64)>,
@@ -34,7 +34,7 @@ pub(super) struct World {
 }
 
 impl World {
-    /// The robots roam the floor. The drones stand in rows on its edge.
+    /// The robots roam the floor. The drones stand on their pads, or else in rows on its edge.
     pub fn new(config: Config, robots: usize, speed: f64, seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
         let floor = floor(&config);
@@ -46,11 +46,9 @@ impl World {
         let pitch = config.planned_separation().max(floor.size().x / config.drones.len() as f64);
         let row = (floor.size().x / pitch) as usize + 1;
         let parked = |index: usize| {
-            Position::new(
-                floor.min.x + (index % row) as f64 * pitch,
-                floor.min.y + (index / row) as f64 * pitch,
-                config.ground_z,
-            )
+            let in_a_row = floor.min + Vector::new((index % row) as f64, (index / row) as f64) * pitch;
+            let at = config.pads[index].map_or(in_a_row, |pad| pad.xy());
+            Position::new(at.x, at.y, config.ground_z)
         };
         Self {
             robots: (0..robots).map(robot).collect(),
@@ -87,8 +85,7 @@ impl World {
         self.robots.iter().map(|(robot, _)| robot)
     }
 
-    /// Under the drones in the air, as they really are.
-    /// One for each drone, of no size for those on the ground.
+    /// Under the drones as they really are. One for each drone, of no size for those on the ground.
     pub fn all_footprints(&self) -> impl Iterator<Item = Disk> {
         self.drones.iter().map(|drone| self.config.footprint(drone.position))
     }
