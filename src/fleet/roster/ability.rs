@@ -2,6 +2,7 @@
 
 use crate::fleet::config::{Config, LEAD_SHARE};
 use crate::fleet::setpoint::{Setpoint, Vector3};
+use crate::geometry::{Point, Vector, distance};
 
 // As shares of the allowed lead: where a setpoint begins to wait, and where a stuck drone has caught up.
 const WAITING: f64 = 0.95;
@@ -10,8 +11,13 @@ const CAUGHT_UP: f64 = 0.5;
 const HEADWAY: f64 = 0.25;
 /// As a share of the separation: the position error of a drone that is where it should be.
 const USUAL_ERROR: f64 = 0.2;
+/// In metres: a drone has not moved within the first, and is left behind once its setpoint has by the second.
+const MOVED: f64 = 0.1;
+const LEFT_BEHIND: f64 = 0.4;
 /// In multiples of max_lag: how long a setpoint waits until its drone is stuck.
 const STUCK_AFTER: f64 = 3.0;
+/// In seconds: how long it stays stuck until it is given up.
+const LONGEST_STUCK: f64 = 30.0;
 
 /// How a drone stands to its setpoint, the best first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
@@ -29,10 +35,12 @@ pub(crate) enum Following {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Ability {
     /// Seconds for which the setpoint has waited without headway, and where.
-    pub delay: f64,
+    delay: f64,
     waiting_at: Vector3,
     /// The setpoint's horizontal speed, falling no more quickly than a drone catches up.
     recent_speed: f64,
+    /// Where the drone was when it last moved, and its error then.
+    moved_at: (Point, Vector),
 }
 
 /// As a share of the lead that is allowed.
@@ -45,6 +53,18 @@ pub(super) fn is_beyond_lead(error: Vector3, config: &Config) -> bool {
 }
 
 impl Ability {
+    pub fn is_awaited(&self) -> bool {
+        self.delay > 0.0
+    }
+
+    /// Whether its setpoint has left it where it is, if only within the lead.
+    pub fn is_left_behind(&mut self, at: Point, error: Vector) -> bool {
+        if distance(at, self.moved_at.0) > MOVED {
+            self.moved_at = (at, error);
+        }
+        error.norm().min((error - self.moved_at.1).norm()) > LEFT_BEHIND
+    }
+
     pub fn has_stalled(&self, config: &Config) -> bool {
         self.delay > config.max_lag
     }
@@ -53,12 +73,16 @@ impl Ability {
         self.delay > STUCK_AFTER * config.max_lag
     }
 
+    pub fn is_hopeless(&self, config: &Config) -> bool {
+        self.delay > STUCK_AFTER * config.max_lag + LONGEST_STUCK
+    }
+
     /// It was told to sink, and did not.
     pub fn note_refusal(&mut self, config: &Config) {
         self.delay = self.delay.max(STUCK_AFTER * config.max_lag + config.period());
     }
 
-    /// `is_awaited`: whether the setpoint has finished a climb that the drone has not. `seconds` is 0 on hold.
+    /// `is_awaited`: whether the setpoint has finished a climb or a way that the drone has not. `seconds` is 0 on hold.
     pub fn update(&mut self, setpoint: &Setpoint, error: Vector3, is_awaited: bool, seconds: f64, config: &Config) {
         let fading = (-config.period() / config.max_lag).exp();
         self.recent_speed = setpoint.velocity.xy().norm().max(self.recent_speed * fading);

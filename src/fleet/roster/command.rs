@@ -28,7 +28,7 @@ impl Drone {
                 Err("cannot be kept clear of without use_drone_poses".into())
             }
             Command::Release => {
-                self.order = Order::Pilot { is_overridden: self.order == Order::Pilot { is_overridden: true } };
+                self.order = if self.has_pilot() { self.order } else { Order::Released };
                 Ok("belongs to its pilot".into())
             }
         }
@@ -41,7 +41,7 @@ impl Drone {
     fn take_off(&mut self, is_named: bool, is_held: bool, config: &Config) -> Reply {
         let is_stuck = self.task != Task::Stand && self.ability.is_stuck(config);
         let is_on_its_way_down = self.order == Order::Fly && self.must_land();
-        let needs_name = self.order == Order::Pilot { is_overridden: true } && !is_named;
+        let needs_name = self.order == Order::Overridden && !is_named;
         if self.link != Link::Fresh || is_on_its_way_down || needs_name || self.stack.control == Control::Overridden {
             return Err(self.state(config));
         }
@@ -55,7 +55,7 @@ impl Drone {
             return Err("cannot take off while the fleet is on hold".into());
         }
         // A pilot's drone is taken back whatever its battery, and landed.
-        if !(self.is_launched() && matches!(self.order, Order::Pilot { .. })) {
+        if !(self.is_launched() && self.has_pilot()) {
             self.check_fitness(config)?;
         }
         self.order = Order::Fly;
@@ -89,20 +89,21 @@ impl Drone {
     }
 
     fn land(&mut self, config: &Config) -> Reply {
-        if matches!(self.order, Order::Pilot { .. }) {
+        if self.has_pilot() {
             return Err("belongs to its pilot: ~/takeoff takes it back".into());
         }
         if self.order == Order::Fly {
-            self.order = Order::StayDown;
-            self.why_down = Reason::AwaitsTakeoff;
+            self.stay_down(Reason::AwaitsTakeoff);
         }
-        let is_in_hand = self.contact == Contact::Carried && self.is_in_other_hands();
+        let is_in_hand = self.is_in_other_hands() && self.setpoint.is_some_and(|it| config.is_low(it.position.z));
+        // One that is unseen may have been moved. A probe on standby proved nothing, since relays send nothing there.
+        let is_unseen = self.link != Link::Fresh && !self.is_grounded;
+        let was_unasked = matches!(self.contact, Contact::Perched(_)) && self.urgency.cause != Cause::Ordered;
+        if (is_unseen && self.contact.is_down()) || was_unasked {
+            self.contact = Contact::Unknown;
+        }
         if !self.is_launched() && (self.contact == Contact::Landed || is_in_hand) {
             return Ok("stays on standby".into());
-        }
-        // A relay sends nothing on standby, so a probe that was made there has proved nothing.
-        if matches!(self.contact, Contact::Perched(_)) && self.urgency.cause != Cause::Ordered {
-            self.contact = Contact::Unknown;
         }
         self.urgency.raise(Rung::GoHome, Cause::Ordered);
         match self.link {

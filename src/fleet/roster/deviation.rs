@@ -13,7 +13,7 @@ const SECONDS_TO_DIFFER: f64 = 0.25;
 /// In settling times: a drone that has not settled by then is moved by someone else.
 const KEEPS_MOVING: f64 = 2.5;
 /// An error has come back if it is within this share of what it was.
-const ALIKE: f64 = 0.5;
+const ALIKE: f64 = 0.35;
 /// A drone that has settled may yet come this many times as far.
 const ROOM_TO_GROW: f64 = 1.3;
 
@@ -23,7 +23,7 @@ pub(super) enum Watch {
     Near,
     /// Since the fix with this number.
     Elsewhere(u64),
-    /// The setpoint has just moved by this much. `None` if it is the first.
+    /// The setpoint has just moved by this much. `None` if any error that follows is the controller's.
     Answering(Option<Vector3>),
     InOtherHands,
 }
@@ -50,6 +50,7 @@ pub(super) struct Tolerance {
     pub stands: bool,
 }
 
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Finding {
     /// The setpoint must move onto the drone, which is still on its way; or has come there on one; or has leapt there.
     Moving,

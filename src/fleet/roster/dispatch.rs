@@ -40,7 +40,7 @@ fn over(index: usize, drones: &[Drone], config: &Config) -> Option<usize> {
     let here = drones[index].location()?;
     let is_in_the_way = |other: &Drone| {
         let Some(setpoint) = other.setpoint_in_air() else { return false };
-        let is_parked = !other.is_launched() && !matches!(other.order, Order::Pilot { .. });
+        let is_parked = !other.is_launched() && !other.has_pilot();
         let stands_beside = is_parked && other.location().is_some_and(|at| at.z < here.z + config.min_altitude / 2.0);
         let velocity = setpoint.velocity.xy();
         let stopping = velocity * (velocity.norm() / (2.0 * config.horizontal_acceleration) + config.period());

@@ -1,7 +1,8 @@
 //! All that is known of one drone, and what the later stages ask about it.
 
 use super::ability::{Ability, Following};
-use super::contact::{Contact, Descent};
+use super::contact::Contact;
+use super::descent::Descent;
 use super::deviation::{Deviation, Watch};
 use super::phase::{Implausibility, Phase, Reason};
 use super::task::Task;
@@ -17,18 +18,18 @@ const DEEPEST_BLIND: f64 = 0.5;
 /// In metres above the ground.
 const LOWEST_PROBE: f64 = 0.25;
 
-/// What the operator wants. `command.rs` owns it.
+/// What the operator wants.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Order {
     #[default]
     StayDown,
     Fly,
-    Pilot {
-        is_overridden: bool,
-    },
+    /// It belongs to its pilot, by `~/release` or by its stack's word.
+    Released,
+    Overridden,
 }
 
-/// Whether its poses can be steered by. `link.rs` owns it.
+/// Whether its poses can be steered by.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Link {
     #[default]
@@ -52,11 +53,13 @@ pub(super) enum Duty {
     Up,
 }
 
-/// Where it comes down. `landing.rs` owns it.
+/// Where it comes down.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Approach {
     #[default]
     None,
+    /// It is not steered to any place, and there is something beneath it.
+    Barred,
     /// The place is taken.
     Waiting(Point),
     Cleared(Point),
@@ -66,7 +69,7 @@ pub(crate) enum Approach {
 impl Approach {
     pub fn site(self) -> Option<Point> {
         match self {
-            Self::None => None,
+            Self::None | Self::Barred => None,
             Self::Waiting(site) | Self::Cleared(site) | Self::Over(site) => Some(site),
         }
     }
@@ -110,6 +113,20 @@ pub(crate) struct Drone {
 impl Drone {
     pub(super) fn is_launched(&self) -> bool {
         matches!(self.duty, Duty::Climbing(_) | Duty::Up)
+    }
+
+    pub(super) fn has_pilot(&self) -> bool {
+        matches!(self.order, Order::Released | Order::Overridden)
+    }
+
+    /// Whether it is taken to fly after its setpoint.
+    pub(super) fn is_led(&self) -> bool {
+        self.task != Task::Stand && (self.is_launched() || self.contact == Contact::Air)
+    }
+
+    pub(super) fn stay_down(&mut self, reason: Reason) {
+        self.order = Order::StayDown;
+        self.why_down = reason;
     }
 
     pub(super) fn must_land(&self) -> bool {
@@ -157,7 +174,7 @@ impl Drone {
     fn probe_limit(&self) -> Option<f64> {
         match self.approach {
             _ if self.urgency.rung < Rung::GoHome => Some(f64::MAX),
-            Approach::Waiting(_) if self.task == Task::Probe => Some(self.ground + LOWEST_PROBE),
+            Approach::Barred => Some(self.ground + LOWEST_PROBE),
             _ => None,
         }
     }

@@ -1,12 +1,12 @@
 //! Where a drone that must land comes down, and when it gives that up.
 
-use super::contact::LEVEL;
+use super::descent::LEVEL;
 use super::drone::{Approach, Drone, Duty, Link};
 use super::phase::Reason;
 use super::site::{Robots, Surroundings};
 use super::task::Task;
 use super::urgency::{Rung, Setback};
-use crate::fleet::config::Config;
+use crate::fleet::config::{Config, Position};
 use crate::fleet::setpoint::{Setpoint, Vector3};
 use crate::fleet::tracking::Fix;
 use crate::geometry::{Point, Vector, distance};
@@ -31,159 +31,161 @@ pub(super) struct Memory {
     pub keeps_assets: bool,
 }
 
-pub(super) struct Landings<'a> {
-    pub drones: &'a mut [Drone],
-    pub memories: &'a mut [Memory],
-    pub robots: Robots<'a>,
-    pub now: f64,
-    pub searches: u32,
-    pub config: &'a Config,
-}
-
-/// What keeps a drone from its place.
-struct Obstacle {
-    reason: Reason,
-    /// Whether that will pass by itself.
-    will_pass: bool,
+/// One drone's turn.
+struct Landing<'a> {
+    drone: &'a mut Drone,
+    memory: &'a mut Memory,
+    setpoint: Setpoint,
+    /// `None` while it is flown blind.
+    fix: Option<Fix>,
+    around: Surroundings<'a>,
+    /// For each drone, whether it is taking off or landing, and so will be out of the way soon.
+    is_passing: &'a [bool],
+    config: &'a Config,
 }
 
 /// Where it would stop.
-fn stop(setpoint: &Setpoint, config: &Config) -> nalgebra::Point3<f64> {
-    let sideways: Vector = setpoint.velocity.xy() * (setpoint.velocity.xy().norm() / config.horizontal_acceleration);
+fn stop(setpoint: &Setpoint, config: &Config) -> Position {
+    let sideways = setpoint.velocity.xy() * (setpoint.velocity.xy().norm() / config.horizontal_acceleration);
     let down = setpoint.velocity.z * setpoint.velocity.z.abs() / config.vertical_acceleration;
     setpoint.position + sideways.push(down) / 2.0
 }
 
-impl Landings<'_> {
-    /// A fix is `None` unless it is fresh.
-    pub fn run(mut self, fixes: &[Option<Fix>]) {
-        for (index, fix) in fixes.iter().enumerate() {
-            self.review(index, fix.as_ref());
-        }
-    }
+fn is_passing(drone: &Drone, config: &Config) -> bool {
+    let is_leaving = drone.must_land() || matches!(drone.duty, Duty::Climbing(_));
+    let is_followed = drone.link == Link::Fresh && !drone.ability.has_stalled(config);
+    is_leaving && is_followed && drone.is_led() && drone.task.is_steered() && !drone.is_held
+}
 
-    fn review(&mut self, index: usize, fix: Option<&Fix>) {
-        let drone = &mut self.drones[index];
-        let Some(setpoint) = drone.setpoint else { return };
+/// A fix is `None` unless it is fresh.
+pub(super) fn review(
+    now: f64,
+    drones: &mut [Drone],
+    memories: &mut [Memory],
+    fixes: &[Option<Fix>],
+    robots: &Robots,
+    config: &Config,
+) {
+    let is_passing: Vec<bool> = drones.iter().map(|drone| is_passing(drone, config)).collect();
+    let mut searches = 0;
+    for (index, memory) in memories.iter_mut().enumerate() {
+        let drone = &mut drones[index];
+        let Some(setpoint) = drone.setpoint else { continue };
         if drone.urgency.rung == Rung::Relieve {
-            drone.urgency.advance(None, self.config);
+            drone.urgency.advance(None, config);
         }
         if !drone.must_land() || drone.urgency.rung == Rung::SinkHere {
             drone.approach = Approach::None;
-        } else if drone.link != Link::Fresh && drone.urgency.rung == Rung::GoHome {
-            drone.urgency.advance(Some(Setback::NoPoses), self.config);
-        } else if matches!(drone.task, Task::GoHome | Task::Descend) {
-            self.approach(index, &setpoint, fix);
-        } else {
-            let here = drone.believed_at().unwrap_or(setpoint.position.xy());
-            let around = Surroundings::new(index, self.drones, &self.robots, here, Vector::zeros(), self.config);
-            self.drones[index].approach = around.beneath(here).map_or(Approach::None, |_| Approach::Waiting(here));
+            continue;
         }
-    }
-
-    fn approach(&mut self, index: usize, setpoint: &Setpoint, fix: Option<&Fix>) {
-        let (config, before) = (self.config, self.drones[index].approach);
-        let stop = stop(setpoint, config);
-        let has_arrived = |site: Point| {
-            let is_there =
-                distance(setpoint.position.xy(), site).max(setpoint.velocity.xy().norm()) < SETPOINT_OVER_SITE;
-            is_there
-                && fix.is_none_or(|fix| {
-                    distance(fix.median.xy(), site) < OVER_SITE
-                        || fix.motion.has_settled(f64::INFINITY, Vector3::new(1.0, 1.0, 0.0))
-                })
-        };
-        if let Some(fix) = fix.filter(|_| before.site().is_some_and(has_arrived)) {
-            self.memories[index].drift = fix.median.xy() - setpoint.position.xy();
+        let around = Surroundings::new(index, drones, robots, stop(&setpoint, config).xy(), config);
+        let may_search = now >= memory.next_search && searches < SEARCHES_IN_A_TICK;
+        let (drone, fix) = (&mut drones[index], fixes[index]);
+        let has_searched =
+            Landing { drone, memory, setpoint, fix, around, is_passing: &is_passing, config }.run(may_search);
+        if has_searched {
+            memory.next_search = now + SEARCH_PERIOD;
+            searches += 1;
         }
-        let drift = self.memories[index].drift;
-        let around = Surroundings::new(index, self.drones, &self.robots, stop.xy(), drift, config);
-        let drone = &self.drones[index];
-        if let Approach::Over(site) = before {
-            let has_stalled = drone.descent.is_some_and(|descent| descent.has_stalled());
-            let behind =
-                fix.map_or(0.0, |fix| fix.median.z - setpoint.position.z + setpoint.velocity.z * config.max_lag / 2.0);
-            let is_too_late = stop.z + behind < drone.ground + LEVEL || has_stalled;
-            let places = [Some(site), fix.map(|fix| fix.median.xy())];
-            if is_too_late || places.into_iter().flatten().all(|place| around.beneath(place).is_none()) {
-                return;
-            }
-        }
-        let former = before.site().filter(|_| drone.urgency.has_way());
-        let is_home = drone.urgency.rung == Rung::GoHome;
-        let pad = drone.pad.map(|pad| config.arena.clamp(pad.xy()));
-        let mut site = if is_home { pad } else { former };
-        let may_search = self.now >= self.memories[index].next_search && self.searches < SEARCHES_IN_A_TICK;
-        if !is_home && may_search && site.is_none_or(|site| !around.is_clear(site)) {
-            let near_pad =
-                pad.filter(|_| drone.urgency.setback == Some(Setback::PlaceTaken) && drone.may_reach_pad(config));
-            site = Some(around.search(near_pad, site));
-            self.memories[index].next_search = self.now + SEARCH_PERIOD;
-            self.searches += 1;
-        }
-        let obstacle = site.and_then(|site| self.obstacle(&around, site, is_home));
-        // With a clear place ahead, it does not give up over something for want of headway alone.
-        let has_better_place = !is_home && obstacle.is_none() && around.beneath(stop.xy()).is_some();
-        let is_excused =
-            has_better_place || drone.is_held || (self.memories[index].keeps_assets && drone.urgency.hands_over());
-
-        let drone = &mut self.drones[index];
-        let Some(site) = site else {
-            drone.approach = Approach::None;
-            if is_home {
-                drone.urgency.give_up(Setback::NoPad);
-            }
-            return;
-        };
-        let way = distance(setpoint.position.xy(), site);
-        drone.reason = obstacle.as_ref().map_or(Reason::Needed, |obstacle| obstacle.reason);
-        drone.approach = match obstacle {
-            Some(_) if is_home => Approach::Waiting(site),
-            None if before.site() == Some(site) && has_arrived(site) => Approach::Over(site),
-            _ => Approach::Cleared(site),
-        };
-        if let (Approach::Over(_), Some(pad), true) = (drone.approach, drone.pad, is_home) {
-            drone.ground = pad.z;
-        }
-        drone.urgency.note_way(way, former != Some(site));
-        let needs_way = way > OVER_SITE || obstacle.as_ref().is_some_and(|obstacle| !obstacle.will_pass);
-        if is_home && needs_way && !drone.may_reach_pad(config) {
-            return drone.urgency.give_up(if obstacle.is_some() { Setback::PlaceTaken } else { Setback::TooLow });
-        }
-        let setback = match obstacle {
-            _ if is_excused => None,
-            Some(Obstacle { will_pass: true, .. }) if !drone.urgency.is_hurried() => None,
-            Some(_) => Some(Setback::PlaceTaken),
-            None => Some(Setback::NoHeadway),
-        };
-        drone.urgency.advance(setback, config);
-    }
-
-    /// A drone that takes off or lands will be gone soon.
-    fn obstacle(&self, around: &Surroundings, site: Point, is_home: bool) -> Option<Obstacle> {
-        let is_passing = |other: &Drone| {
-            let is_leaving = other.must_land() || matches!(other.duty, Duty::Climbing(_));
-            is_leaving && other.task.is_steered() && !other.is_held && !other.ability.has_stalled(self.config)
-        };
-        let overhead = around.overhead(site).filter(|_| is_home).map(Reason::PlaceTaken);
-        let reason = around.beneath(site).or(overhead)?;
-        let will_pass = match reason {
-            Reason::PlaceTaken(other) if is_home => is_passing(&self.drones[other]),
-            _ => {
-                !is_home
-                    && around
-                        .neighbours()
-                        .any(|other| self.drones[other].task == Task::Descend && is_passing(&self.drones[other]))
-            }
-        };
-        Some(Obstacle { reason, will_pass })
     }
 }
 
-impl Drone {
-    /// Whether it is high enough to fly there.
-    fn may_reach_pad(&self, config: &Config) -> bool {
-        let heights = self.pad.zip(self.location());
-        heights.is_some_and(|(pad, at)| at.z >= pad.z + LOWEST_WAY_HOME * config.min_altitude)
+impl Landing<'_> {
+    /// Returns whether it has searched for a place.
+    fn run(mut self, may_search: bool) -> bool {
+        let is_home = self.drone.urgency.rung == Rung::GoHome;
+        let former = self.drone.approach.site();
+        if let Some(fix) = self.fix.filter(|_| former.is_some_and(|site| self.has_arrived(site))) {
+            self.memory.drift = fix.median.xy() - self.setpoint.position.xy();
+        }
+        self.around.drift = self.memory.drift;
+        match self.drone.task {
+            _ if is_home && self.drone.link != Link::Fresh => {
+                self.drone.urgency.advance(Some(Setback::NoPoses), self.config)
+            }
+            Task::GoHome | Task::Descend if self.descends_on() => {}
+            Task::GoHome | Task::Descend if is_home => self.go_home(),
+            Task::GoHome | Task::Descend => return self.land_nearby(may_search),
+            // No deadline runs for a drone that does not answer.
+            _ => {
+                self.drone.approach = self.around.beneath(self.around.here).map_or(Approach::None, |_| Approach::Barred)
+            }
+        }
+        false
+    }
+
+    fn has_arrived(&self, site: Point) -> bool {
+        let Setpoint { position, velocity, .. } = self.setpoint;
+        let is_there = distance(position.xy(), site).max(velocity.xy().norm()) < SETPOINT_OVER_SITE;
+        let has_settled = |fix: &Fix| fix.motion.has_settled(f64::INFINITY, Vector3::new(1.0, 1.0, 0.0));
+        is_there
+            && !self.drone.ability.is_awaited()
+            && self.fix.is_none_or(|fix| distance(fix.median.xy(), site) < OVER_SITE || has_settled(&fix))
+    }
+
+    /// A descent goes on while its place is clear, and once it is too late to turn away.
+    fn descends_on(&self) -> bool {
+        let Approach::Over(site) = self.drone.approach else { return false };
+        let Setpoint { position, velocity, .. } = self.setpoint;
+        let floats_by = self.fix.map_or(0.0, |fix| fix.median.z - position.z + velocity.z * self.config.max_lag / 2.0);
+        let would_touch = stop(&self.setpoint, self.config).z + floats_by < self.drone.ground + LEVEL;
+        let may_stand = self.drone.descent.is_some_and(|descent| descent.has_stalled());
+        let places = [Some(site), self.fix.map(|fix| fix.median.xy() - self.around.drift)];
+        would_touch || may_stand || places.into_iter().flatten().all(|place| self.around.beneath(place).is_none())
+    }
+
+    /// Its pad, if it is high enough to fly there.
+    fn reachable_pad(&self) -> Option<Point> {
+        let (pad, at) = self.drone.pad.zip(self.drone.location())?;
+        (at.z >= pad.z + LOWEST_WAY_HOME * self.config.min_altitude).then(|| self.config.arena.clamp(pad.xy()))
+    }
+
+    fn go_home(&mut self) {
+        let Some(pad) = self.drone.pad else { return self.drone.urgency.give_up(Setback::NoPad) };
+        let site = self.config.arena.clamp(pad.xy());
+        let obstacle = self.around.beneath(site).or(self.around.overhead(site).map(Reason::PlaceTaken));
+        let will_pass = matches!(obstacle, Some(Reason::PlaceTaken(other)) if self.is_passing[other]);
+        match (self.reachable_pad(), obstacle) {
+            (None, Some(_)) if !will_pass => return self.drone.urgency.give_up(Setback::PlaceTaken),
+            (None, _) if distance(self.setpoint.position.xy(), site) > OVER_SITE => {
+                return self.drone.urgency.give_up(Setback::TooLow);
+            }
+            _ => {}
+        }
+        let hands_over = self.memory.keeps_assets && self.drone.urgency.hands_over();
+        self.head_for(site, obstacle, hands_over || (will_pass && !self.drone.urgency.is_hurried()));
+        match self.drone.approach {
+            Approach::Over(_) => self.drone.ground = pad.z,
+            Approach::Cleared(_) if obstacle.is_some() => self.drone.approach = Approach::Waiting(site),
+            _ => {}
+        }
+    }
+
+    /// Returns whether it has searched.
+    fn land_nearby(&mut self, may_search: bool) -> bool {
+        let former = self.drone.approach.site().filter(|_| self.drone.urgency.has_way());
+        let searches = may_search && former.is_none_or(|site| !self.around.is_clear(site));
+        let pad = self.reachable_pad().filter(|_| self.drone.urgency.setback == Some(Setback::PlaceTaken));
+        let Some(site) = searches.then(|| self.around.search(pad, former)).or(former) else { return false };
+        let obstacle = self.around.beneath(site);
+        let is_worth_waiting = match obstacle {
+            // With a clear place ahead, it does not give up over something for want of headway alone.
+            None => self.around.beneath(self.around.here).is_some(),
+            Some(_) => !self.drone.urgency.is_hurried() && self.around.neighbours().any(|other| self.is_passing[other]),
+        };
+        self.head_for(site, obstacle, is_worth_waiting);
+        searches
+    }
+
+    fn head_for(&mut self, site: Point, obstacle: Option<Reason>, is_worth_waiting: bool) {
+        let is_new = self.drone.approach.site() != Some(site);
+        let is_over = obstacle.is_none() && !is_new && self.has_arrived(site);
+        let drone = &mut *self.drone;
+        drone.approach = if is_over { Approach::Over(site) } else { Approach::Cleared(site) };
+        drone.reason = obstacle.unwrap_or(Reason::Needed);
+        drone.urgency.note_way(distance(self.setpoint.position.xy(), site), is_new);
+        let setback = if obstacle.is_some() { Setback::PlaceTaken } else { Setback::NoHeadway };
+        let holds_it_up = !is_worth_waiting && !drone.is_held;
+        drone.urgency.advance(holds_it_up.then_some(setback), self.config);
     }
 }

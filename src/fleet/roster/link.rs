@@ -1,7 +1,7 @@
 //! Whether a drone's poses come, and can be true.
 
 use super::ability::is_beyond_lead;
-use super::drone::{Drone, Link, Order};
+use super::drone::{Drone, Link};
 use super::phase::Implausibility;
 use super::task::Task;
 use crate::fleet::config::{Config, Position};
@@ -23,7 +23,7 @@ pub(super) fn judge(index: usize, drones: &[Drone], fix: Option<&Fix>, config: &
     let Some(fix) = fix else { return if drone.link == Link::Absent { Link::Absent } else { Link::Silent } };
     let is_refused = matches!(drone.link, Link::Refused(_));
     let carries_on = drone.task != Task::Stand && !is_refused && !is_beyond_lead(drone.error(), config);
-    let has_pilot = matches!(drone.order, Order::Pilot { .. }) && drone.link == Link::Fresh;
+    let has_pilot = drone.has_pilot() && drone.link == Link::Fresh;
     if carries_on || has_pilot {
         return Link::Fresh;
     }

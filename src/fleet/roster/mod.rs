@@ -6,12 +6,15 @@
 mod ability;
 mod command;
 mod contact;
+mod decision;
+mod descent;
 mod deviation;
 mod dispatch;
 mod drone;
 mod flight;
 mod landing;
 mod link;
+mod moves;
 mod phase;
 mod site;
 mod status;
@@ -23,8 +26,8 @@ use contact::Contact;
 use dispatch::Dispatch;
 pub(crate) use drone::{Approach, Drone, Link};
 use drone::{Duty, Order};
-use flight::Flight;
-use landing::{Landings, Memory};
+use landing::Memory;
+use moves::Sighting;
 #[cfg(test)]
 pub(super) use phase::Implausibility;
 pub(crate) use phase::{Phase, Reason};
@@ -124,15 +127,14 @@ impl Roster {
         let grounding = self.grounding(now, is_held, config);
         let calls = Dispatch { drones: &mut self.drones, grounding, config }.run();
         for &index in &calls.launches {
-            match self.flight(index, &fixes, config) {
-                Some(mut flight) => flight.launch(),
+            match self.sighting(index, &fixes, config) {
+                Some(mut sighting) => sighting.launch(),
                 // It reports no poses, and starts on its first target.
                 None => self.drones[index].duty = Duty::Climbing(f64::MIN),
             }
         }
         let robots = site::robots(&tracking.assets, now);
-        Landings { drones: &mut self.drones, memories: &mut self.landings, robots, now, searches: 0, config }
-            .run(&fixes);
+        landing::review(now, &mut self.drones, &mut self.landings, &fixes, &robots, config);
         self.choose_tasks(&fixes, calls.has_reserve, is_held, config);
 
         let pairs = || self.drones.iter().zip(&before);
@@ -143,8 +145,8 @@ impl Roster {
         }
     }
 
-    fn flight<'a>(&'a mut self, index: usize, fixes: &[Option<Fix>], config: &'a Config) -> Option<Flight<'a>> {
-        Some(Flight { fix: fixes[index]?, drone: &mut self.drones[index], given_pad: config.pads[index], config })
+    fn sighting<'a>(&'a mut self, index: usize, fixes: &[Option<Fix>], config: &'a Config) -> Option<Sighting<'a>> {
+        Some(Sighting { fix: fixes[index]?, drone: &mut self.drones[index], given_pad: config.pads[index], config })
     }
 
     /// Takes in what tracking knows. Returns the fixes that can be steered by.
@@ -165,7 +167,7 @@ impl Roster {
             self.first_report = Some(now);
         }
         for index in 0..self.drones.len() {
-            match self.flight(index, &fixes, config).map(Flight::observe) {
+            match self.sighting(index, &fixes, config).map(Sighting::observe) {
                 Some(Some(distance)) => {
                     self.restarts = Restarts { count: self.restarts.count + 1, drone: index, distance }
                 }
@@ -185,15 +187,14 @@ impl Roster {
 
     fn choose_tasks(&mut self, fixes: &[Option<Fix>], has_reserve: bool, is_held: bool, config: &Config) {
         // If no drone follows and no spare waits, as before arming, there is none to take over.
-        let is_missed = has_reserve || self.drones.iter().any(|drone| drone.task == Task::Cover && !drone.is_lagging());
+        let is_missed = has_reserve || self.drones.iter().any(|drone| drone.may_move_sideways() && !drone.is_lagging());
         for index in 0..self.drones.len() {
             let task = self.drones[index].next_task(is_missed, config);
-            if let Some(mut flight) = self.flight(index, fixes, config) {
-                flight.begin(task);
+            if let Some(mut sighting) = self.sighting(index, fixes, config) {
+                sighting.begin(task);
             }
             let drone = &mut self.drones[index];
-            drone.task = task;
-            drone.derive(is_held, config);
+            drone.assign(task, is_held, config);
             drone.show(config);
         }
     }

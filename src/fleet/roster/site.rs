@@ -37,27 +37,30 @@ pub(super) fn robots(assets: &Assets, now: f64) -> Robots<'_> {
 pub(super) struct Surroundings<'a> {
     robots: &'a Ways,
     /// Where its setpoint would stop, and how far beside that the drone then is.
-    here: Point,
-    drift: Vector,
+    pub here: Point,
+    pub drift: Vector,
     /// The other drones that will not make way: where they are, and what must be kept the separation from.
     bodies: Vec<(usize, Point)>,
     keep_out: Vec<(usize, Point)>,
+    /// Where those are that should make way, but are off their setpoints.
+    astray: Vec<Point>,
     /// Of the other drones in flight.
     pads: Vec<Point>,
     config: &'a Config,
 }
 
 impl<'a> Surroundings<'a> {
-    pub fn new(
-        index: usize,
-        drones: &[Drone],
-        robots: &'a Ways,
-        here: Point,
-        drift: Vector,
-        config: &'a Config,
-    ) -> Self {
-        let mut around =
-            Self { robots, here, drift, bodies: Vec::new(), keep_out: Vec::new(), pads: Vec::new(), config };
+    pub fn new(index: usize, drones: &[Drone], robots: &'a Ways, here: Point, config: &'a Config) -> Self {
+        let mut around = Self {
+            robots,
+            here,
+            drift: Vector::zeros(),
+            bodies: Vec::new(),
+            keep_out: Vec::new(),
+            astray: Vec::new(),
+            pads: Vec::new(),
+            config,
+        };
         for (other, drone) in drones.iter().enumerate().filter(|&(other, _)| other != index) {
             let setpoint = drone.setpoint.map(|setpoint| setpoint.position.xy());
             let body = if drone.may_move_sideways() { drone.astray_at() } else { drone.believed_at().or(setpoint) };
@@ -66,6 +69,7 @@ impl<'a> Surroundings<'a> {
             let claimed = drone.keep_out().filter(|_| !matches!(drone.duty, Duty::Called(_)));
             let held = setpoint.filter(|_| drone.is_held && !drone.is_grounded);
             around.keep_out.extend(claimed.chain(held).map(|at| (other, at)));
+            around.astray.extend(drone.astray_at());
             around.pads.extend(drone.pad.filter(|_| drone.is_launched()).map(|pad| pad.xy()));
         }
         around
@@ -105,11 +109,12 @@ impl<'a> Surroundings<'a> {
     /// In a straight line, and inside the arena.
     fn can_reach(&self, site: Point) -> bool {
         let way = Segment { start: self.here, end: site };
-        let passes = |&(_, at): &(usize, Point)| {
+        let passes = |at: Point| {
             let allowed = self.config.planned_separation().min(distance(at, self.here));
             distance(at, way.nearest(at)) >= allowed * (1.0 - ROUNDING)
         };
-        self.config.arena.contains(site) && self.keep_out.iter().all(passes)
+        self.config.arena.contains(site)
+            && self.keep_out.iter().map(|&(_, at)| at).chain(self.astray.iter().copied()).all(passes)
     }
 
     pub fn is_clear(&self, site: Point) -> bool {

@@ -49,7 +49,8 @@ impl Setback {
 impl Drone {
     /// Its rung of the ladder, while it may be in the air.
     pub fn rung(&self) -> Option<Rung> {
-        Some(self.urgency.rung).filter(|&rung| rung != Rung::None && self.task != Task::Stand && !self.is_grounded)
+        Some(self.urgency.rung)
+            .filter(|&rung| rung != Rung::None && self.task != Task::Stand && self.setpoint_in_air().is_some())
     }
 
     /// Why it is in its phase, and on which rung.
@@ -75,8 +76,8 @@ impl Drone {
             (Link::Absent, ..) => (Phase::Absent, Reason::NoPoses),
             (Link::Silent, ..) => (Phase::Silent, Reason::NoPoses),
             (Link::Refused(why), ..) => (Phase::Refused, Reason::Implausible(why)),
-            (_, Order::Pilot { is_overridden: true }, _) => (Phase::Released, Reason::Overridden),
-            (_, Order::Pilot { .. }, _) => (Phase::Released, Reason::ToldToRelease),
+            (_, Order::Overridden, _) => (Phase::Released, Reason::Overridden),
+            (_, Order::Released, _) => (Phase::Released, Reason::ToldToRelease),
             (_, Order::Fly, Task::Stand) => (parked, self.reason),
             (.., Task::Stand) => (parked, self.why_down),
             _ if is_parked => (parked, Reason::Probing),

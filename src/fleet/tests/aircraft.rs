@@ -13,6 +13,8 @@ pub(super) struct Aircraft {
     pub response: f64,
     /// The z that it cannot sink below.
     pub ground: f64,
+    /// The z that it lacks the thrust to climb above.
+    pub ceiling: f64,
     /// What is added to its reports, and how far off its setpoint it hovers.
     pub error: Vector3,
     pub sag: Vector3,
@@ -22,6 +24,8 @@ pub(super) struct Aircraft {
     pub mistaken_for: Option<usize>,
     pub past: VecDeque<Position>,
     pub battery: Option<f64>,
+    /// What its stack says, if it has one.
+    pub control: Option<Control>,
 }
 
 impl Aircraft {
@@ -31,6 +35,7 @@ impl Aircraft {
             reports: true,
             response: 1.0,
             ground: 0.0,
+            ceiling: f64::INFINITY,
             error: Vector3::zeros(),
             sag: Vector3::zeros(),
             delay: 0,
@@ -38,6 +43,7 @@ impl Aircraft {
             mistaken_for: None,
             past: VecDeque::new(),
             battery: None,
+            control: None,
         }
     }
 
@@ -51,7 +57,7 @@ impl Aircraft {
         self.past.drain(..self.past.len().saturating_sub(self.delay));
         if let Some(setpoint) = setpoint {
             self.pose += (setpoint + self.sag - self.pose) * self.response;
-            self.pose.z = self.pose.z.max(self.ground);
+            self.pose.z = self.pose.z.min(self.ceiling).max(self.ground);
         }
     }
 }

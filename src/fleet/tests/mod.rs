@@ -2,6 +2,7 @@
 
 mod aircraft;
 mod batteries;
+mod endings;
 mod faults;
 mod flight;
 mod input;
@@ -126,6 +127,11 @@ impl Lab {
             fleet.handle_drone_pose(now, drone, self.aircraft[aircraft.mistaken_for.unwrap_or(drone)].reported());
             if let Some(level) = aircraft.battery {
                 fleet.handle_battery(now, drone, level);
+            }
+            if let Some(control) = aircraft.control {
+                let contact =
+                    if aircraft.pose.z > aircraft.ground { StackContact::InAir } else { StackContact::OnGround };
+                fleet.handle_state(now, drone, VehicleState { contact, control }, "");
             }
         }
     }

@@ -1,0 +1,94 @@
+//! The only places where a setpoint jumps. It jumps onto its own drone, and to rest.
+
+use super::contact::Contact;
+use super::deviation::{Finding, Tolerance, Watch};
+use super::drone::{Drone, Order};
+use super::task::Task;
+use crate::fleet::config::{Config, LEAD_SHARE, Position};
+use crate::fleet::setpoint::{Setpoint, Vector3};
+use crate::fleet::tracking::{Fix, StackContact};
+
+// In metres: how far a drone that is not led may be from its setpoint, near the ground and above.
+const STANDING_BAND: f64 = 0.02;
+pub(super) const HOVERING_BAND: f64 = 0.25;
+/// In seconds, unless `max_lag` is more: how long a controller takes to settle.
+const SETTLING: f64 = 1.0;
+
+/// A drone with a fresh pose, during one tick.
+pub(super) struct Sighting<'a> {
+    pub drone: &'a mut Drone,
+    pub fix: Fix,
+    /// From the parameters.
+    pub given_pad: Option<Position>,
+    pub config: &'a Config,
+}
+
+impl Sighting<'_> {
+    pub fn setpoint(&self) -> Setpoint {
+        self.drone.setpoint.unwrap_or(Setpoint::at_rest(self.fix.median))
+    }
+
+    /// Unless `may_rise`, it goes no higher than it was.
+    pub fn move_setpoint(&mut self, may_rise: bool) {
+        let pose = self.fix.median;
+        let z = if may_rise { pose.z } else { pose.z.min(self.setpoint().position.z) };
+        self.drone.setpoint = Some(Setpoint::at_rest(Position::new(pose.x, pose.y, z)));
+        self.drone.deviation.steady = Vector3::z() * (pose.z - z);
+    }
+
+    /// Moves the setpoint of a drone that is elsewhere.
+    pub fn watch_deviation(&mut self) -> Option<Finding> {
+        let (tolerance, setpoint) = (self.tolerance(), self.setpoint());
+        if tolerance.stands && self.fix.median.z < setpoint.position.z - STANDING_BAND {
+            // However its height drifts, it is not lifted.
+            self.move_setpoint(false);
+        }
+        let finding = self.drone.deviation.update(&self.fix, &setpoint, &tolerance)?;
+        if finding != Finding::Displaced {
+            self.move_setpoint(self.may_rise(finding));
+        }
+        Some(finding)
+    }
+
+    /// A led drone that is only too high or too low is waited for: a move could send it farther that way.
+    fn tolerance(&self) -> Tolerance {
+        let (drone, config) = (&*self.drone, self.config);
+        let stands = !drone.is_led() && (drone.contact == Contact::Standing || drone.contact.is_down());
+        let band = if stands || config.is_low(self.fix.median.z) { STANDING_BAND } else { HOVERING_BAND };
+        let height_counts = !drone.is_led() && !drone.task.is_sinking();
+        Tolerance {
+            distance: if drone.is_led() { config.horizontal_lead() / LEAD_SHARE } else { band },
+            axes: Vector3::new(1.0, 1.0, f64::from(height_counts)),
+            settling: SETTLING.max(config.max_lag),
+            stands,
+        }
+    }
+
+    /// Without an order to fly, a setpoint rises only after a drone that has travelled there, and may hover there.
+    fn may_rise(&self, finding: Finding) -> bool {
+        let drone = &*self.drone;
+        let is_flown_by_hand = drone.has_pilot() || drone.stack.contact == StackContact::InAir;
+        match finding {
+            _ if drone.must_land() => false,
+            _ if drone.is_led() => drone.order == Order::Fly,
+            _ if drone.stack.contact == StackContact::OnGround => false,
+            Finding::Moving => is_flown_by_hand,
+            Finding::Arrived => true,
+            Finding::Leapt | Finding::Displaced => false,
+        }
+    }
+
+    /// As a task begins. A setpoint that was left ahead of its drone must not draw it along when it obeys again.
+    pub fn begin(&mut self, task: Task) {
+        let (drone, error) = (&*self.drone, self.drone.error());
+        let is_taken_back = drone.task == Task::Stand && task.is_on_hand() && error.norm() > HOVERING_BAND;
+        let would_lift = drone.contact != Contact::Air && error.z < -STANDING_BAND;
+        let is_ahead = would_lift || error.xy().norm() > HOVERING_BAND;
+        let begins_probe = task == Task::Probe && !drone.task.is_sinking() && drone.is_launched();
+        let has_just_moved = matches!(drone.deviation.watch, Watch::Answering(_));
+        if !has_just_moved && (is_taken_back || (begins_probe && is_ahead)) {
+            self.move_setpoint(is_taken_back);
+            self.drone.deviation.enter(Watch::Answering(is_taken_back.then_some(error)), &self.fix);
+        }
+    }
+}
