@@ -187,7 +187,7 @@ impl Fleet {
         for name in names {
             let reply = match self.config.drones.iter().position(|known| known == name) {
                 Some(drone) => {
-                    let reply = self.roster.command(drone, command, [is_named, held], &self.config);
+                    let reply = self.roster.drone_mut(drone).obey(command, is_named, held, &self.config);
                     let detail = self.stack_detail(drone);
                     reply.map(|text| text + &detail).map_err(|text| text + &detail)
                 }

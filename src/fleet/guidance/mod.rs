@@ -89,7 +89,7 @@ fn wish_without_goal(course: &Course, drone: &Drone, granted: Vector, config: &C
     let steering = if granted == Vector::zeros() { Steering::BRAKE } else { course.steer(granted) };
     let climb = match drone.task {
         Task::Probe => course.descend(drone.pose.map_or(0.0, |pose| course.z() - pose.z)),
-        Task::Descend => course.descend(course.z() - drone.ground),
+        Task::Descend => course.descend(drone.pose.map_or(course.z(), |pose| pose.z.min(course.z())) - drone.ground),
         Task::Climb if course.z() < drone.top(config) => {
             course.climb_to(drone.top(config) + TAKE_OFF_EXCESS * config.min_altitude)
         }

@@ -20,7 +20,7 @@ type Reply = Result<String, String>;
 
 impl Drone {
     /// `is_named`: whether the call names this drone, rather than meaning all.
-    pub(super) fn obey(&mut self, command: Command, is_named: bool, is_held: bool, config: &Config) -> Reply {
+    pub(in crate::fleet) fn obey(&mut self, command: Command, is_named: bool, is_held: bool, config: &Config) -> Reply {
         match command {
             Command::TakeOff => self.take_off(is_named, is_held, config),
             Command::Land => self.land(config),
@@ -98,7 +98,7 @@ impl Drone {
         let is_in_hand = self.is_in_other_hands() && self.setpoint.is_some_and(|it| config.is_low(it.position.z));
         // One that is unseen may have been moved. A probe on standby proved nothing, since relays send nothing there.
         let is_unseen = self.link != Link::Fresh && !self.is_grounded;
-        let was_unasked = matches!(self.contact, Contact::Perched(_)) && self.urgency.cause != Cause::Ordered;
+        let was_unasked = matches!(self.contact, Contact::Perched(_)) && !self.urgency.is_ordered;
         if (is_unseen && self.contact.is_down()) || was_unasked {
             self.contact = Contact::Unknown;
         }
@@ -106,13 +106,9 @@ impl Drone {
             return Ok("stays on standby".into());
         }
         self.urgency.raise(Rung::GoHome, Cause::Ordered);
+        let stands = !self.must_land() || (self.is_grounded && self.contact == Contact::Standing);
         match self.link {
-            _ if !self.must_land()
-                || self.setpoint.is_none()
-                || (self.is_grounded && self.contact == Contact::Standing) =>
-            {
-                Ok("stays on standby".into())
-            }
+            _ if stands || self.setpoint.is_none() => Ok("stays on standby".into()),
             Link::Silent | Link::Refused(_) => {
                 Err(format!("{}, and is landed blind unless it recovers", self.state(config)))
             }

@@ -25,6 +25,7 @@ pub(super) struct Evidence {
     /// Whether it is at rest on a ground that is known, and not being sent lower.
     pub rests_on_level: bool,
     pub stack: StackContact,
+    /// By us, and not given to a pilot since.
     pub is_launched: bool,
     pub is_sent_down: bool,
     pub is_in_other_hands: bool,
@@ -44,6 +45,7 @@ impl Contact {
         let has_left_ground = !matches!(self, Self::Standing | Self::Landed) || (z - ground).abs() > ANSWER;
         let is_flown = is_launched || (self == Self::Air && is_sent_down);
         match (self, answer, stack) {
+            (Self::Air, ..) if evidence.was_displaced => Self::Unknown,
             (_, Answer::Stopped { on_level: true, .. }, _) => Self::Landed,
             (_, Answer::Stopped { .. }, StackContact::InAir) => Self::Air,
             // It has flown, and never began to sink: it does not obey.
@@ -55,7 +57,6 @@ impl Contact {
             (.., StackContact::InAir) if has_left_ground => Self::Air,
             _ if evidence.is_in_other_hands => Self::Carried,
             (_, Answer::Sinks, _) => Self::Air,
-            (Self::Air, ..) if evidence.was_displaced => Self::Unknown,
             (Self::Standing, ..) if is_launched && has_left_ground => Self::Air,
             (Self::Perched(perch), ..) if is_sent_down && z < perch - ANSWER => Self::Air,
             _ => self,

@@ -9,6 +9,8 @@ pub(super) const ANSWER: f64 = 0.08;
 const SINKING: f64 = 0.03;
 /// One that sinks this many times as fast as its setpoint is in someone's hand.
 const OVERTAKING: f64 = 2.0;
+/// A single step may be a leap of its estimate.
+const STEPS_TO_ANSWER: u32 = 2;
 /// A drone that has not sunk for this many seconds and poses has stalled.
 const SECONDS_TO_STALL: f64 = 0.5;
 const POSES_TO_STALL: u64 = 3;
@@ -36,6 +38,8 @@ pub(super) struct Descent {
     /// When it last sank, and the seconds since.
     sunk: Mark,
     stalled: f64,
+    /// How often it has sunk at its setpoint's pace.
+    steps: u32,
 }
 
 /// The z of the setpoint, the least that it may have, and that of the expected ground.
@@ -71,7 +75,7 @@ impl Mark {
 impl Descent {
     pub fn begin(fix: &Fix, setpoint_z: f64) -> Self {
         let mark = Mark::new(fix, setpoint_z);
-        Self { start: mark, sunk: mark, stalled: 0.0 }
+        Self { start: mark, sunk: mark, stalled: 0.0, steps: 0 }
     }
 
     pub fn has_stalled(&self) -> bool {
@@ -95,9 +99,9 @@ impl Descent {
             return Answer::Pending;
         }
         if now.z < before.z - SINKING {
-            *self = Self { sunk: now, stalled: 0.0, ..*self };
             let keeps_pace = before.z - now.z <= OVERTAKING * (before.setpoint_z - setpoint_z);
-            return if keeps_pace && depth > ANSWER { Answer::Sinks } else { Answer::Pending };
+            *self = Self { sunk: now, stalled: 0.0, steps: self.steps + u32::from(keeps_pace), ..*self };
+            return if self.steps >= STEPS_TO_ANSWER && depth > ANSWER { Answer::Sinks } else { Answer::Pending };
         }
         self.stalled = if now.fix >= before.fix + POSES_TO_STALL { now.time - before.time } else { 0.0 };
         let (metres, seconds) = match stack {

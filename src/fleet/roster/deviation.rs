@@ -48,6 +48,7 @@ pub(super) struct Tolerance {
     pub settling: f64,
     /// Whether it stands, so that only a hand can move it.
     pub stands: bool,
+    pub has_pilot: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -90,6 +91,7 @@ impl Deviation {
         let seconds = fix.time - self.since;
         let is_overdue = seconds >= KEEPS_MOVING * tolerance.settling;
         let has_settled = fix.motion.has_settled(seconds, tolerance.axes);
+        let has_leapt = fix.jumps != self.jumps;
         let (watch, finding) = match self.watch {
             Watch::Near | Watch::Elsewhere(_) if is_near => (Watch::Near, None),
             Watch::Near => {
@@ -99,8 +101,10 @@ impl Deviation {
             Watch::Elsewhere(first) if fix.number < first + POSES_TO_DIFFER || seconds < SECONDS_TO_DIFFER => {
                 return None;
             }
-            Watch::Elsewhere(_) if tolerance.stands && self.has_travelled => (Watch::InOtherHands, None),
-            Watch::Elsewhere(_) if has_settled || fix.jumps != self.jumps => (
+            Watch::Elsewhere(_) if self.has_travelled && (tolerance.stands || (has_leapt && !has_settled)) => {
+                (Watch::InOtherHands, None)
+            }
+            Watch::Elsewhere(_) if has_settled || has_leapt => (
                 Watch::Answering(Some(error)),
                 Some(if self.has_travelled { Finding::Arrived } else { Finding::Leapt }),
             ),
@@ -114,6 +118,10 @@ impl Deviation {
                     self.steady = ROOM_TO_GROW * if by.is_some() { error } else { error.xy().push(error.z.max(0.0)) };
                 }
                 (Watch::Near, (!has_come_back).then_some(Finding::Displaced))
+            }
+            // An error that changes can keep a drone moving for one such time, so only a pilot is followed at once.
+            Watch::Elsewhere(_) | Watch::Answering(_) if is_overdue && !tolerance.has_pilot => {
+                (Watch::InOtherHands, None)
             }
             _ if is_overdue => (Watch::InOtherHands, Some(Finding::Moving)),
             _ => return None,

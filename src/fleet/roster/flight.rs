@@ -100,7 +100,7 @@ impl Sighting<'_> {
             ground: drone.ground,
             rests_on_level: is_still && self.is_on_level() && !drone.task.is_sinking(),
             stack: drone.stack.contact,
-            is_launched: drone.is_launched(),
+            is_launched: drone.is_launched() && !drone.has_pilot(),
             is_sent_down: drone.urgency.rung >= Rung::GoHome,
             is_in_other_hands: drone.is_in_other_hands(),
             was_displaced: finding == Some(Finding::Displaced),
@@ -137,7 +137,7 @@ impl Sighting<'_> {
         if drone.urgency.rung >= Rung::GoHome {
             drone.charge.has_rested = true;
         }
-        if drone.urgency.cause == Cause::Ordered || (drone.is_launched() && drone.why_down == Reason::AwaitsTakeoff) {
+        if drone.urgency.is_ordered || (drone.is_launched() && drone.why_down == Reason::AwaitsTakeoff) {
             drone.why_down = Reason::Landed;
         }
         if drone.contact == Contact::Landed {

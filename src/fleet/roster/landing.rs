@@ -15,6 +15,8 @@ use crate::geometry::{Point, Vector, distance};
 const OVER_SITE: f64 = 0.1;
 /// The same for its setpoint, in metres and in metres a second.
 const SETPOINT_OVER_SITE: f64 = 5e-4;
+/// In metres a second: a setpoint that leaves no lag to speak of.
+const SLOW: f64 = 0.03;
 /// In multiples of altitude.min above its pad: the least height for the way home.
 const LOWEST_WAY_HOME: f64 = 0.25;
 /// In seconds: the least time between two searches for one drone.
@@ -24,8 +26,9 @@ const SEARCHES_IN_A_TICK: u32 = 4;
 /// What is remembered for one drone's landing.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Memory {
-    /// From its setpoint to its pose, when it last arrived.
+    /// From its setpoint to its pose, when both were last steady; and the seconds for which the setpoint has been slow.
     drift: Vector,
+    slow_for: f64,
     next_search: f64,
     /// Whether guidance has it keep assets for others.
     pub keeps_assets: bool,
@@ -94,8 +97,11 @@ impl Landing<'_> {
     /// Returns whether it has searched for a place.
     fn run(mut self, may_search: bool) -> bool {
         let is_home = self.drone.urgency.rung == Rung::GoHome;
-        let former = self.drone.approach.site();
-        if let Some(fix) = self.fix.filter(|_| former.is_some_and(|site| self.has_arrived(site))) {
+        let is_slow = self.setpoint.velocity.xy().norm() < SLOW;
+        self.memory.slow_for = if is_slow { self.memory.slow_for + self.config.period() } else { 0.0 };
+        let is_steady = self.memory.slow_for > self.config.max_lag && self.has_followed();
+        let has_arrived = self.drone.approach.site().is_some_and(|site| self.has_arrived(site));
+        if let Some(fix) = self.fix.filter(|_| is_steady || has_arrived) {
             self.memory.drift = fix.median.xy() - self.setpoint.position.xy();
         }
         self.around.drift = self.memory.drift;
@@ -114,13 +120,16 @@ impl Landing<'_> {
         false
     }
 
+    /// Whether the drone is as near to its setpoint as it will get.
+    fn has_followed(&self) -> bool {
+        let is_near = |fix: &Fix| distance(fix.median.xy(), self.setpoint.position.xy()) < OVER_SITE;
+        let has_settled = |fix: &Fix| fix.motion.has_settled(f64::INFINITY, Vector3::new(1.0, 1.0, 0.0));
+        !self.drone.ability.is_awaited() && self.fix.is_none_or(|fix| is_near(&fix) || has_settled(&fix))
+    }
+
     fn has_arrived(&self, site: Point) -> bool {
         let Setpoint { position, velocity, .. } = self.setpoint;
-        let is_there = distance(position.xy(), site).max(velocity.xy().norm()) < SETPOINT_OVER_SITE;
-        let has_settled = |fix: &Fix| fix.motion.has_settled(f64::INFINITY, Vector3::new(1.0, 1.0, 0.0));
-        is_there
-            && !self.drone.ability.is_awaited()
-            && self.fix.is_none_or(|fix| distance(fix.median.xy(), site) < OVER_SITE || has_settled(&fix))
+        distance(position.xy(), site).max(velocity.xy().norm()) < SETPOINT_OVER_SITE && self.has_followed()
     }
 
     /// A descent goes on while its place is clear, and once it is too late to turn away.
@@ -185,7 +194,7 @@ impl Landing<'_> {
         drone.reason = obstacle.unwrap_or(Reason::Needed);
         drone.urgency.note_way(distance(self.setpoint.position.xy(), site), is_new);
         let setback = if obstacle.is_some() { Setback::PlaceTaken } else { Setback::NoHeadway };
-        let holds_it_up = !is_worth_waiting && !drone.is_held;
+        let holds_it_up = !is_worth_waiting && drone.may_sink();
         drone.urgency.advance(holds_it_up.then_some(setback), self.config);
     }
 }

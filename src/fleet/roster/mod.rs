@@ -1,7 +1,7 @@
 //! Stage 2: what does each drone do?
 //!
-//! Facts that are independent are kept apart, and each has one file that changes it. `task.rs` makes a task of them,
-//! and `status.rs` a phase for people.
+//! Facts that are independent are kept apart, each with its rules in one file: docs/architecture.md lists them.
+//! `task.rs` makes a task of them, and `status.rs` a phase for people.
 
 mod ability;
 mod command;
@@ -110,15 +110,9 @@ impl Roster {
             || self.first_report.is_some_and(|first| now - first > config.drone_timeout)
     }
 
-    /// Takes effect on the next tick.
-    pub fn command(
-        &mut self,
-        drone: usize,
-        command: Command,
-        [is_named, is_held]: [bool; 2],
-        config: &Config,
-    ) -> Result<String, String> {
-        self.drones[drone].obey(command, is_named, is_held, config)
+    /// For a command, which takes effect on the next tick.
+    pub fn drone_mut(&mut self, drone: usize) -> &mut Drone {
+        &mut self.drones[drone]
     }
 
     pub fn review(&mut self, now: f64, tracking: &Tracking, is_held: bool, config: &Config) -> Review {

@@ -6,7 +6,7 @@ use super::drone::{Drone, Order};
 use super::task::Task;
 use crate::fleet::config::{Config, LEAD_SHARE, Position};
 use crate::fleet::setpoint::{Setpoint, Vector3};
-use crate::fleet::tracking::{Fix, StackContact};
+use crate::fleet::tracking::{Control, Fix, StackContact};
 
 // In metres: how far a drone that is not led may be from its setpoint, near the ground and above.
 const STANDING_BAND: f64 = 0.02;
@@ -34,11 +34,16 @@ impl Sighting<'_> {
         let z = if may_rise { pose.z } else { pose.z.min(self.setpoint().position.z) };
         self.drone.setpoint = Some(Setpoint::at_rest(Position::new(pose.x, pose.y, z)));
         self.drone.deviation.steady = Vector3::z() * (pose.z - z);
+        self.drone.descent = None;
     }
 
     /// Moves the setpoint of a drone that is elsewhere.
     pub fn watch_deviation(&mut self) -> Option<Finding> {
         let (tolerance, setpoint) = (self.tolerance(), self.setpoint());
+        if self.drone.stack.control == Control::Overridden && !self.drone.is_led() {
+            // It does not follow, so nothing can run away.
+            self.move_setpoint(self.may_rise(Finding::Moving));
+        }
         if tolerance.stands && self.fix.median.z < setpoint.position.z - STANDING_BAND {
             // However its height drifts, it is not lifted.
             self.move_setpoint(false);
@@ -61,6 +66,7 @@ impl Sighting<'_> {
             axes: Vector3::new(1.0, 1.0, f64::from(height_counts)),
             settling: SETTLING.max(config.max_lag),
             stands,
+            has_pilot: drone.has_pilot(),
         }
     }
 

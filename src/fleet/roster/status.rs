@@ -66,7 +66,7 @@ impl Drone {
     /// keeps its phase during a probe, unless it is high and the operator has asked.
     pub(super) fn show(&mut self, config: &Config) {
         let parked = if self.order == Order::Fly { Phase::Spare } else { Phase::Standby };
-        let is_asked = self.urgency.rung == Rung::None || self.urgency.cause == Cause::Ordered;
+        let is_asked = self.urgency.rung == Rung::None || self.urgency.is_ordered;
         let is_flown = self.is_launched() || self.contact == Contact::Air;
         let is_parked = !is_flown && (self.is_grounded || !is_asked || self.task == Task::Hover);
         let is_stuck = self.task == Task::Hover || (self.task.is_sinking() && self.ability.is_stuck(config));
@@ -80,6 +80,7 @@ impl Drone {
             (_, Order::Released, _) => (Phase::Released, Reason::ToldToRelease),
             (_, Order::Fly, Task::Stand) => (parked, self.reason),
             (.., Task::Stand) => (parked, self.why_down),
+            _ if is_parked && self.is_in_other_hands() => (parked, Reason::Moved),
             _ if is_parked => (parked, Reason::Probing),
             _ if self.is_in_other_hands() => (Phase::Stuck, Reason::Moved),
             _ if is_stuck => (Phase::Stuck, Reason::NotFollowing),

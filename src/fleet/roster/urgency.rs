@@ -96,6 +96,8 @@ pub(crate) struct Urgency {
     pub rung: Rung,
     pub cause: Cause,
     pub setback: Option<Setback>,
+    /// Whether `~/land` is among the causes.
+    pub is_ordered: bool,
     /// Seconds on this rung, and without headway.
     seconds: f64,
     waited: f64,
@@ -130,6 +132,7 @@ impl Urgency {
         let before = (self.rung, self.is_hurried());
         self.rung = self.rung.max(rung);
         self.cause = self.cause.max(cause);
+        self.is_ordered |= cause == Cause::Ordered;
         if (self.rung, self.is_hurried()) != before {
             *self = Self { seconds: 0.0, waited: 0.0, way: None, ..*self };
         }
