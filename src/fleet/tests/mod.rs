@@ -9,6 +9,7 @@ mod input;
 mod limits;
 mod phases;
 mod planning;
+mod promises;
 mod random;
 mod tracking;
 mod wrong_poses;

@@ -1,0 +1,111 @@
+//! Random stories of what goes wrong in a lab, each ending with `~/land`. A failure shrinks to a short one.
+//!
+//! `FLIGHTS` sets how many, and `SEED` which. `TRACE=1` prints the shortest failing story tick by tick.
+
+mod body;
+mod judge;
+mod story;
+mod world;
+
+use std::cell::Cell;
+
+use judge::{Judge, TIME_TO_LAND, Verdict, can_be_landed, is_down, the_status_is_true};
+use proptest::test_runner::{self, RngSeed, TestCaseError, TestError, TestRunner};
+use story::{Event, Story, story};
+use world::World;
+
+/// In seconds: how long the drones report before the first order, and are watched after the last has landed.
+const GATHERING: f64 = 2.0;
+const AFTERMATH: f64 = 3.0;
+
+struct Telling {
+    world: World,
+    judge: Judge,
+    is_traced: bool,
+}
+
+impl Telling {
+    fn run(&mut self, seconds: f64, is_done: impl Fn(&World) -> bool) -> Verdict {
+        let end = self.world.now + seconds;
+        while self.world.now < end && !is_done(&self.world) {
+            self.world.step();
+            if self.is_traced {
+                self.trace();
+            }
+            self.judge.check(&self.world)?;
+        }
+        the_status_is_true(&self.world)
+    }
+
+    fn trace(&self) {
+        for (index, (vehicle, drone)) in self.world.vehicles.iter().zip(self.world.node.fleet.drones()).enumerate() {
+            let (place, setpoint) = (vehicle.body.place, vehicle.body.setpoint.unwrap_or_default());
+            let status = drone.describe(self.world.config());
+            println!(
+                "{:.2} d{index} at {place:.2?} sent {setpoint:.2?} {}: {status}",
+                self.world.now,
+                drone.phase.name()
+            );
+        }
+    }
+
+    fn apply(&mut self, event: &Event) {
+        if self.is_traced {
+            println!("{:.2} {event:?}", self.world.now);
+        }
+        self.world.apply(event);
+    }
+}
+
+/// Returns the seconds from the last `~/land` until all were down.
+fn tell(story: &Story, is_traced: bool) -> Result<f64, String> {
+    let world = World::new(&story.setup);
+    let mut telling = Telling { judge: Judge::new(&world), world, is_traced };
+    telling.run(GATHERING, |_| false)?;
+    for (event, pause) in [(Event::TakeOff(None), story.warm_up)].iter().chain(&story.events) {
+        telling.apply(event);
+        telling.run(f64::from(*pause) / 10.0, |_| false)?;
+    }
+    // The node is running, and no hand holds a drone.
+    telling.run(TIME_TO_LAND, |it| it.now > it.started_at && it.vehicles.iter().all(|it| it.body.way.is_empty()))?;
+    telling.apply(&Event::Land(None));
+    let ordered_at = telling.world.now;
+    let late = |world: &World| (0..world.vehicles.len()).find(|&it| can_be_landed(it, world) && !is_down(it, world));
+    telling.run(AFTERMATH, |_| false)?;
+    telling.run(TIME_TO_LAND - AFTERMATH, |world| late(world).is_none())?;
+    let seconds = telling.world.now - ordered_at;
+    if let Some(drone) = late(&telling.world) {
+        return Err(format!("promise 5: d{drone} is still {}", telling.world.phase(drone).name()));
+    }
+    telling.run(AFTERMATH, |_| false)?;
+    Ok(seconds)
+}
+
+fn setting(name: &str, default: u32) -> u32 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
+#[test]
+fn every_flight_keeps_the_promises_and_ends_on_the_ground() {
+    let mut runner = TestRunner::new(test_runner::Config {
+        cases: setting("FLIGHTS", 1000),
+        rng_seed: RngSeed::Fixed(setting("SEED", 0).into()),
+        failure_persistence: None,
+        max_shrink_iters: 2000,
+        ..test_runner::Config::default()
+    });
+    let (longest, total) = (Cell::new(0.0_f64), Cell::new(0.0));
+    let result = runner.run(&story(), |story| {
+        let seconds = tell(&story, false).map_err(TestCaseError::fail)?;
+        longest.set(longest.get().max(seconds));
+        total.set(total.get() + seconds);
+        Ok(())
+    });
+    if let Err(TestError::Fail(breach, story)) = &result {
+        let _ = tell(story, setting("TRACE", 0) > 0);
+        panic!("{breach}\n{story:?}");
+    }
+    result.unwrap();
+    let mean = total.get() / f64::from(runner.config().cases);
+    println!("from ~/land until all were down: {mean:.1} s on average, and {:.1} s at most", longest.get());
+}

@@ -1,0 +1,109 @@
+//! What can happen in a lab. The numbers are drones, counted round the fleet.
+
+use proptest::prelude::*;
+
+#[derive(Clone, Debug)]
+pub(super) struct Setup {
+    pub drones: usize,
+    /// Whether the speed limits are the shipped ones, or three times those.
+    pub is_slow: bool,
+    /// Seconds by which the drones trail their setpoints.
+    pub lag: f64,
+    /// In metres, of each pose.
+    pub noise: f64,
+    pub has_spare: bool,
+    pub has_given_pads: bool,
+    pub stacks_report: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Event {
+    TakeOff(Option<usize>),
+    Land(Option<usize>),
+    Release(usize),
+    Hold(bool),
+    Restart,
+    LowerSpeedLimit,
+    RaiseLowestAltitude,
+    /// Its controller settles so many decimetres from its setpoint, from now on.
+    SteadyError(usize, [i8; 3]),
+    /// It gets no higher than so many decimetres.
+    CannotClimb(usize, u8),
+    Bounces(usize),
+    StopsObeying(usize),
+    ObeysAgain(usize),
+    /// Someone takes it, in flight or not, to its bench or to the floor beside its pad.
+    CarriedToBench(usize),
+    CarriedToFloor(usize),
+    /// Its own failsafe lands it.
+    Failsafe(usize),
+    RobotDrivesOntoPad(usize),
+    RobotDrivesUnder(usize),
+    /// In percent.
+    Battery(usize, u8),
+    BatteryFallsSilent(usize),
+    /// For so many seconds.
+    PosesDropOut(usize, u8),
+    PosesStop(usize),
+    /// While it stands, it is measured 0.3 m too high for so many seconds.
+    HeightIsOff(usize, u8),
+    /// One pose, one battery reading and one state.
+    WrongMessages(usize),
+    /// By so many seconds.
+    ClockIsSet(i8),
+}
+
+/// Each event is followed by so many tenths of a second. The story begins with `~/takeoff` and its `warm_up`, in the
+/// same unit, and ends with `~/land`.
+#[derive(Clone, Debug)]
+pub(super) struct Story {
+    pub setup: Setup,
+    pub warm_up: u8,
+    pub events: Vec<(Event, u8)>,
+}
+
+const MOST_DRONES: usize = 4;
+
+fn setup() -> impl Strategy<Value = Setup> {
+    let lag = prop::sample::select(&[0.1, 0.3, 0.5][..]);
+    let noise = prop::sample::select(&[0.0, 0.002, 0.01][..]);
+    (1..=MOST_DRONES, lag, noise, any::<[bool; 4]>()).prop_map(|(drones, lag, noise, flags)| {
+        let [is_slow, has_spare, has_given_pads, stacks_report] = flags;
+        Setup { drones, is_slow, lag, noise, has_spare, has_given_pads, stacks_report }
+    })
+}
+
+fn event() -> impl Strategy<Value = Event> {
+    let drone = || 0..MOST_DRONES;
+    prop_oneof![
+        3 => prop::option::of(drone()).prop_map(Event::TakeOff),
+        3 => prop::option::of(drone()).prop_map(Event::Land),
+        1 => drone().prop_map(Event::Release),
+        2 => any::<bool>().prop_map(Event::Hold),
+        3 => Just(Event::Restart),
+        1 => Just(Event::LowerSpeedLimit),
+        1 => Just(Event::RaiseLowestAltitude),
+        4 => (drone(), -7..=7_i8, -7..=7_i8, -1..=4_i8).prop_map(|(it, x, y, z)| Event::SteadyError(it, [x, y, z])),
+        2 => (drone(), 3..7_u8).prop_map(|(it, height)| Event::CannotClimb(it, height)),
+        1 => drone().prop_map(Event::Bounces),
+        1 => drone().prop_map(Event::StopsObeying),
+        1 => drone().prop_map(Event::ObeysAgain),
+        2 => drone().prop_map(Event::CarriedToBench),
+        1 => drone().prop_map(Event::CarriedToFloor),
+        1 => drone().prop_map(Event::Failsafe),
+        3 => drone().prop_map(Event::RobotDrivesOntoPad),
+        2 => drone().prop_map(Event::RobotDrivesUnder),
+        3 => (drone(), prop::sample::select(&[95, 25, 10, 3][..])).prop_map(|(it, level)| Event::Battery(it, level)),
+        1 => drone().prop_map(Event::BatteryFallsSilent),
+        1 => (drone(), 1..4_u8).prop_map(|(it, seconds)| Event::PosesDropOut(it, seconds)),
+        1 => drone().prop_map(Event::PosesStop),
+        1 => (drone(), 1..4_u8).prop_map(|(it, seconds)| Event::HeightIsOff(it, seconds)),
+        1 => drone().prop_map(Event::WrongMessages),
+        1 => (-9..=9_i8).prop_map(Event::ClockIsSet),
+    ]
+}
+
+pub(super) fn story() -> impl Strategy<Value = Story> {
+    let events = prop::collection::vec((event(), 0..60_u8), 0..9);
+    (setup(), 0..100_u8, events).prop_map(|(setup, warm_up, events)| Story { setup, warm_up, events })
+}

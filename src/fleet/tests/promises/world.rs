@@ -1,0 +1,312 @@
+//! A lab in virtual time. Its faults stay in place, and it tells the node only what a tracker and the stacks would.
+
+use fastrand::Rng;
+
+use super::super::*;
+use super::body::{BENCH_HEIGHT, Body, PERIOD};
+use super::story::{Event, Setup};
+
+pub(super) const LAND_BELOW: f64 = 0.3;
+/// In metres a second.
+const ROBOT_SPEED: f64 = 0.5;
+/// In seconds: how long the node is down when it restarts.
+const DOWNTIME: f64 = 0.5;
+/// In seconds: how long a drone that was put down stays disarmed, unless the node saw it taken from the floor. Any
+/// other could be one that hovers and was pushed.
+const REARMING: f64 = 3.0;
+const NEVER: f64 = f64::NEG_INFINITY;
+
+pub(super) struct Robot {
+    pub id: String,
+    pub place: Point,
+    goal: Point,
+    pub moved_at: f64,
+}
+
+/// A drone with all that reports on it, and what it has been told.
+pub(super) struct Vehicle {
+    pub body: Body,
+    pub battery: Option<f64>,
+    /// Whether its battery has ever been low or silent.
+    pub has_tired: bool,
+    pub unseen_until: f64,
+    pub too_high_until: f64,
+    is_in_failsafe: bool,
+    sends_nonsense: bool,
+    pub is_ordered_to_fly: bool,
+    pub has_pilot: bool,
+    /// When something last happened to it.
+    pub disturbed_at: f64,
+    /// How many steady errors it has had. A ceiling is one too.
+    pub errors: u32,
+}
+
+pub(super) struct World {
+    pub node: VirtualFleet,
+    pub now: f64,
+    pub started_at: f64,
+    pub vehicles: Vec<Vehicle>,
+    pub robots: Vec<Robot>,
+    setup: Setup,
+    clock_offset: f64,
+    clock_set_at: f64,
+    rng: Rng,
+}
+
+impl World {
+    pub fn new(setup: &Setup) -> Self {
+        let pads: Vec<Point> = (0..setup.drones).map(|drone| Point::new(2.0 * drone as f64, -1.0)).collect();
+        let speed = if setup.is_slow { 1.0 } else { 3.0 };
+        let config = Config {
+            autostart: false,
+            max_aloft: if setup.has_spare { (setup.drones - 1).max(1) } else { MAX_DRONES },
+            land_below: LAND_BELOW,
+            ready_above: 0.8,
+            pads: pads.iter().map(|pad| setup.has_given_pads.then(|| pad.coords.push(0.0).into())).collect(),
+            arena: Rect { min: [-2.0, -4.0].into(), max: [8.0, 4.0].into() },
+            max_altitude: 3.0,
+            horizontal_speed: 0.5 * speed,
+            vertical_speed: 0.3 * speed,
+            horizontal_acceleration: 0.5 * speed,
+            vertical_acceleration: 0.3 * speed,
+            drone_timeout: 1.0,
+            asset_timeout: 1.0,
+            replan_time_limit: 0.0001,
+            ..config(setup.drones)
+        };
+        let vehicle = |&pad: &Point| Vehicle {
+            body: Body::on_pad(pad, Point::new(pad.x + 0.5, -3.2), setup.lag),
+            battery: Some(0.95),
+            has_tired: false,
+            unseen_until: NEVER,
+            too_high_until: NEVER,
+            is_in_failsafe: false,
+            sends_nonsense: false,
+            is_ordered_to_fly: false,
+            has_pilot: false,
+            disturbed_at: NEVER,
+            errors: 0,
+        };
+        let robot = |index: usize| {
+            let place = Point::new(1.3 * index as f64, 0.7 + 0.6 * (index % 2) as f64);
+            Robot { id: format!("r{index}"), place, goal: place, moved_at: NEVER }
+        };
+        Self {
+            node: VirtualFleet::new(Fleet::new(config, 0)),
+            now: 0.0,
+            started_at: 0.0,
+            vehicles: pads.iter().map(vehicle).collect(),
+            robots: (0..=setup.drones).map(robot).collect(),
+            setup: setup.clone(),
+            clock_offset: 1e9,
+            clock_set_at: NEVER,
+            rng: Rng::with_seed(0),
+        }
+    }
+
+    pub fn config(&self) -> &Config {
+        self.node.fleet.config()
+    }
+
+    pub fn phase(&self, drone: usize) -> Phase {
+        self.node.fleet.drones()[drone].phase
+    }
+
+    fn command(&mut self, command: Command, drone: Option<usize>) {
+        let count = self.vehicles.len();
+        for index in (0..count).filter(|&index| drone.is_none_or(|drone| drone % count == index)) {
+            let (obeys, _) = self.node.fleet.command(command, &[format!("d{index}")]);
+            let vehicle = &mut self.vehicles[index];
+            match command {
+                Command::TakeOff if obeys => (vehicle.is_ordered_to_fly, vehicle.has_pilot) = (true, false),
+                Command::TakeOff => {}
+                Command::Land => vehicle.is_ordered_to_fly = false,
+                Command::Release => (vehicle.is_ordered_to_fly, vehicle.has_pilot) = (false, true),
+            }
+        }
+    }
+
+    fn reconfigure(&mut self, change: impl FnOnce(&mut Config)) {
+        let mut config = self.config().clone();
+        change(&mut config);
+        self.node.fleet.reconfigure(config);
+    }
+
+    fn restart(&mut self) {
+        self.node = VirtualFleet::new(Fleet::new(self.config().clone(), 0));
+        self.started_at = self.now + DOWNTIME;
+        for vehicle in &mut self.vehicles {
+            vehicle.is_ordered_to_fly = false;
+            if !vehicle.body.way.is_empty() {
+                vehicle.body.pause = REARMING;
+            }
+            vehicle.has_pilot = false;
+            vehicle.disturbed_at = self.now;
+        }
+    }
+
+    fn vehicle(&mut self, drone: usize) -> &mut Vehicle {
+        let count = self.vehicles.len();
+        &mut self.vehicles[drone % count]
+    }
+
+    fn disturb(&mut self, drone: usize) -> &mut Body {
+        self.vehicle(drone).disturbed_at = self.now;
+        &mut self.vehicle(drone).body
+    }
+
+    fn carry(&mut self, drone: usize, to: Position) {
+        let Vehicle { is_ordered_to_fly, has_pilot, ref body, .. } = *self.vehicle(drone);
+        let is_parked = body.stands() && body.place.z == 0.0 && body.setpoint.is_some_and(|it| it.z < 0.02);
+        let is_seen = self.now > self.vehicle(drone).unseen_until.max(self.started_at) + 1.0;
+        let body = self.disturb(drone);
+        body.pause = if is_parked && is_seen && !is_ordered_to_fly && !has_pilot { 0.0 } else { REARMING };
+        let lifted = |at: Position| Position::new(at.x, at.y, 1.1);
+        body.way = vec![to, lifted(to), lifted(body.place)];
+    }
+
+    fn drive(&mut self, drone: usize, goal: Point) {
+        let count = self.vehicles.len();
+        self.robots[drone % count].goal = goal;
+    }
+
+    pub fn apply(&mut self, event: &Event) {
+        let now = self.now;
+        match *event {
+            Event::TakeOff(drone) => self.command(Command::TakeOff, drone),
+            Event::Land(drone) => self.command(Command::Land, drone),
+            Event::Release(drone) => self.command(Command::Release, Some(drone)),
+            Event::Hold(held) => self.node.fleet.set_hold(held),
+            Event::Restart => self.restart(),
+            Event::LowerSpeedLimit => self.reconfigure(|config| config.horizontal_speed = 0.2),
+            Event::RaiseLowestAltitude => self.reconfigure(|config| config.min_altitude = 1.0),
+            Event::SteadyError(drone, error) => {
+                self.vehicle(drone).errors += 1;
+                self.disturb(drone).error = Vector3::from(error.map(f64::from)) / 10.0;
+            }
+            Event::CannotClimb(drone, height) => {
+                self.vehicle(drone).errors += 1;
+                self.disturb(drone).ceiling = f64::from(height) / 10.0;
+            }
+            Event::Bounces(drone) => self.vehicle(drone).body.bounces = true,
+            Event::StopsObeying(drone) => self.disturb(drone).obeys = false,
+            Event::ObeysAgain(drone) => self.disturb(drone).obeys = true,
+            Event::CarriedToBench(drone) => {
+                let bench = self.vehicle(drone).body.bench;
+                self.carry(drone, bench.coords.push(BENCH_HEIGHT).into());
+            }
+            Event::CarriedToFloor(drone) => {
+                let pad = self.vehicle(drone).body.pad;
+                self.carry(drone, Position::new(pad.x + 1.85, pad.y - 0.1, 0.0));
+            }
+            Event::Failsafe(drone) if self.setup.stacks_report => {
+                let body = self.disturb(drone);
+                let below = Position::new(body.place.x, body.place.y, body.ground());
+                // The sideways step only takes time: a stack says what it does for longer than a message.
+                body.way = vec![below, below + Vector3::x() * 0.2, below];
+                self.vehicle(drone).is_in_failsafe = true;
+            }
+            Event::Failsafe(_) => {}
+            Event::RobotDrivesOntoPad(drone) => {
+                let pad = self.vehicle(drone).body.pad;
+                self.drive(drone, pad);
+            }
+            Event::RobotDrivesUnder(drone) => {
+                let below = self.vehicle(drone).body.place.xy();
+                self.drive(drone, below);
+            }
+            Event::Battery(drone, percent) => self.set_battery(drone, Some(f64::from(percent) / 100.0)),
+            Event::BatteryFallsSilent(drone) => self.set_battery(drone, None),
+            Event::PosesDropOut(..) if now < self.clock_set_at + 0.1 => {}
+            Event::PosesDropOut(drone, seconds) => self.hide(drone, seconds.into()),
+            Event::PosesStop(drone) => self.hide(drone, f64::INFINITY),
+            Event::HeightIsOff(drone, seconds) => {
+                let vehicle = self.vehicle(drone);
+                if vehicle.body.stands() && !vehicle.is_ordered_to_fly && now > vehicle.disturbed_at + REARMING {
+                    vehicle.too_high_until = now + f64::from(seconds);
+                }
+            }
+            Event::WrongMessages(drone) => self.vehicle(drone).sends_nonsense = true,
+            // Across a short gap, that cannot be told from poses that run late.
+            Event::ClockIsSet(_)
+                if self.vehicles.iter().any(|it| (now - 0.1..now + 9.0).contains(&it.unseen_until)) => {}
+            Event::ClockIsSet(seconds) => {
+                self.clock_offset += f64::from(seconds);
+                self.clock_set_at = now;
+            }
+        }
+    }
+
+    fn set_battery(&mut self, drone: usize, level: Option<f64>) {
+        let vehicle = self.vehicle(drone);
+        vehicle.battery = level;
+        vehicle.has_tired |= level.is_none_or(|level| level < LAND_BELOW);
+    }
+
+    fn hide(&mut self, drone: usize, seconds: f64) {
+        let until = self.now + seconds;
+        let vehicle = self.vehicle(drone);
+        vehicle.unseen_until = vehicle.unseen_until.max(until);
+        if !vehicle.body.way.is_empty() || vehicle.body.pause > 0.0 {
+            vehicle.body.pause = REARMING + seconds.min(REARMING);
+        }
+    }
+
+    fn report(&mut self, drone: usize) {
+        let (now, fleet, vehicle) = (self.now, &mut self.node.fleet, &mut self.vehicles[drone]);
+        let is_nonsense = std::mem::take(&mut vehicle.sends_nonsense);
+        let noise = Vector3::from_fn(|_, _| 2.0 * self.rng.f64() - 1.0) * self.setup.noise;
+        let too_high = Vector3::z() * if now < vehicle.too_high_until { 0.3 } else { 0.0 };
+        let pose = if is_nonsense { Position::new(5.0, 3.0, 0.0) } else { vehicle.body.place + noise + too_high };
+        let source = fleet.config().drones[drone].clone();
+        if now >= vehicle.unseen_until && fleet.handle_stamp(now, &source, now + self.clock_offset) {
+            fleet.handle_drone_pose(now, drone, pose);
+        }
+        if let Some(level) = vehicle.battery {
+            fleet.handle_battery(now, drone, if is_nonsense { 1.0 - level } else { level });
+        }
+        vehicle.is_in_failsafe &= !vehicle.body.way.is_empty();
+        if vehicle.is_in_failsafe {
+            (vehicle.has_pilot, vehicle.is_ordered_to_fly) = (true, false);
+        }
+        let is_carried = !vehicle.body.way.is_empty() && !vehicle.is_in_failsafe;
+        let is_down = (vehicle.body.stands() || is_carried) != is_nonsense;
+        let state = VehicleState {
+            contact: if is_down { StackContact::OnGround } else { StackContact::InAir },
+            control: if vehicle.is_in_failsafe || is_nonsense { Control::Overridden } else { Control::Ready },
+        };
+        if self.setup.stacks_report || is_nonsense {
+            fleet.handle_state(now, drone, state, "");
+        }
+        if is_nonsense && !self.setup.stacks_report {
+            fleet.handle_state(now, drone, VehicleState::default(), "");
+        }
+    }
+
+    pub fn step(&mut self) {
+        self.now += PERIOD;
+        let now = self.now;
+        for robot in self.robots.iter_mut().filter(|robot| distance(robot.place, robot.goal) > 1e-9) {
+            robot.place += (robot.goal - robot.place).cap_magnitude(ROBOT_SPEED * PERIOD);
+            robot.moved_at = now;
+        }
+        if now >= self.started_at {
+            let sightings = self.robots.iter().map(|it| (it.id.as_str(), Position::new(it.place.x, it.place.y, 0.0)));
+            self.node.fleet.handle_assets(now, sightings);
+            (0..self.vehicles.len()).for_each(|drone| self.report(drone));
+            self.node.start_jobs(now);
+            self.node.finish_jobs(now);
+            self.node.fleet.tick(now);
+            for (vehicle, setpoint) in self.vehicles.iter_mut().zip(self.node.fleet.setpoints()) {
+                let too_high = Vector3::z() * if now < vehicle.too_high_until { 0.3 } else { 0.0 };
+                vehicle.body.setpoint = setpoint.map(|setpoint| setpoint.position - too_high).or(vehicle.body.setpoint);
+            }
+        }
+        for vehicle in &mut self.vehicles {
+            vehicle.body.step();
+            if !vehicle.body.way.is_empty() || now < vehicle.too_high_until {
+                vehicle.disturbed_at = now;
+            }
+        }
+    }
+}
