@@ -1,7 +1,8 @@
 """RotorPy's Crazyflies behind a pipe, since RotorPy's NumPy need not be the one that ROS was built with.
 
-The first line holds the pads. Each further line holds a duration and, for each drone, its position, velocity and
-acceleration, or null. It is answered with the drones' true positions.
+The first line holds the pads, and each drone's mass over the one that its controller assumes. Each further line holds a
+duration and, for each drone, its position, velocity and acceleration, or null. It is answered with the drones' true
+positions.
 """
 
 import json
@@ -16,8 +17,9 @@ STEP = 0.0125
 
 
 class Crazyflie:
-    def __init__(self, pad):
-        self.body, self.controller = Multirotor(quad_params), SE3Control(quad_params)
+    def __init__(self, pad, mass):
+        self.body = Multirotor(quad_params | {"mass": mass * quad_params["mass"]})
+        self.controller = SE3Control(quad_params)
         self.state = {name: np.zeros(3) for name in ("v", "w", "wind")}
         self.state |= {"x": np.array(pad, float), "q": np.array([0.0, 0, 0, 1]), "rotor_speeds": np.zeros(4)}
 
@@ -30,7 +32,7 @@ class Crazyflie:
                 self.state |= {"x": before["x"] * [1, 1, 0], "v": np.zeros(3), "w": np.zeros(3)}
 
 
-drones = [Crazyflie(pad) for pad in json.loads(sys.stdin.readline())]
+drones = [Crazyflie(pad, mass) for pad, mass in zip(*json.loads(sys.stdin.readline()), strict=True)]
 for line in sys.stdin:
     seconds, setpoints = json.loads(line)
     for drone, setpoint in zip(drones, setpoints, strict=True):

@@ -106,12 +106,13 @@ class Rig:
         self.repeat(AssetArray, "assets", lambda: None if self.robots is None else assets(self.robots), qos)
 
     def add_drone(self, name, place, setpoint_topic=None, pose_topic=None, frame="map", qos=10):
-        """A drone that is wherever its last setpoint was."""
+        """A drone that is wherever its last setpoint was, but never under the floor."""
         self.poses[name] = place
 
         def follow(message):
             self.setpoints[name].append(message)
-            self.poses[name] = xyz(message.pose.position)
+            x, y, z = xyz(message.pose.position)
+            self.poses[name] = x, y, max(z, 0.0)
 
         def report():
             message = PoseStamped(pose=pose(*self.poses[name]))

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pytest
 from geometry_msgs.msg import PoseStamped
-from multicover.msg import AssetArray
-from rig import DRONES, assets, pose, stamp, xyz
+from multicover.msg import AssetArray, Fleet
+from multicover.srv import Drones
+from rig import DRONES, LATCHED, assets, pose, stamp, xyz
 from rosgraph_msgs.msg import Clock
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
@@ -48,7 +49,7 @@ def seconds(message):
 
 
 class Loop:
-    def __init__(self, rig, physics):
+    def __init__(self, rig, physics, masses):
         self.rig, self.physics, self.noise = rig, physics, random.Random(0)
         self.ticks, self.places = 20, PADS
         self.received = [rig.record(MultiDOFJointTrajectory, f"{name}/trajectory", 1000) for name in DRONES]
@@ -57,7 +58,7 @@ class Loop:
         self.poses = [rig.node.create_publisher(PoseStamped, f"{name}/pose", 10) for name in DRONES]
         # Input is best effort, so the clock is repeated.
         rig.senders.append(self.tell_time)
-        print(json.dumps(PADS), file=physics.stdin)
+        print(json.dumps([PADS, masses]), file=physics.stdin)
 
     def tell_time(self):
         message = Clock()
@@ -102,7 +103,7 @@ def check_rates(stream):
 def test_crazyflies_take_off_keep_apart_and_cover_moving_robots(rig):
     command = [PYTHON, Path(__file__).with_name("dynamics.py")]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as physics:
-        loop = Loop(rig, physics)
+        loop = Loop(rig, physics, [1.0] * 3)
         rig.start(**SETTINGS)
         loop.connect()
         flight = []
@@ -121,3 +122,36 @@ def test_crazyflies_take_off_keep_apart_and_cover_moving_robots(rig):
     assert sum(covered) >= 0.99 * len(covered)
     for stream in loop.received:
         check_rates(stream)
+
+
+@pytest.mark.skipif(not PYTHON, reason="scripts/test installs RotorPy")
+def test_crazyflies_land_and_stay_down_though_one_is_heavier_and_one_lighter_than_its_controller_assumes(rig):
+    """That controller has no integrator, so they hover 0.16 m below and above their setpoints."""
+    fleets = rig.record(Fleet, "fleet", LATCHED)
+    command = [PYTHON, Path(__file__).with_name("dynamics.py")]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as physics:
+        loop = Loop(rig, physics, [1.25, 1.0, 0.75])
+        rig.start(**SETTINGS)
+        loop.connect()
+        flight = []
+
+        def fly_until(phase):
+            while not (fleets and all(drone.phase_name == phase for drone in fleets[-1].drones)):
+                assert len(flight) < 45 / PERIOD, rig.log
+                loop.step()
+                flight.append(loop.places)
+
+        fly_until("flying")
+        for _ in range(round(4 / PERIOD)):
+            loop.step()
+        heavy, _, light = (at[2] - state(sent[-1])[0][2] for at, sent in zip(loop.places, loop.received, strict=True))
+        assert heavy < -0.1 and light > 0.1
+        assert rig.call(Drones, "land").success
+        fly_until("standby")
+        for _ in range(round(2 / PERIOD)):
+            assert all(at[2] < 0.005 and math.dist(at, pad) < 0.1 for at, pad in zip(loop.places, PADS, strict=True))
+            loop.step()
+
+    for before, after in pairwise(flight):
+        assert all(math.dist(a[:2], b[:2]) >= 0.9 * SEPARATION for a, b in combinations(after, 2))
+        assert all(b[2] > 0.03 or a[2] - b[2] < 0.2 * PERIOD for a, b in zip(before, after, strict=True))
