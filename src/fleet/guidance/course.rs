@@ -19,7 +19,7 @@ const LANDING_SPEED: f64 = 0.4;
 const TOUCHING_SPEED: f64 = 0.12;
 const TOUCHING_HEIGHT: f64 = 0.12;
 /// In seconds: the time constant with which it slows from one to the other.
-const FLARE: f64 = 0.8;
+const FLARE: f64 = 1.2;
 /// In seconds: the look-ahead of a descent, which has no assets to keep.
 const QUICKEST: f64 = 0.5;
 /// The share of the spare margin that a drone wins back in a look-ahead. A plan that asks for more may not last.

@@ -67,6 +67,10 @@ impl Deviation {
         error - error.sup(&self.steady.inf(&none)).inf(&self.steady.sup(&none))
     }
 
+    pub fn allow_for(&mut self, error: Vector3) {
+        self.steady = ROOM_TO_GROW * error;
+    }
+
     pub fn enter(&mut self, watch: Watch, fix: &Fix) {
         *self = Self { watch, since: fix.time, has_travelled: false, jumps: fix.jumps, ..*self };
     }
@@ -115,7 +119,7 @@ impl Deviation {
                 let has_come_back = by.is_none_or(|by| length(error - by) <= ALIKE * length(by));
                 if has_come_back {
                     // One that was put down just after it joined must not be lifted.
-                    self.steady = ROOM_TO_GROW * if by.is_some() { error } else { error.xy().push(error.z.max(0.0)) };
+                    self.allow_for(if by.is_some() { error } else { error.xy().push(error.z.max(0.0)) });
                 }
                 (Watch::Near, (!has_come_back).then_some(Finding::Displaced))
             }

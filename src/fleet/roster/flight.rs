@@ -110,6 +110,7 @@ impl Sighting<'_> {
 
     /// What follows for its flight. `has_moved`: whether it was led, and its setpoint had to move.
     fn answer_contact(&mut self, before: Contact, answer: Answer, has_moved: bool) {
+        let error = self.fix.median - self.setpoint().position;
         let drone = &mut *self.drone;
         let has_stopped = matches!(answer, Answer::Stopped { .. });
         match drone.contact {
@@ -118,7 +119,11 @@ impl Sighting<'_> {
                 // What was taken for its controller's error was none.
                 drone.deviation.steady = Vector3::zeros();
             }
-            Contact::Air if answer == Answer::Sinks => drone.ability = Ability::default(),
+            Contact::Air if answer == Answer::Sinks && drone.task == Task::Probe => {
+                drone.ability = Ability::default();
+                // It obeys, so its error is its controller's.
+                drone.deviation.allow_for(error.xy().push(0.0));
+            }
             Contact::Landed | Contact::Perched(_) if has_stopped || before != drone.contact => self.touch_down(),
             Contact::Standing if drone.is_launched() && !drone.must_land() => {
                 self.find_on_ground(before != Contact::Standing, has_moved);
@@ -194,7 +199,7 @@ impl Sighting<'_> {
     pub fn launch(&mut self) {
         let (mut here, mut pad) = (self.floor_below(), self.given_pad);
         if self.drone.contact != Contact::Air {
-            self.move_setpoint(true);
+            self.lift_setpoint(self.is_on_level());
             self.drone.contact = Contact::Standing;
             here = self.fix.median;
             pad = self.given_pad_here().map(|pad| Position::new(pad.x, pad.y, here.z)).or(pad);

@@ -29,7 +29,9 @@ pub(super) struct Memory {
     /// From its setpoint to its pose, when both were last steady; and the seconds for which the setpoint has been slow.
     drift: Vector,
     slow_for: f64,
+    /// When it may search again, and whether the last search found a clear place.
     next_search: f64,
+    has_found_room: bool,
     /// Whether guidance has it keep assets for others.
     pub keeps_assets: bool,
 }
@@ -134,13 +136,23 @@ impl Landing<'_> {
 
     /// A descent goes on while its place is clear, and once it is too late to turn away.
     fn descends_on(&self) -> bool {
-        let Approach::Over(site) = self.drone.approach else { return false };
+        if !matches!(self.drone.approach, Approach::Over(_)) {
+            return false;
+        }
         let Setpoint { position, velocity, .. } = self.setpoint;
-        let floats_by = self.fix.map_or(0.0, |fix| fix.median.z - position.z + velocity.z * self.config.max_lag / 2.0);
+        // Of its height over the setpoint, this much may be only lag.
+        let lag = -velocity.z.min(0.0) * self.config.max_lag / 2.0;
+        let above = self.fix.map_or(0.0, |fix| fix.median.z - position.z);
+        let floats_by = above - above.clamp(0.0, lag);
         let would_touch = stop(&self.setpoint, self.config).z + floats_by < self.drone.ground + LEVEL;
         let may_stand = self.drone.descent.is_some_and(|descent| descent.has_stalled());
-        let places = [Some(site), self.fix.map(|fix| fix.median.xy() - self.around.drift)];
-        would_touch || may_stand || places.into_iter().flatten().all(|place| self.around.beneath(place).is_none())
+        would_touch || may_stand || !self.is_over_something()
+    }
+
+    /// Its setpoint, or the drone itself.
+    fn is_over_something(&self) -> bool {
+        let places = [Some(self.around.here), self.fix.map(|fix| fix.median.xy() - self.around.drift)];
+        places.into_iter().flatten().any(|place| self.around.beneath(place).is_some())
     }
 
     /// Its pad, if it is high enough to fly there.
@@ -177,11 +189,12 @@ impl Landing<'_> {
         let pad = self.reachable_pad().filter(|_| self.drone.urgency.setback == Some(Setback::PlaceTaken));
         let Some(site) = searches.then(|| self.around.search(pad, former)).or(former) else { return false };
         let obstacle = self.around.beneath(site);
-        let is_worth_waiting = match obstacle {
-            // With a clear place ahead, it does not give up over something for want of headway alone.
-            None => self.around.beneath(self.around.here).is_some(),
-            Some(_) => !self.drone.urgency.is_hurried() && self.around.neighbours().any(|other| self.is_passing[other]),
-        };
+        if searches {
+            self.memory.has_found_room = obstacle.is_none();
+        }
+        // While there is room, it does not give up over something for want of headway alone.
+        let room_will_come = !self.drone.urgency.is_hurried() && self.around.neighbours().any(|it| self.is_passing[it]);
+        let is_worth_waiting = self.is_over_something() && (self.memory.has_found_room || room_will_come);
         self.head_for(site, obstacle, is_worth_waiting);
         searches
     }

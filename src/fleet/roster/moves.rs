@@ -7,6 +7,7 @@ use super::task::Task;
 use crate::fleet::config::{Config, LEAD_SHARE, Position};
 use crate::fleet::setpoint::{Setpoint, Vector3};
 use crate::fleet::tracking::{Control, Fix, StackContact};
+use crate::geometry::Vector;
 
 // In metres: how far a drone that is not led may be from its setpoint, near the ground and above.
 const STANDING_BAND: f64 = 0.02;
@@ -35,6 +36,15 @@ impl Sighting<'_> {
         self.drone.setpoint = Some(Setpoint::at_rest(Position::new(pose.x, pose.y, z)));
         self.drone.deviation.steady = Vector3::z() * (pose.z - z);
         self.drone.descent = None;
+    }
+
+    /// For a take-off. Off the floor the drone may hover after all, and then its steady error must not move it again.
+    pub fn lift_setpoint(&mut self, is_on_floor: bool) {
+        if is_on_floor || self.drone.deviation.steady.xy() == Vector::zeros() {
+            return self.move_setpoint(true);
+        }
+        let at = self.setpoint().position;
+        self.drone.setpoint = Some(Setpoint::at_rest(Position::new(at.x, at.y, self.fix.median.z)));
     }
 
     /// Moves the setpoint of a drone that is elsewhere.

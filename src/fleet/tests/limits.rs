@@ -62,8 +62,11 @@ impl Judge {
             let median = fleet.tracking.drones[index].fix().map(|fix| fix.median);
             let former_z = former.setpoint.map(|setpoint| setpoint.position.z);
             let is_onto_drone = |Setpoint { position, .. }: Setpoint| {
+                let is_only_lifted = former.setpoint.is_some_and(|it| it.position.xy() == position.xy());
                 let is_kept_down = |median: Position| Some(position.z) == former_z && position.z < median.z;
-                median.is_some_and(|it| it.xy() == position.xy() && (it.z == position.z || is_kept_down(it)))
+                median.is_some_and(|it| {
+                    (it.xy() == position.xy() || is_only_lifted) && (it.z == position.z || is_kept_down(it))
+                })
             };
             if may_jump && new.is_some_and(|new| is_onto_drone(new.setpoint) && new.setpoint.is_at_rest()) {
                 self.motions[index] = *new;

@@ -5,6 +5,8 @@ use super::world::{LAND_BELOW, Vehicle, World};
 
 /// In seconds: how long the node may take to notice what has happened to a drone.
 const NOTICE: f64 = 2.5;
+/// In seconds: how long it may take to notice a robot.
+const REACTION: f64 = 0.2;
 /// In seconds, for a lab of this size: from `~/land` or a critical battery to the ground.
 pub(super) const TIME_TO_LAND: f64 = 80.0;
 const TIME_FOR_CRITICAL: f64 = 60.0;
@@ -26,9 +28,12 @@ fn is_parked(phase: Phase) -> bool {
 /// What is remembered of one drone.
 #[derive(Clone, Copy, Default)]
 struct Record {
-    stood: bool,
+    /// Since when it has stood, armed and without an order to fly.
+    parked_since: Option<f64>,
     /// The greatest height since it last stood, or the node started.
     highest: f64,
+    /// When it was last higher than a hop.
+    high_at: f64,
     phase: Phase,
     /// Since when it has had no order to fly, and the lowest that its setpoint has been since.
     unordered: Option<(f64, f64)>,
@@ -61,23 +66,23 @@ pub(super) fn is_down(drone: usize, world: &World) -> bool {
 
 impl Judge {
     pub fn new(world: &World) -> Self {
-        Self(vec![
-            Record { stood: true, left_at: (Point::origin(), f64::INFINITY), ..Record::default() };
-            world.vehicles.len()
-        ])
+        Self(vec![Record { left_at: (Point::origin(), f64::INFINITY), ..Record::default() }; world.vehicles.len()])
     }
 
     pub fn check(&mut self, world: &World) -> Verdict {
         for (drone, record) in self.0.iter_mut().enumerate() {
             record.nothing_rises_unasked(drone, world)?;
+            record.what_stands_stays_down(drone, world)?;
             record.feedback_is_bounded(drone, world)?;
             record.landed_means_on_the_ground(drone, world)?;
             record.nothing_is_landed_on(drone, world)?;
             record.a_critical_battery_lands_in_time(drone, world)?;
             no_single_message_decides(drone, world)?;
             let body = &world.vehicles[drone].body;
-            record.stood = body.stands();
-            record.highest = if record.stood || world.now < world.started_at {
+            if body.place.z > HOP {
+                record.high_at = world.now;
+            }
+            record.highest = if body.stands() || world.now < world.started_at {
                 0.0
             } else {
                 record.highest.max(body.place.z - body.ground())
@@ -99,10 +104,19 @@ impl Record {
         let (since, lowest) = self.unordered.get_or_insert((world.now, setpoint.z));
         // A climb has to brake first.
         *lowest = if world.now < *since + NOTICE { setpoint.z } else { lowest.min(setpoint.z) };
-        let (has_braked, lowest) = (world.now >= *since + NOTICE, *lowest);
+        let lowest = *lowest;
         let leads_up = setpoint.z > lowest.max(body.place.z) + SLACK;
-        promise(1, !leads_up, drone, || format!("was led up from {lowest:.2} to {:.2}", setpoint.z))?;
-        promise(1, !(has_braked && self.stood && !body.stands()), drone, || "left the ground".into())
+        promise(1, !leads_up, drone, || format!("was led up from {lowest:.2} to {:.2}", setpoint.z))
+    }
+
+    fn what_stands_stays_down(&mut self, drone: usize, world: &World) -> Verdict {
+        let vehicle = &world.vehicles[drone];
+        // The first height that a node sees is all that it knows.
+        let is_parked =
+            !vehicle.is_ordered_to_fly && vehicle.body.follows() && world.now > world.started_at + 2.0 * NOTICE;
+        let has_stood = self.parked_since.is_some_and(|since| world.now > since + 1.0);
+        self.parked_since = (is_parked && vehicle.body.stands()).then(|| self.parked_since.unwrap_or(world.now));
+        promise(1, !(is_parked && has_stood) || vehicle.body.stands(), drone, || "left the ground".into())
     }
 
     /// Its error takes it one way, its setpoint's one move as far again. An error that changes is not steady,
@@ -140,7 +154,7 @@ impl Record {
         }
         let (at, radius) = (vehicle.body.place.xy(), world.config().drone_radius());
         for robot in
-            world.robots.iter().filter(|robot| world.now > robot.moved_at + NOTICE && vehicle.body.ground() == 0.0)
+            world.robots.iter().filter(|robot| robot.moved_at < self.high_at - REACTION && vehicle.body.ground() == 0.0)
         {
             let gap = distance(robot.place, at);
             promise(4, gap > radius + world.config().margin - SLACK, drone, || {
@@ -170,9 +184,7 @@ fn no_single_message_decides(drone: usize, world: &World) -> Verdict {
     let phase = world.phase(drone);
     let is_unfounded = match phase {
         Phase::Silent => is_known(vehicle, world),
-        Phase::Released => {
-            !vehicle.has_pilot && !vehicle.is_ordered_to_fly || vehicle.is_ordered_to_fly && is_known(vehicle, world)
-        }
+        Phase::Released => !vehicle.has_pilot && (!vehicle.is_ordered_to_fly || is_known(vehicle, world)),
         _ => false,
     };
     promise(6, !is_unfounded, drone, || format!("is {} for no reason", phase.name()))

@@ -39,6 +39,8 @@ pub(super) enum Event {
     Failsafe(usize),
     RobotDrivesOntoPad(usize),
     RobotDrivesUnder(usize),
+    /// `~/land`, and a robot is put under it once it has sunk below so many centimetres.
+    RobotIsPutUnderDescent(usize, u8),
     /// In percent.
     Battery(usize, u8),
     BatteryFallsSilent(usize),
@@ -93,6 +95,7 @@ fn event() -> impl Strategy<Value = Event> {
         1 => drone().prop_map(Event::Failsafe),
         3 => drone().prop_map(Event::RobotDrivesOntoPad),
         2 => drone().prop_map(Event::RobotDrivesUnder),
+        2 => (drone(), 30..48_u8).prop_map(|(it, height)| Event::RobotIsPutUnderDescent(it, height)),
         3 => (drone(), prop::sample::select(&[95, 25, 10, 3][..])).prop_map(|(it, level)| Event::Battery(it, level)),
         1 => drone().prop_map(Event::BatteryFallsSilent),
         1 => (drone(), 1..4_u8).prop_map(|(it, seconds)| Event::PosesDropOut(it, seconds)),

@@ -27,12 +27,11 @@ pub(super) struct Robot {
 pub(super) struct Vehicle {
     pub body: Body,
     pub battery: Option<f64>,
-    /// Whether its battery has ever been low or silent.
-    pub has_tired: bool,
     pub unseen_until: f64,
     pub too_high_until: f64,
     is_in_failsafe: bool,
     sends_nonsense: bool,
+    meets_robot_below: Option<f64>,
     pub is_ordered_to_fly: bool,
     pub has_pilot: bool,
     /// When something last happened to it.
@@ -77,11 +76,11 @@ impl World {
         let vehicle = |&pad: &Point| Vehicle {
             body: Body::on_pad(pad, Point::new(pad.x + 0.5, -3.2), setup.lag),
             battery: Some(0.95),
-            has_tired: false,
             unseen_until: NEVER,
             too_high_until: NEVER,
             is_in_failsafe: false,
             sends_nonsense: false,
+            meets_robot_below: None,
             is_ordered_to_fly: false,
             has_pilot: false,
             disturbed_at: NEVER,
@@ -155,6 +154,11 @@ impl World {
         &mut self.vehicle(drone).body
     }
 
+    fn skims_on_standby(&mut self, drone: usize) -> bool {
+        let vehicle = self.vehicle(drone);
+        !vehicle.is_ordered_to_fly && !vehicle.body.stands() && vehicle.body.place.z < 0.06
+    }
+
     fn carry(&mut self, drone: usize, to: Position) {
         let Vehicle { is_ordered_to_fly, has_pilot, ref body, .. } = *self.vehicle(drone);
         let is_parked = body.stands() && body.place.z == 0.0 && body.setpoint.is_some_and(|it| it.z < 0.02);
@@ -180,6 +184,8 @@ impl World {
             Event::Restart => self.restart(),
             Event::LowerSpeedLimit => self.reconfigure(|config| config.horizontal_speed = 0.2),
             Event::RaiseLowestAltitude => self.reconfigure(|config| config.min_altitude = 1.0),
+            // One that skims the floor on standby, and then sets off, looks as if it were picked up.
+            Event::SteadyError(drone, _) if self.skims_on_standby(drone) => {}
             Event::SteadyError(drone, error) => {
                 self.vehicle(drone).errors += 1;
                 self.disturb(drone).error = Vector3::from(error.map(f64::from)) / 10.0;
@@ -215,8 +221,12 @@ impl World {
                 let below = self.vehicle(drone).body.place.xy();
                 self.drive(drone, below);
             }
-            Event::Battery(drone, percent) => self.set_battery(drone, Some(f64::from(percent) / 100.0)),
-            Event::BatteryFallsSilent(drone) => self.set_battery(drone, None),
+            Event::RobotIsPutUnderDescent(drone, height) => {
+                self.command(Command::Land, Some(drone));
+                self.vehicle(drone).meets_robot_below = Some(f64::from(height) / 100.0);
+            }
+            Event::Battery(drone, percent) => self.vehicle(drone).battery = Some(f64::from(percent) / 100.0),
+            Event::BatteryFallsSilent(drone) => self.vehicle(drone).battery = None,
             Event::PosesDropOut(..) if now < self.clock_set_at + 0.1 => {}
             Event::PosesDropOut(drone, seconds) => self.hide(drone, seconds.into()),
             Event::PosesStop(drone) => self.hide(drone, f64::INFINITY),
@@ -235,12 +245,6 @@ impl World {
                 self.clock_set_at = now;
             }
         }
-    }
-
-    fn set_battery(&mut self, drone: usize, level: Option<f64>) {
-        let vehicle = self.vehicle(drone);
-        vehicle.battery = level;
-        vehicle.has_tired |= level.is_none_or(|level| level < LAND_BELOW);
     }
 
     fn hide(&mut self, drone: usize, seconds: f64) {
@@ -302,8 +306,13 @@ impl World {
                 vehicle.body.setpoint = setpoint.map(|setpoint| setpoint.position - too_high).or(vehicle.body.setpoint);
             }
         }
-        for vehicle in &mut self.vehicles {
+        for (vehicle, robot) in self.vehicles.iter_mut().zip(&mut self.robots) {
+            let before = vehicle.body.place.z;
             vehicle.body.step();
+            let at = vehicle.body.place;
+            if vehicle.meets_robot_below.take_if(|height| (at.z..before).contains(height)).is_some() {
+                (robot.place, robot.goal, robot.moved_at) = (at.xy(), at.xy(), now);
+            }
             if !vehicle.body.way.is_empty() || now < vehicle.too_high_until {
                 vehicle.disturbed_at = now;
             }
