@@ -40,6 +40,8 @@ pub(super) struct Descent {
     stalled: f64,
     /// How often it has sunk at its setpoint's pace.
     steps: u32,
+    /// After a bounce or a gust, the descent counts from the top of that.
+    is_rising: bool,
 }
 
 /// The z of the setpoint, the least that it may have, and that of the expected ground.
@@ -75,7 +77,7 @@ impl Mark {
 impl Descent {
     pub fn begin(fix: &Fix, setpoint_z: f64) -> Self {
         let mark = Mark::new(fix, setpoint_z);
-        Self { start: mark, sunk: mark, stalled: 0.0, steps: 0 }
+        Self { start: mark, sunk: mark, stalled: 0.0, steps: 0, is_rising: false }
     }
 
     pub fn has_stalled(&self) -> bool {
@@ -94,13 +96,14 @@ impl Descent {
         let Heights { setpoint: setpoint_z, floor, ground } = heights;
         let (now, before) = (Mark::new(fix, setpoint_z), self.sunk);
         let depth = self.start.z - now.z;
-        if now.z > before.z + ANSWER {
-            *self = Self::begin(fix, setpoint_z);
+        if now.z > before.z + if self.is_rising { 0.0 } else { ANSWER } {
+            *self = Self { is_rising: true, ..Self::begin(fix, setpoint_z) };
             return Answer::Pending;
         }
         if now.z < before.z - SINKING {
             let keeps_pace = before.z - now.z <= OVERTAKING * (before.setpoint_z - setpoint_z);
-            *self = Self { sunk: now, stalled: 0.0, steps: self.steps + u32::from(keeps_pace), ..*self };
+            *self =
+                Self { sunk: now, stalled: 0.0, is_rising: false, steps: self.steps + u32::from(keeps_pace), ..*self };
             return if self.steps >= STEPS_TO_ANSWER && depth > ANSWER { Answer::Sinks } else { Answer::Pending };
         }
         self.stalled = if now.fix >= before.fix + POSES_TO_STALL { now.time - before.time } else { 0.0 };

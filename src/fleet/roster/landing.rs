@@ -184,6 +184,11 @@ impl Landing<'_> {
 
     /// Returns whether it has searched.
     fn land_nearby(&mut self, may_search: bool) -> bool {
+        if !self.is_over_something() && self.drone.urgency.ends_wait(self.config) {
+            // It gets nowhere, and here will do.
+            self.drone.approach = Approach::Over(self.around.here);
+            return false;
+        }
         let former = self.drone.approach.site().filter(|_| self.drone.urgency.has_way());
         let searches = may_search && former.is_none_or(|site| !self.around.is_clear(site));
         let pad = self.reachable_pad().filter(|_| self.drone.urgency.setback == Some(Setback::PlaceTaken));

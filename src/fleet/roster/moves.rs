@@ -1,6 +1,7 @@
 //! The only places where a setpoint jumps. It jumps onto its own drone, and to rest.
 
 use super::contact::Contact;
+use super::descent::LEVEL;
 use super::deviation::{Finding, Tolerance, Watch};
 use super::drone::{Drone, Order};
 use super::task::Task;
@@ -54,7 +55,8 @@ impl Sighting<'_> {
             // It does not follow, so nothing can run away.
             self.move_setpoint(self.may_rise(Finding::Moving));
         }
-        if tolerance.stands && self.fix.median.z < setpoint.position.z - STANDING_BAND {
+        let is_probed_on_floor = self.drone.task == Task::Probe && self.fix.median.z < self.config.ground_z + LEVEL;
+        if (tolerance.stands || is_probed_on_floor) && self.fix.median.z < setpoint.position.z - STANDING_BAND {
             // However its height drifts, it is not lifted.
             self.move_setpoint(false);
         }

@@ -161,6 +161,15 @@ impl Urgency {
         }
     }
 
+    /// Whether its patience would run out on this tick. The wait then begins anew.
+    pub(super) fn ends_wait(&mut self, config: &Config) -> bool {
+        let is_over = self.waited + config.period() > self.deadlines().patience;
+        if is_over {
+            self.waited = 0.0;
+        }
+        is_over
+    }
+
     /// One tick passes. `obstacle` is what holds it up, or `None` while it waits for a reason that will pass.
     pub(super) fn advance(&mut self, obstacle: Option<Setback>, config: &Config) {
         let deadlines = self.deadlines();
