@@ -110,10 +110,13 @@ impl Fleet {
 
     /// One message from the tracker. Even an empty one shows that the tracker is alive.
     pub fn handle_assets<'a>(&mut self, now: f64, sightings: impl IntoIterator<Item = (&'a str, Position)>) {
-        let locate =
-            |(track, drone): (&tracking::DroneTrack, &Drone)| track.fix().map(|fix| fix.position).or(drone.location());
-        let drones: Vec<Position> = self.tracking.drones.iter().zip(self.roster.drones()).filter_map(locate).collect();
-        self.tracking.handle_assets(now, sightings, &drones, &self.config);
+        let locate = |(track, drone): (&tracking::DroneTrack, &Drone)| {
+            Some((track.fix().map(|fix| fix.position).or(drone.location())?, drone.urgency.rung < Rung::GoHome))
+        };
+        let located: Vec<_> = self.tracking.drones.iter().zip(self.roster.drones()).filter_map(locate).collect();
+        let drones: Vec<Position> = located.iter().map(|&(at, _)| at).collect();
+        let working: Vec<Position> = located.iter().filter(|(_, works)| *works).map(|&(at, _)| at).collect();
+        self.tracking.handle_assets(now, sightings, [&drones, &working], &self.config);
         self.pass_on_change();
     }
 

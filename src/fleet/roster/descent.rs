@@ -15,7 +15,7 @@ const STEPS_TO_ANSWER: u32 = 2;
 const SECONDS_TO_STALL: f64 = 0.5;
 const POSES_TO_STALL: u64 = 3;
 /// In metres and seconds: how far and how long a setpoint presses a drone that has stalled, on the expected ground.
-const LIGHT_PRESS: f64 = 0.1;
+pub(super) const LIGHT_PRESS: f64 = 0.1;
 const SHORT_PRESS: f64 = 1.0;
 /// The same in metres above it, where the drone may only float. There it lasts `max_lag` longer.
 const FIRM_PRESS: f64 = 0.5;

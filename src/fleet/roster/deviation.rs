@@ -118,8 +118,7 @@ impl Deviation {
             Watch::Answering(by) if has_settled && seconds >= tolerance.settling => {
                 let has_come_back = by.is_none_or(|by| length(error - by) <= ALIKE * length(by));
                 if has_come_back {
-                    // One that was put down just after it joined must not be lifted.
-                    self.allow_for(if by.is_some() { error } else { error.xy().push(error.z.max(0.0)) });
+                    self.allow_for(error);
                 }
                 (Watch::Near, (!has_come_back).then_some(Finding::Displaced))
             }

@@ -13,7 +13,7 @@ use crate::fleet::tracking::VehicleState;
 use crate::geometry::Point;
 
 /// In metres: how far below the expected ground a descent may go, with poses and without.
-const DEEPEST: f64 = 3.0;
+pub(super) const DEEPEST: f64 = 3.0;
 const DEEPEST_BLIND: f64 = 0.5;
 /// In metres above the ground.
 const LOWEST_PROBE: f64 = 0.25;

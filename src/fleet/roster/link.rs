@@ -1,6 +1,7 @@
 //! Whether a drone's poses come, and can be true.
 
 use super::ability::is_beyond_lead;
+use super::contact::Contact;
 use super::drone::{Drone, Link};
 use super::phase::Implausibility;
 use super::task::Task;
@@ -21,6 +22,9 @@ const AT_SETPOINT: f64 = 0.5;
 pub(super) fn judge(index: usize, drones: &[Drone], fix: Option<&Fix>, config: &Config) -> Link {
     let drone = &drones[index];
     let Some(fix) = fix else { return if drone.link == Link::Absent { Link::Absent } else { Link::Silent } };
+    if drone.contact == Contact::Air && fix.is_frozen && !config.is_low(fix.position.z) {
+        return Link::Silent;
+    }
     let is_refused = matches!(drone.link, Link::Refused(_));
     let carries_on = drone.task != Task::Stand && !is_refused && !is_beyond_lead(drone.error(), config);
     let has_pilot = drone.has_pilot() && drone.link == Link::Fresh;

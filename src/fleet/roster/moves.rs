@@ -1,9 +1,9 @@
 //! The only places where a setpoint jumps. It jumps onto its own drone, and to rest.
 
 use super::contact::Contact;
-use super::descent::LEVEL;
+use super::descent::{LEVEL, LIGHT_PRESS};
 use super::deviation::{Finding, Tolerance, Watch};
-use super::drone::{Drone, Order};
+use super::drone::{DEEPEST, Drone, Order};
 use super::task::Task;
 use crate::fleet::config::{Config, LEAD_SHARE, Position};
 use crate::fleet::setpoint::{Setpoint, Vector3};
@@ -50,29 +50,41 @@ impl Sighting<'_> {
 
     /// Moves the setpoint of a drone that is elsewhere.
     pub fn watch_deviation(&mut self) -> Option<Finding> {
-        let (tolerance, setpoint) = (self.tolerance(), self.setpoint());
         if self.drone.stack.control == Control::Overridden && !self.drone.is_led() {
             // It does not follow, so nothing can run away.
             self.move_setpoint(self.may_rise(Finding::Moving));
         }
-        let is_probed_on_floor = self.drone.task == Task::Probe && self.fix.median.z < self.config.ground_z + LEVEL;
-        if (tolerance.stands || is_probed_on_floor) && self.fix.median.z < setpoint.position.z - STANDING_BAND {
-            // However its height drifts, it is not lifted.
-            self.move_setpoint(false);
-        }
-        let finding = self.drone.deviation.update(&self.fix, &setpoint, &tolerance)?;
+        let tolerance = self.tolerance();
+        self.keep_down(tolerance.stands);
+        let finding = self.drone.deviation.update(&self.fix, &self.setpoint(), &tolerance)?;
         if finding != Finding::Displaced {
             self.move_setpoint(self.may_rise(finding));
         }
         Some(finding)
     }
 
-    /// A led drone that is only too high or too low is waited for: a move could send it farther that way.
+    /// The setpoint of a drone that stands follows a height that drifts down. That of one that has landed stays below it.
+    fn keep_down(&mut self, stands: bool) {
+        let (z, at) = (self.fix.median.z, self.setpoint().position);
+        let is_probed_on_floor = self.drone.task == Task::Probe && z < self.config.ground_z + LEVEL;
+        if stands && self.drone.contact == Contact::Landed && z > self.config.ground_z - DEEPEST {
+            if z < at.z + LIGHT_PRESS / 2.0 {
+                self.drone.setpoint = Some(Setpoint::at_rest(Position::new(at.x, at.y, z - LIGHT_PRESS)));
+                self.drone.deviation.steady.z = 2.0 * LIGHT_PRESS;
+            }
+        } else if (stands || is_probed_on_floor) && z < at.z - STANDING_BAND {
+            self.move_setpoint(false);
+        }
+    }
+
+    /// A drone that may hover, and is only too high or too low, is left so: a move would send it farther that way.
     fn tolerance(&self) -> Tolerance {
         let (drone, config) = (&*self.drone, self.config);
         let stands = !drone.is_led() && (drone.contact == Contact::Standing || drone.contact.is_down());
-        let band = if stands || config.is_low(self.fix.median.z) { STANDING_BAND } else { HOVERING_BAND };
-        let height_counts = !drone.is_led() && !drone.task.is_sinking();
+        let is_parked_low = stands || (drone.contact != Contact::Air && config.is_low(self.setpoint().position.z));
+        let is_in_hands = drone.has_pilot() || drone.contact == Contact::Carried;
+        let height_counts = (is_parked_low || is_in_hands) && !drone.is_led() && !drone.task.is_sinking();
+        let band = if is_parked_low { STANDING_BAND } else { HOVERING_BAND };
         Tolerance {
             distance: if drone.is_led() { config.horizontal_lead() / LEAD_SHARE } else { band },
             axes: Vector3::new(1.0, 1.0, f64::from(height_counts)),
@@ -91,7 +103,7 @@ impl Sighting<'_> {
             _ if drone.is_led() => drone.order == Order::Fly,
             _ if drone.stack.contact == StackContact::OnGround => false,
             Finding::Moving => is_flown_by_hand,
-            Finding::Arrived => true,
+            Finding::Arrived => is_flown_by_hand || self.fix.median.z >= self.config.floor(),
             Finding::Leapt | Finding::Displaced => false,
         }
     }

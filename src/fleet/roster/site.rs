@@ -63,7 +63,8 @@ impl<'a> Surroundings<'a> {
         };
         for (other, drone) in drones.iter().enumerate().filter(|&(other, _)| other != index) {
             let setpoint = drone.setpoint.map(|setpoint| setpoint.position.xy());
-            let body = if drone.may_move_sideways() { drone.astray_at() } else { drone.believed_at().or(setpoint) };
+            // Even a pose that is refused bars a landing: two drones that come very close are.
+            let body = if drone.may_move_sideways() { drone.astray_at() } else { drone.location().map(|at| at.xy()) };
             around.bodies.extend(body.map(|at| (other, at)));
             // A spare gives way to a landing.
             let claimed = drone.keep_out().filter(|_| !matches!(drone.duty, Duty::Called(_)));

@@ -410,3 +410,73 @@ fn a_working_drone_that_has_stopped_obeying_over_a_pad_does_not_keep_another_fro
     lab.aircraft[1].response = 0.0;
     assert_eq!(lab.land(&[0], 35.0), [Rung::GoHome, Rung::LandNearby]);
 }
+
+#[test]
+fn a_drone_that_sags_is_not_walked_down_on_standby() {
+    for (altitude, sag) in [(0.5, 0.1), (0.5, 0.15), (0.5, 0.2), (1.0, 0.3)] {
+        let mut lab = launched(Config { min_altitude: altitude, ..by_order(3) }, &PADS, &ROBOTS);
+        lab.aircraft[1].sag.z = -sag;
+        lab.run(2.0);
+        lab.restart();
+        lab.run(15.0);
+        assert!(lab.aircraft[1].pose.z > altitude - 2.0 * sag - 0.02, "{} for {sag}", lab.aircraft[1].pose.z);
+    }
+}
+
+#[test]
+fn a_height_that_drifts_down_lifts_no_drone_that_has_landed() {
+    let mut lab = usual();
+    lab.land(&[0], 15.0);
+    for _ in 0..300 {
+        lab.aircraft[0].error.z -= 0.005;
+        lab.aircraft[0].sag.z += 0.005;
+        lab.step();
+        assert!(lab.stands(0));
+    }
+}
+
+#[test]
+fn neither_a_tall_robot_nor_a_drone_is_mistaken_for_the_one_that_descends_on_it() {
+    for is_robot in [true, false] {
+        let mut lab = usual();
+        lab.land(&[1], 15.0);
+        lab.command(Command::Land, &["d0"]).unwrap();
+        lab.run_until(|lab| lab.aircraft[0].pose.z < if is_robot { 0.48 } else { 0.22 });
+        if !is_robot {
+            (lab.aircraft[1].pose, lab.aircraft[1].response) = (PADS[0].into(), 0.0);
+        }
+        while !lab.stands(0) {
+            let now = lab.now;
+            lab.fleet().handle_assets(now, is_robot.then_some(("tall", [1.0, -0.5, 0.25].into())));
+            lab.step();
+            assert!(lab.now < 90.0);
+        }
+        assert!(distance(lab.aircraft[0].pose.xy(), [1.0, -0.5].into()) > 0.35);
+    }
+}
+
+#[test]
+fn a_noisy_tracker_that_repeats_one_pose_makes_its_drone_silent_and_not_landed() {
+    let mut lab = launched(Config { min_altitude: 1.5, ..by_order(3) }, &PADS, &ROBOTS);
+    lab.command(Command::Land, &[]).unwrap();
+    let mut rng = fastrand::Rng::with_seed(0);
+    while lab.aircraft[0].pose.z > 1.0 {
+        lab.aircraft[0].error = Vector3::from_fn(|_, _| rng.f64() - 0.5) * 0.002;
+        lab.step();
+    }
+    lab.aircraft[0].frozen = Some(lab.aircraft[0].pose);
+    lab.run_until(|lab| {
+        assert!(matches!(lab.phase(0), Phase::Landing | Phase::Silent));
+        lab.stands(0)
+    });
+}
+
+#[test]
+fn single_high_readings_do_not_keep_a_flat_battery_flying() {
+    let mut lab = usual();
+    for tick in 0..300 {
+        lab.aircraft[0].battery = Some(if tick % 30 == 0 { 0.35 } else { 0.05 });
+        lab.step();
+    }
+    assert!(lab.stands(0));
+}

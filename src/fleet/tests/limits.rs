@@ -63,7 +63,9 @@ impl Judge {
             let former_z = former.setpoint.map(|setpoint| setpoint.position.z);
             let is_onto_drone = |Setpoint { position, .. }: Setpoint| {
                 let is_only_lifted = former.setpoint.is_some_and(|it| it.position.xy() == position.xy());
-                let is_kept_down = |median: Position| Some(position.z) == former_z && position.z < median.z;
+                let is_kept_down = |median: Position| {
+                    (Some(position.z) == former_z && position.z < median.z) || position.z == median.z - 0.1
+                };
                 median.is_some_and(|it| {
                     (it.xy() == position.xy() || is_only_lifted) && (it.z == position.z || is_kept_down(it))
                 })

@@ -13,6 +13,8 @@ use crate::text::quoted;
 
 /// An asset is gone only if the tracker went on without it for this share of the timeout.
 const OUTLIVED: f64 = 1.0 / 3.0;
+/// In metres.
+const SAME_PLACE: f64 = 0.15;
 
 /// What a plan must answer, the least first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -76,6 +78,11 @@ impl Assets {
     /// All that a drone could land on: those just outside the arena too, but none that one message made up.
     pub fn bodies(&self, now: f64) -> impl Iterator<Item = Estimate> {
         self.tracks.iter().filter(|track| track.is_confirmed).map(move |track| track.estimator.estimate(now))
+    }
+
+    pub(super) fn is_known_at(&self, now: f64, id: &str, pose: Point) -> bool {
+        let track = self.by_id.get(id).map(|&index| &self.tracks[index]).filter(|track| track.is_confirmed);
+        track.is_some_and(|track| distance(track.estimator.estimate(now).position, pose) < SAME_PLACE)
     }
 
     pub(super) fn ids(&self) -> impl Iterator<Item = &str> + Clone {

@@ -54,6 +54,8 @@ impl Battery {
             self.latest.pop_front();
         }
         self.latest.push_back((now, level));
+        // One high reading must not make a low level start anew.
+        let level = self.typical().filter(|_| self.latest.len() == READINGS_TO_LAST).unwrap_or(level);
         match self.readings.back_mut() {
             Some(last) if now - last.time < RESOLUTION => {
                 last.least = last.least.min(level);

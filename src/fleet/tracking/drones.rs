@@ -1,6 +1,7 @@
 //! Where a drone is, by its own reports. No single pose is believed, unless it continues those that were.
 
 use super::battery::Battery;
+use super::freeze::Freeze;
 use super::motion::Motion;
 use super::vehicle::Stack;
 use crate::fleet::config::{Config, Position};
@@ -28,6 +29,7 @@ pub(in crate::fleet) struct Fix {
     pub number: u64,
     pub jumps: u64,
     pub motion: Motion,
+    pub is_frozen: bool,
 }
 
 impl Fix {
@@ -56,6 +58,7 @@ pub(in crate::fleet) struct DroneTrack {
     run: Option<Run>,
     /// Between the last two poses. A pilot may fly faster than the limits.
     velocity: Vector3,
+    freeze: Freeze,
     pub battery: Battery,
     pub stack: Stack,
 }
@@ -85,7 +88,7 @@ impl DroneTrack {
     pub fn assume(&mut self, now: f64, position: Position) {
         let motion = self.fix.map_or(Motion::new(now, position), |fix| fix.motion.then(now, position));
         let number = self.fix.map_or(0, |fix| fix.number) + 1;
-        self.fix = Some(Fix { position, median: position, time: now, number, jumps: 0, motion });
+        self.fix = Some(Fix { position, median: position, time: now, number, jumps: 0, motion, is_frozen: false });
     }
 
     pub(super) fn observe(&mut self, now: f64, pose: Position, config: &Config) {
@@ -100,9 +103,10 @@ impl DroneTrack {
         } else {
             return;
         }
+        let is_frozen = self.freeze.observe(now, pose);
         let median = median(self.believed);
         let motion = self.fix.map_or(Motion::new(now, median), |fix| fix.motion.then(now, median));
-        self.fix = Some(Fix { position: pose, median, time: now, number: number + 1, jumps, motion });
+        self.fix = Some(Fix { position: pose, median, time: now, number: number + 1, jumps, motion, is_frozen });
     }
 
     fn extend_run(&mut self, now: f64, pose: Position, config: &Config) -> Run {

@@ -5,6 +5,7 @@ mod battery;
 mod drones;
 mod estimator;
 mod filter;
+mod freeze;
 mod motion;
 mod noise;
 mod priorities;
@@ -55,17 +56,19 @@ impl Tracking {
         }
     }
 
-    /// `drones` are where our drones are, as far as is known.
+    /// `drones` are where our drones are, as far as is known, and `working` those of them that need not land.
     pub fn handle_assets<'a>(
         &mut self,
         now: f64,
         sightings: impl IntoIterator<Item = (&'a str, Position)>,
-        drones: &[Position],
+        [drones, working]: [&[Position]; 2],
         config: &Config,
     ) {
         let mut poses = Vec::new();
         for (id, position) in sightings {
-            if screen_asset(id, position, drones, config, &mut self.rejections) {
+            // A tall robot stays one, however near a drone that lands comes to it.
+            let is_known = working.len() < drones.len() && self.assets.is_known_at(now, id, position.xy());
+            if screen_asset(id, position, if is_known { working } else { drones }, config, &mut self.rejections) {
                 poses.push((id, position.xy()));
             }
         }

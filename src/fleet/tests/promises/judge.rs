@@ -111,9 +111,7 @@ impl Record {
 
     fn what_stands_stays_down(&mut self, drone: usize, world: &World) -> Verdict {
         let vehicle = &world.vehicles[drone];
-        // The first height that a node sees is all that it knows.
-        let is_parked =
-            !vehicle.is_ordered_to_fly && vehicle.body.follows() && world.now > world.started_at + 2.0 * NOTICE;
+        let is_parked = !vehicle.is_ordered_to_fly && vehicle.body.follows() && world.now > world.started_at + NOTICE;
         let has_stood = self.parked_since.is_some_and(|since| world.now > since + 1.0);
         self.parked_since = (is_parked && vehicle.body.stands()).then(|| self.parked_since.unwrap_or(world.now));
         promise(1, !(is_parked && has_stood) || vehicle.body.stands(), drone, || "left the ground".into())

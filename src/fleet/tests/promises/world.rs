@@ -140,6 +140,8 @@ impl World {
                 vehicle.body.pause = REARMING;
             }
             vehicle.has_pilot = false;
+            // The first height that a node sees is all that it knows.
+            vehicle.too_high_until = NEVER;
             vehicle.disturbed_at = self.now;
         }
     }
