@@ -210,7 +210,7 @@ impl Landing<'_> {
         let drone = &mut *self.drone;
         drone.approach = if is_over { Approach::Over(site) } else { Approach::Cleared(site) };
         drone.reason = obstacle.unwrap_or(Reason::Needed);
-        drone.urgency.note_way(distance(self.setpoint.position.xy(), site), is_new);
+        drone.urgency.note_way(distance(self.setpoint.position.xy(), site), is_new, obstacle.is_some());
         let setback = if obstacle.is_some() { Setback::PlaceTaken } else { Setback::NoHeadway };
         let holds_it_up = !is_worth_waiting && drone.may_sink();
         drone.urgency.advance(holds_it_up.then_some(setback), self.config);

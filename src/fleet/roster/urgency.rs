@@ -149,14 +149,14 @@ impl Urgency {
         self.setback = Some(setback);
     }
 
-    /// It is `metres` from its place. `is_new` if that is another than before.
-    pub(super) fn note_way(&mut self, metres: f64, is_new: bool) {
+    /// It is `metres` from its place. `is_new` if that is another than before. Nearing one that is taken is no headway.
+    pub(super) fn note_way(&mut self, metres: f64, is_new: bool, is_taken: bool) {
         let (first, nearest) = *self.way.get_or_insert((metres, metres));
         let is_headway = metres < nearest - HEADWAY;
         if is_headway || is_new {
             self.way = Some((first, metres));
         }
-        if is_headway {
+        if is_headway && !is_taken {
             self.waited = 0.0;
         }
     }

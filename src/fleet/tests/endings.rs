@@ -408,7 +408,7 @@ fn a_working_drone_that_has_stopped_obeying_over_a_pad_does_not_keep_another_fro
     lab.robots.insert("r1".into(), [4.0, -0.1].into());
     lab.settle();
     lab.aircraft[1].response = 0.0;
-    assert_eq!(lab.land(&[0], 35.0), [Rung::GoHome, Rung::LandNearby]);
+    assert_eq!(lab.land(&[0], 26.0), [Rung::GoHome, Rung::LandNearby]);
 }
 
 #[test]
