@@ -16,7 +16,7 @@ use traffic::Traveller;
 
 use super::config::Config;
 use super::planning::FleetPlan;
-use super::roster::{Approach, Drone, Task};
+use super::roster::{Approach, Drone, Rung, Task};
 use super::setpoint::Vector3;
 use crate::geometry::{Disk, Point, Vector, distance};
 
@@ -78,10 +78,14 @@ fn home(drone: &Drone, config: &Config) -> Option<Disk> {
     Some(Disk::at(site + (at - site).cap_magnitude(short_by), config.min_radius()))
 }
 
-/// Whether a drone that keeps no distance by itself is near `at`.
+/// Whether a drone is near `at` that keeps no distance by itself, or that needs the room to land at once.
 fn is_threatened(drone: usize, at: Point, drones: &[Drone], config: &Config) -> bool {
+    let threats = |other: &Drone| {
+        let site = other.approach.site().filter(|_| other.urgency.rung == Rung::LandNearby);
+        [other.astray_at(), site].into_iter().flatten()
+    };
     let others = drones.iter().enumerate().filter(|&(other, _)| other != drone);
-    others.filter_map(|(_, other)| other.astray_at()).any(|place| distance(place, at) < THREAT * config.separation)
+    others.flat_map(|(_, other)| threats(other)).any(|place| distance(place, at) < THREAT * config.separation)
 }
 
 /// It only makes way, takes off, lands, or returns to within the altitude limits.

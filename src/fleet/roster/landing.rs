@@ -46,6 +46,8 @@ struct Landing<'a> {
     around: Surroundings<'a>,
     /// For each drone, whether it is taking off or landing, and so will be out of the way soon.
     is_passing: &'a [bool],
+    /// Whether one of those descends, so that a crowd on its way home is thinning.
+    any_descends: bool,
     config: &'a Config,
 }
 
@@ -72,6 +74,7 @@ pub(super) fn review(
     config: &Config,
 ) {
     let is_passing: Vec<bool> = drones.iter().map(|drone| is_passing(drone, config)).collect();
+    let any_descends = drones.iter().zip(&is_passing).any(|(drone, &passes)| passes && drone.task == Task::Descend);
     let mut searches = 0;
     for (index, memory) in memories.iter_mut().enumerate() {
         let drone = &mut drones[index];
@@ -87,7 +90,8 @@ pub(super) fn review(
         let may_search = now >= memory.next_search && searches < SEARCHES_IN_A_TICK;
         let (drone, fix) = (&mut drones[index], fixes[index]);
         let has_searched =
-            Landing { drone, memory, setpoint, fix, around, is_passing: &is_passing, config }.run(may_search);
+            Landing { drone, memory, setpoint, fix, around, is_passing: &is_passing, any_descends, config }
+                .run(may_search);
         if has_searched {
             memory.next_search = now + SEARCH_PERIOD;
             searches += 1;
@@ -144,7 +148,8 @@ impl Landing<'_> {
         let lag = -velocity.z.min(0.0) * self.config.max_lag / 2.0;
         let above = self.fix.map_or(0.0, |fix| fix.median.z - position.z);
         let floats_by = above - above.clamp(0.0, lag);
-        let would_touch = stop(&self.setpoint, self.config).z + floats_by < self.drone.ground + LEVEL;
+        let would_touch =
+            stop(&self.setpoint, self.config).z + floats_by < self.drone.ground.min(self.config.ground_z) + LEVEL;
         let may_stand = self.drone.descent.is_some_and(|descent| descent.has_stalled());
         would_touch || may_stand || !self.is_over_something()
     }
@@ -173,8 +178,9 @@ impl Landing<'_> {
             }
             _ => {}
         }
+        let is_in_a_queue = obstacle.is_none() && self.any_descends;
         let hands_over = self.memory.keeps_assets && self.drone.urgency.hands_over();
-        self.head_for(site, obstacle, hands_over || (will_pass && !self.drone.urgency.is_hurried()));
+        self.head_for(site, obstacle, hands_over || ((will_pass || is_in_a_queue) && !self.drone.urgency.is_hurried()));
         match self.drone.approach {
             Approach::Over(_) => self.drone.ground = pad.z,
             Approach::Cleared(_) if obstacle.is_some() => self.drone.approach = Approach::Waiting(site),

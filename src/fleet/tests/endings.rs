@@ -480,3 +480,23 @@ fn single_high_readings_do_not_keep_a_flat_battery_flying() {
     }
     assert!(lab.stands(0));
 }
+
+#[test]
+fn a_crowded_fleet_lands_on_nothing_from_close_pads_and_after_a_restart() {
+    for (seed, restarts) in [(0, false), (1, true), (2, true)] {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let robots: Vec<_> = (0..60).map(|_| [5.0 * rng.f64(), 4.0 * rng.f64()]).collect();
+        let pads: Vec<_> = (0..16).map(|it| [0.6 * f64::from(it % 8), -1.0 - 0.6 * f64::from(it / 8), 0.0]).collect();
+        let mut lab = joined(by_order(16), &pads, &robots);
+        lab.command(Command::TakeOff, &[]).unwrap();
+        lab.run_until(|lab| lab.all_are(Phase::Flying));
+        lab.run(10.0);
+        if restarts {
+            lab.restart();
+        }
+        lab.land(&(0..16).collect::<Vec<_>>(), 100.0);
+        let at_home =
+            lab.aircraft.iter().zip(&pads).filter(|(it, pad)| (it.pose - Position::from(**pad)).norm() < 0.01);
+        assert!(restarts || at_home.count() == 16);
+    }
+}

@@ -30,7 +30,7 @@ fn is_parked(phase: Phase) -> bool {
 struct Record {
     /// Since when it has stood, armed and without an order to fly.
     parked_since: Option<f64>,
-    /// The greatest height since it last stood, or the node started.
+    /// The greatest height since it last stood, or stood by.
     highest: f64,
     /// When it was last higher than a hop.
     high_at: f64,
@@ -82,7 +82,7 @@ impl Judge {
             if body.place.z > HOP {
                 record.high_at = world.now;
             }
-            record.highest = if body.stands() || world.now < world.started_at {
+            record.highest = if body.stands() || world.now < world.started_at || world.phase(drone) == Phase::Standby {
                 0.0
             } else {
                 record.highest.max(body.place.z - body.ground())
