@@ -32,6 +32,8 @@ const THREAT: f64 = 1.5;
 const HOLDING_DISTANCE: f64 = 2.5;
 /// As a share of the separation: the distance to go that is added to each drone's when two share a push.
 const LEAST_URGENCY: f64 = 0.05;
+/// The same for a drone that lands nearby, so that no working one pushes it off its place.
+const RIGHT_OF_WAY: f64 = 100.0;
 
 /// The velocity that a setpoint should have one tick from now. Zero asks it to brake.
 #[derive(Clone, Copy, Default)]
@@ -190,6 +192,8 @@ impl Guidance {
         for &Leg { drone, ref course, goal, alone } in legs {
             let pressing = goal.filter(|_| !self.memories[drone].progress.is_yielding);
             let urgency = pressing.map_or(0.0, |goal| distance(course.at(), goal)) + LEAST_URGENCY * config.separation;
+            let right_of_way = if drones[drone].urgency.rung == Rung::LandNearby { RIGHT_OF_WAY } else { 0.0 };
+            let urgency = urgency + right_of_way * config.separation;
             let give = if drones[drone].may_move_sideways() { urgency.recip() } else { 0.0 };
             let unrest = self.memories[drone].unrest;
             travellers.push(Traveller {
