@@ -37,11 +37,14 @@ fn is_fit(drone: &Drone) -> bool {
 
 /// A drone that keeps the spare `index` from climbing where it stands.
 fn over(index: usize, drones: &[Drone], config: &Config) -> Option<usize> {
-    let here = drones[index].location()?;
+    let here = drones[index].setpoint?.position;
+    let z = drones[index].location()?.z;
     let is_in_the_way = |other: &Drone| {
-        let Some(setpoint) = other.setpoint_in_air() else { return false };
-        let is_parked = !other.is_launched() && !other.has_pilot();
-        let stands_beside = is_parked && other.location().is_some_and(|at| at.z < here.z + config.min_altitude / 2.0);
+        let Some(setpoint) = other.setpoint.filter(|_| !other.is_grounded || other.contact == Contact::Air) else {
+            return false;
+        };
+        let is_parked = other.task == Task::Stand && !other.is_launched() && !other.has_pilot();
+        let stands_beside = is_parked && other.location().is_some_and(|at| at.z < z + config.min_altitude / 2.0);
         let velocity = setpoint.velocity.xy();
         let stopping = velocity * (velocity.norm() / (2.0 * config.horizontal_acceleration) + config.period());
         let way = Segment { start: setpoint.position.xy(), end: setpoint.position.xy() + stopping };
@@ -136,7 +139,7 @@ impl Dispatch<'_> {
 
     /// Returns whether it may go. It asks for no room that another has claimed, or that one needs to land.
     fn clear_for_takeoff(&mut self, index: usize) -> bool {
-        let Some(here) = self.drones[index].location().map(|at| at.xy()) else { return true };
+        let Some(here) = self.drones[index].setpoint.map(|it| it.position.xy()) else { return true };
         let has_claimed = |&other: &usize| {
             other != index && self.drones[other].claim().is_some_and(|at| distance(at, here) < self.config.separation)
         };

@@ -199,7 +199,7 @@ impl Sighting<'_> {
     pub fn launch(&mut self) {
         let (mut here, mut pad) = (self.floor_below(), self.given_pad);
         if self.drone.contact != Contact::Air {
-            self.lift_setpoint(self.is_on_level());
+            self.lift_setpoint();
             self.drone.contact = Contact::Standing;
             here = self.fix.median;
             pad = self.given_pad_here().map(|pad| Position::new(pad.x, pad.y, here.z)).or(pad);

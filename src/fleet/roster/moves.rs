@@ -8,7 +8,6 @@ use super::task::Task;
 use crate::fleet::config::{Config, LEAD_SHARE, Position};
 use crate::fleet::setpoint::{Setpoint, Vector3};
 use crate::fleet::tracking::{Control, Fix, StackContact};
-use crate::geometry::Vector;
 
 // In metres: how far a drone that is not led may be from its setpoint, near the ground and above.
 const STANDING_BAND: f64 = 0.02;
@@ -39,11 +38,10 @@ impl Sighting<'_> {
         self.drone.descent = None;
     }
 
-    /// For a take-off. Off the floor the drone may hover after all, and then its steady error must not move it again.
-    pub fn lift_setpoint(&mut self, is_on_floor: bool) {
-        if is_on_floor || self.drone.deviation.steady.xy() == Vector::zeros() {
-            return self.move_setpoint(true);
-        }
+    /// For a take-off: straight to the drone's height, since this is the place that the others have cleared.
+    pub fn lift_setpoint(&mut self) {
+        self.drone.deviation.steady.z = 0.0;
+        self.drone.descent = None;
         let at = self.setpoint().position;
         self.drone.setpoint = Some(Setpoint::at_rest(Position::new(at.x, at.y, self.fix.median.z)));
     }
@@ -111,7 +109,8 @@ impl Sighting<'_> {
     /// As a task begins. A setpoint that was left ahead of its drone must not draw it along when it obeys again.
     pub fn begin(&mut self, task: Task) {
         let (drone, error) = (&*self.drone, self.drone.error());
-        let is_taken_back = drone.task == Task::Stand && task.is_on_hand() && error.norm() > HOVERING_BAND;
+        let was_released = drone.task == Task::Stand && !drone.is_grounded && task.is_on_hand();
+        let is_taken_back = was_released && error.norm() > HOVERING_BAND;
         let would_lift = drone.contact != Contact::Air && error.z < -STANDING_BAND;
         let is_ahead = would_lift || error.xy().norm() > HOVERING_BAND;
         let begins_probe = task == Task::Probe && !drone.task.is_sinking() && drone.is_launched();
