@@ -54,9 +54,9 @@ impl Judge {
 
     pub fn check(&mut self, fleet: &Fleet) {
         let (config, drones, now) = (&fleet.config, fleet.roster.drones(), motions(fleet));
+        let is_announced = fleet.roster.restarts.count > self.restarts;
         for (index, (drone, new)) in drones.iter().zip(&now).enumerate() {
             let former = self.drones[index];
-            let is_announced = fleet.roster.restarts.count > self.restarts;
             let is_probed = drone.task == Task::Probe || former.task.is_sinking();
             let may_jump = !former.task.is_steered() || !drone.task.is_steered() || is_probed || is_announced;
             let median = fleet.tracking.drones[index].fix().map(|fix| fix.median);
@@ -73,6 +73,9 @@ impl Judge {
             if may_jump && new.is_some_and(|new| is_onto_drone(new.setpoint) && new.setpoint.is_at_rest()) {
                 self.motions[index] = *new;
             }
+        }
+        for (index, (drone, new)) in drones.iter().zip(&now).enumerate() {
+            let former = self.drones[index];
             if former.is_grounded && drone.task == Task::Climb {
                 let others = (0..drones.len()).filter(|&other| {
                     other != index && self.drones[other].task.is_steered() && !drones[other].is_grounded
