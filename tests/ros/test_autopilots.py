@@ -73,7 +73,8 @@ def test_a_whole_flight_on_px4(rig, tmp_path_factory, stack):
 
     lab.command("takeoff")
     lab.wait_for_cover()
-    assert all(vehicle.was_fed_forward() for vehicle in vehicles)
+    # The robots may be covered before the last drone has left its pad.
+    rig.wait(lambda: all(vehicle.was_fed_forward() for vehicle in vehicles))
     take_over_and_give_back(lab, "uav2", "POSCTL")
     assert re.search("uav2 is .*(OFFBOARD|Offboard mode), and is released", rig.log)
     land(lab)
@@ -132,7 +133,8 @@ def test_a_whole_flight_on_arducopter(rig, tmp_path_factory):
 
     lab.command("takeoff")
     lab.wait_for_cover()
-    assert all(vehicle.was_fed_forward() for vehicle in vehicles)
+    # The robots may be covered before the last drone has left its pad.
+    rig.wait(lambda: all(vehicle.was_fed_forward() for vehicle in vehicles))
     take_over_and_give_back(lab, "uav2", "LOITER")
     land(lab)
     rig.wait(lambda: vehicles[0].velocity == (0, 0, 0))
