@@ -83,8 +83,17 @@ impl Config {
         LEAST_LEAD.max(LEAD_SHARE * self.vertical_speed * self.max_lag)
     }
 
+    pub(super) fn usual_radius(&self) -> f64 {
+        USUAL_RADIUS * self.separation
+    }
+
     pub fn drone_radius(&self) -> f64 {
-        self.drone_radius.unwrap_or(USUAL_RADIUS * self.separation)
+        self.drone_radius.unwrap_or(self.usual_radius())
+    }
+
+    /// How far from any other drone one comes down.
+    pub fn drone_clearance(&self) -> f64 {
+        2.0 * self.drone_radius()
     }
 
     /// How far from any robot a drone comes down.
@@ -99,7 +108,17 @@ impl Config {
 
     /// Whether a drone at `z` is taken to be on the ground.
     pub fn is_low(&self, z: f64) -> bool {
-        z < self.ground_z + self.min_altitude / 2.0
+        z < self.ground_z + self.low_height()
+    }
+
+    /// A drone that is less than this above a ground, or above another drone, is not clearly off it.
+    pub fn low_height(&self) -> f64 {
+        self.min_altitude / 2.0
+    }
+
+    /// Whether a drone that stands at `z` can climb clear of that.
+    pub fn has_headroom(&self, z: f64) -> bool {
+        z + self.low_height() <= self.ceiling()
     }
 
     pub fn ceiling(&self) -> f64 {

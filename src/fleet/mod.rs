@@ -69,7 +69,7 @@ pub(crate) struct Fleet {
 impl Fleet {
     pub fn new(config: Config, seed: u64) -> Self {
         let drones = config.drones.len();
-        let usual_radius = Config { drone_radius: None, ..config.clone() }.drone_radius();
+        let usual_radius = config.usual_radius();
         let config = Config { drone_radius: config.drone_radius.or(Some(usual_radius)), ..config };
         Self {
             tracking: Tracking::new(drones),

@@ -197,7 +197,7 @@ fn unusable_pads(config: &Config) -> Vec<String> {
     let warning = |(drone, pad): (&String, Position)| {
         if !config.arena.contains(pad.xy()) {
             Some(format!("drone.{drone}.pad lies outside the arena: {drone} lands at the nearest place inside"))
-        } else if pad.z + config.min_altitude / 2.0 > config.ceiling() {
+        } else if !config.has_headroom(pad.z) {
             Some(format!("drone.{drone}.pad leaves no room below altitude.max: {drone} may land elsewhere"))
         } else {
             None

@@ -65,7 +65,7 @@ impl Drone {
             self.contact = Contact::Unknown;
         }
         Ok(match self.stack.control {
-            _ if self.is_launched() || self.contact == Contact::Air => "flies on",
+            _ if self.is_flown() => "flies on",
             Control::NotReady => "is not ready, and waits as a spare until its stack says that it is",
             _ => "takes off once it is needed and has room",
         }
@@ -79,8 +79,8 @@ impl Drone {
         if self.charge.is_silent && config.land_below > 0.0 {
             return Err("has a battery that has been silent for battery.timeout".into());
         }
-        let z = self.pose.filter(|_| !self.is_launched() && self.contact != Contact::Air).map(|pose| pose.z);
-        match z.filter(|&z| !config.is_low(z) && z + config.min_altitude / 2.0 > config.ceiling()) {
+        let z = self.pose.filter(|_| !self.is_flown()).map(|pose| pose.z);
+        match z.filter(|&z| !config.is_low(z) && !config.has_headroom(z)) {
             Some(z) => {
                 Err(format!("reports z = {z:.2}, which leaves no room to climb: check ground_z and altitude.max"))
             }

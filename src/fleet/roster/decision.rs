@@ -56,7 +56,7 @@ impl Drone {
         let may_follow = self.order == Order::Fly && self.stack.control != Control::NotReady;
         let awaits_poses = self.link != Link::Fresh && self.urgency.rung < Rung::LandNearby;
         let is_over_site = matches!(self.approach, Approach::Over(_));
-        let is_too_low_to_move = self.pose.is_some_and(|pose| pose.z < self.ground.min(config.ground_z) + LEVEL);
+        let is_too_low_to_move = self.pose.is_some_and(|pose| pose.z < self.lowest_ground(config) + LEVEL);
         choose(Facts {
             belongs_to_pilot: self.has_pilot(),
             is_launched: self.is_launched(),
@@ -84,7 +84,7 @@ impl Drone {
             (Some((pose, setpoint)), _) => self.ability.following(error, pose - setpoint, config),
         };
         let is_low = [self.pose, setpoint].iter().flatten().all(|at| config.is_low(at.z));
-        let may_fly = self.is_launched() || self.contact == Contact::Air || self.has_pilot();
+        let may_fly = self.is_flown() || self.has_pilot();
         self.is_grounded = is_low && !may_fly && setpoint.is_some();
     }
 }

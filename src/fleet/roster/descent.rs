@@ -117,13 +117,11 @@ impl Descent {
             return Answer::Pending;
         }
         let on_level = now.z < ground + LEVEL;
-        if depth > LEVEL {
+        let has_sunk = depth > LEVEL;
+        if has_sunk {
             self.start.z = now.z;
         }
-        match depth > LEVEL {
-            // It has come as far as its setpoint may go.
-            true if !is_pressed && !on_level => Answer::Sinks,
-            has_sunk => Answer::Stopped { on_level, has_sunk },
-        }
+        let was_stopped_by_setpoint = has_sunk && !is_pressed && !on_level;
+        if was_stopped_by_setpoint { Answer::Sinks } else { Answer::Stopped { on_level, has_sunk } }
     }
 }

@@ -44,7 +44,7 @@ fn over(index: usize, drones: &[Drone], config: &Config) -> Option<usize> {
             return false;
         };
         let is_parked = other.task == Task::Stand && !other.is_launched() && !other.has_pilot();
-        let stands_beside = is_parked && other.location().is_some_and(|at| at.z < z + config.min_altitude / 2.0);
+        let stands_beside = is_parked && other.location().is_some_and(|at| at.z < z + config.low_height());
         let velocity = setpoint.velocity.xy();
         let stopping = velocity * (velocity.norm() / (2.0 * config.horizontal_acceleration) + config.period());
         let way = Segment { start: setpoint.position.xy(), end: setpoint.position.xy() + stopping };

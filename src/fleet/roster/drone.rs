@@ -119,9 +119,14 @@ impl Drone {
         matches!(self.order, Order::Released | Order::Overridden)
     }
 
+    /// Whether we have launched it, or know it to be in the air.
+    pub(super) fn is_flown(&self) -> bool {
+        self.is_launched() || self.contact == Contact::Air
+    }
+
     /// Whether it is taken to fly after its setpoint.
     pub(super) fn is_led(&self) -> bool {
-        self.task != Task::Stand && (self.is_launched() || self.contact == Contact::Air)
+        self.task != Task::Stand && self.is_flown()
     }
 
     pub(super) fn stay_down(&mut self, reason: Reason) {
@@ -160,9 +165,14 @@ impl Drone {
         self.following >= Following::Lagging
     }
 
+    /// Its own ground or the arena's, whichever is lower.
+    pub(super) fn lowest_ground(&self, config: &Config) -> f64 {
+        self.ground.min(config.ground_z)
+    }
+
     /// The least z for its setpoint.
     pub fn floor(&self, config: &Config) -> f64 {
-        let lowest = self.ground.min(config.ground_z);
+        let lowest = self.lowest_ground(config);
         match self.descent {
             _ if !self.task.is_sinking() => self.floor_in_flight(config),
             Some(descent) => descent.floor(self.probe_limit()).max(lowest - DEEPEST),
@@ -182,7 +192,7 @@ impl Drone {
     /// It stays well above its own ground and its pad, whatever z those have.
     fn floor_in_flight(&self, config: &Config) -> f64 {
         let highest = self.pad.map_or(self.ground, |pad| pad.z.max(self.ground));
-        config.floor().max(highest + config.min_altitude / 2.0).min(config.ceiling())
+        config.floor().max(highest + config.low_height()).min(config.ceiling())
     }
 
     /// The z that it climbs to before it moves sideways.

@@ -83,7 +83,7 @@ impl Sighting<'_> {
             return Answer::Pending;
         }
         if self.fix.median.z < drone.ground - NO_GROUND {
-            drone.ground = drone.ground.min(config.ground_z);
+            drone.ground = drone.lowest_ground(config);
         }
         let mut descent = *drone.descent.get_or_insert(Descent::begin(&self.fix, setpoint));
         let heights = Heights { setpoint, floor: drone.floor(config), ground: drone.ground };
@@ -177,7 +177,7 @@ impl Sighting<'_> {
         let drone = &mut *self.drone;
         let shortfall = (drone.top(config) - z) / config.min_altitude;
         let is_sent_up = matches!(drone.duty, Duty::Climbing(_)) && setpoint.position.z >= drone.top(config) - ARRIVED;
-        let lowest = (drone.ground + config.min_altitude / 2.0).min(config.ceiling()) - config.min_altitude / 4.0;
+        let lowest = (drone.ground + config.low_height()).min(config.ceiling()) - config.min_altitude / 4.0;
         let allowed = if drone.ability.has_stalled(config) { NEARLY_UP } else { UP };
         if drone.duty == Duty::Up && (config.is_low(z) || z < lowest) {
             drone.duty = Duty::Climbing(f64::MIN);

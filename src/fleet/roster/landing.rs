@@ -149,7 +149,7 @@ impl Landing<'_> {
         let above = self.fix.map_or(0.0, |fix| fix.median.z - position.z);
         let floats_by = above - above.clamp(0.0, lag);
         let would_touch =
-            stop(&self.setpoint, self.config).z + floats_by < self.drone.ground.min(self.config.ground_z) + LEVEL;
+            stop(&self.setpoint, self.config).z + floats_by < self.drone.lowest_ground(self.config) + LEVEL;
         let may_stand = self.drone.descent.is_some_and(|descent| descent.has_stalled());
         would_touch || may_stand || !self.is_over_something()
     }

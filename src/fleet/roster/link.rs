@@ -41,7 +41,7 @@ fn implausibility(index: usize, drones: &[Drone], pose: Position, config: &Confi
     }
     // Heights drift, so a drone is only over another when it is clearly so.
     let is_at = |place: Position, within: f64| {
-        distance(place.xy(), pose.xy()) < within && (place.z - pose.z).abs() < within.max(config.min_altitude / 2.0)
+        distance(place.xy(), pose.xy()) < within && (place.z - pose.z).abs() < within.max(config.low_height())
     };
     let spot = SAME_SPOT_METRES.max(SAME_SPOT_SHARE * config.separation);
     let is_new = drones[index].setpoint.is_none();

@@ -83,7 +83,7 @@ impl<'a> Surroundings<'a> {
             let nearest = self.robots.nearest_neighbor(place.into());
             let to_robot = nearest.map_or(f64::INFINITY, |way| way.distance_2(&place.into()).sqrt());
             let robot = (to_robot - self.config.robot_clearance(), Reason::RobotBelow);
-            let span = 2.0 * self.config.drone_radius();
+            let span = self.config.drone_clearance();
             let drones = self.bodies.iter().map(|&(other, at)| (distance(at, place) - span, Reason::PlaceTaken(other)));
             least = drones.chain([robot]).fold(least, |a, b| if b.0 < a.0 { b } else { a });
         }
@@ -125,7 +125,7 @@ impl<'a> Surroundings<'a> {
     /// The clear place nearest to `pad`, or else to the drone. Without any, the emptiest that it can reach.
     pub fn search(&self, pad: Option<Point>, former: Option<Point>) -> Point {
         let reach = REACH * self.config.horizontal_speed;
-        let span = 2.0 * self.config.drone_radius();
+        let span = self.config.drone_clearance();
         let radii = std::iter::successors(Some(0.0), |radius: &f64| Some(radius + RING_STEP.max(RING_GROWTH * radius)));
         let rings = move |centre: Point, widest: f64| {
             let ring =

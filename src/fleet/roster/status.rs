@@ -1,6 +1,5 @@
 //! What people are told about a drone. Nothing here decides anything.
 
-use super::contact::Contact;
 use super::drone::{Drone, Link, Order};
 use super::phase::{Phase, Reason};
 use super::task::Task;
@@ -67,8 +66,7 @@ impl Drone {
     pub(super) fn show(&mut self, config: &Config) {
         let parked = if self.order == Order::Fly { Phase::Spare } else { Phase::Standby };
         let is_asked = self.urgency.rung == Rung::None || self.urgency.is_ordered;
-        let is_flown = self.is_launched() || self.contact == Contact::Air;
-        let is_parked = !is_flown && (self.is_grounded || !is_asked || self.task == Task::Hover);
+        let is_parked = !self.is_flown() && (self.is_grounded || !is_asked || self.task == Task::Hover);
         let is_stuck = self.task == Task::Hover || (self.task.is_sinking() && self.ability.is_stuck(config));
         let on_the_way =
             if self.reason.is_obstacle() && self.task == Task::GoHome { self.reason } else { Reason::Needed };
