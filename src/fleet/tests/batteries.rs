@@ -106,7 +106,7 @@ fn six_of_twelve_drones_cover_a_hundred_kilobots_for_longer_than_a_battery() {
     const FLIGHT: f64 = 420.0;
     const CHARGING: f64 = 300.0;
     const TICKS_A_MINUTE: u32 = 1200;
-    let minutes: u32 = std::env::var("MINUTES").map_or(12, |minutes| minutes.parse().unwrap());
+    let minutes = setting("MINUTES", 12);
     let config = Config {
         separation: 0.25,
         margin: 0.03,

@@ -24,6 +24,11 @@ use crate::geometry::{Point, Rect, distance};
 use crate::replay::VirtualFleet;
 use crate::verify::is_covered;
 
+/// From the environment.
+fn setting(name: &str, default: u32) -> u32 {
+    std::env::var(name).map_or(default, |value| value.parse().unwrap())
+}
+
 fn config(drones: usize) -> Config {
     Config {
         drones: (0..drones).map(|drone| format!("d{drone}")).collect(),

@@ -127,7 +127,7 @@ fn fly(seed: u64) -> u64 {
 /// `FLIGHTS` sets how many. With `LIMITS_ONLY`, a drone that faulty ones have walled in is no failure.
 #[test]
 fn limits_hold_on_every_tick_and_the_fleet_comes_to_rest_and_lands() {
-    let count = std::env::var("FLIGHTS").map_or(150, |count| count.parse().unwrap());
+    let count = u64::from(setting("FLIGHTS", 150));
     let flights: Vec<_> = (0..count).map(|seed| std::panic::catch_unwind(|| fly(seed)).map_err(|_| seed)).collect();
     println!("{} ticks", flights.iter().flatten().sum::<u64>());
     assert_eq!(flights.into_iter().filter_map(Result::err).collect::<Vec<u64>>(), [0; 0]);

@@ -14,6 +14,8 @@ use proptest::test_runner::{self, RngSeed, TestCaseError, TestError, TestRunner}
 use story::{Event, Story, story};
 use world::World;
 
+use super::setting;
+
 /// In seconds: how long the drones report before the first order, and are watched after the last has landed.
 const GATHERING: f64 = 2.0;
 const AFTERMATH: f64 = 3.0;
@@ -79,10 +81,6 @@ fn tell(story: &Story, is_traced: bool) -> Result<f64, String> {
     }
     telling.run(AFTERMATH, |_| false)?;
     Ok(seconds)
-}
-
-fn setting(name: &str, default: u32) -> u32 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
 }
 
 #[test]

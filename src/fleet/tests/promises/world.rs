@@ -40,6 +40,13 @@ pub(super) struct Vehicle {
     pub errors: u32,
 }
 
+impl Vehicle {
+    /// Of the estimate that it reports, and flies by.
+    fn height_error(&self, now: f64) -> Vector3 {
+        Vector3::z() * if now < self.too_high_until { 0.3 } else { 0.0 }
+    }
+}
+
 pub(super) struct World {
     pub node: VirtualFleet,
     pub now: f64,
@@ -262,7 +269,7 @@ impl World {
         let (now, fleet, vehicle) = (self.now, &mut self.node.fleet, &mut self.vehicles[drone]);
         let is_nonsense = std::mem::take(&mut vehicle.sends_nonsense);
         let noise = Vector3::from_fn(|_, _| 2.0 * self.rng.f64() - 1.0) * self.setup.noise;
-        let too_high = Vector3::z() * if now < vehicle.too_high_until { 0.3 } else { 0.0 };
+        let too_high = vehicle.height_error(now);
         let pose = if is_nonsense { Position::new(5.0, 3.0, 0.0) } else { vehicle.body.place + noise + too_high };
         let source = fleet.config().drones[drone].clone();
         if now >= vehicle.unseen_until && fleet.handle_stamp(now, &source, now + self.clock_offset) {
@@ -304,7 +311,7 @@ impl World {
             self.node.finish_jobs(now);
             self.node.fleet.tick(now);
             for (vehicle, setpoint) in self.vehicles.iter_mut().zip(self.node.fleet.setpoints()) {
-                let too_high = Vector3::z() * if now < vehicle.too_high_until { 0.3 } else { 0.0 };
+                let too_high = vehicle.height_error(now);
                 vehicle.body.setpoint = setpoint.map(|setpoint| setpoint.position - too_high).or(vehicle.body.setpoint);
             }
         }

@@ -1,0 +1,76 @@
+//! A descent ends on the ground, and only there.
+
+use super::*;
+
+#[test]
+fn a_descent_ends_on_the_ground_wherever_that_is_and_however_the_drone_floats() {
+    for (ground, float) in [(0.0, 0.15), (0.0, 0.45), (0.0, -0.1), (-0.6, 0.0), (0.3, 0.0)] {
+        let mut lab = usual();
+        (lab.aircraft[0].ground, lab.aircraft[0].sag.z) = (ground, float);
+        assert_eq!(lab.land(&[0], 20.0), [Rung::GoHome]);
+    }
+}
+
+#[test]
+fn a_drone_that_stops_obeying_in_its_descent_carries_on_once_it_obeys() {
+    let mut lab = launched(Config { min_altitude: 1.5, ..by_order(3) }, &PADS, &ROBOTS);
+    lab.command(Command::Land, &[]).unwrap();
+    lab.run_until(|lab| lab.aircraft[0].pose.z < 1.0);
+    lab.aircraft[0].response = 0.0;
+    lab.run(10.0);
+    lab.aircraft[0].response = 0.3;
+    lab.bring_down(&[0], 10.0);
+}
+
+#[test]
+fn a_restart_at_any_height_of_a_descent_still_ends_on_the_ground() {
+    for height in [0.4, 0.2, 0.1, 0.03] {
+        let mut lab = joined(by_order(1), &[[0.0, 0.0, height]], &[]);
+        lab.land(&[0], 10.0);
+    }
+}
+
+#[test]
+fn a_drone_that_cannot_climb_is_brought_down_and_one_that_does_not_obey_is_not_called_landed() {
+    for ceiling in [0.1, 0.4] {
+        let mut lab = joined(by_order(3), &PADS, &[[1.0, 1.0], [1.0, 3.0], [4.0, 1.0], [7.0, 1.0]]);
+        lab.aircraft[0].ceiling = ceiling;
+        lab.command(Command::TakeOff, &[]).unwrap();
+        lab.run(15.0);
+        lab.aircraft[1].response = 0.0;
+        lab.command(Command::Land, &[]).unwrap();
+        lab.land(&[0, 2], 25.0);
+        lab.run(10.0);
+        assert_eq!(lab.phase(1), Phase::Stuck);
+        lab.aircraft[1].response = 0.3;
+        lab.land(&[1], 25.0);
+    }
+}
+
+#[test]
+fn a_drone_whose_poses_have_stopped_is_landed_blind_beside_its_robot_and_not_called_landed() {
+    let mut lab = usual();
+    lab.aircraft[1].reports = false;
+    lab.run(2.0);
+    assert!(lab.command(Command::Land, &["d1"]).unwrap_err().contains("blind"));
+    lab.run(20.0);
+    assert!(lab.stands(1) && lab.nearest_robot(1) >= 0.35 && lab.phase(1) == Phase::Silent);
+    lab.aircraft[1].reports = true;
+    lab.bring_down(&[1], 5.0);
+}
+
+#[test]
+fn a_noisy_tracker_that_repeats_one_pose_makes_its_drone_silent_and_not_landed() {
+    let mut lab = launched(Config { min_altitude: 1.5, ..by_order(3) }, &PADS, &ROBOTS);
+    lab.command(Command::Land, &[]).unwrap();
+    let mut rng = fastrand::Rng::with_seed(0);
+    while lab.aircraft[0].pose.z > 1.0 {
+        lab.aircraft[0].error = Vector3::from_fn(|_, _| rng.f64() - 0.5) * 0.002;
+        lab.step();
+    }
+    lab.aircraft[0].frozen = Some(lab.aircraft[0].pose);
+    lab.run_until(|lab| {
+        assert!(matches!(lab.phase(0), Phase::Landing | Phase::Silent));
+        lab.stands(0)
+    });
+}
