@@ -8,9 +8,9 @@ import signal
 
 import pytest
 import yaml
-from multicover.msg import Fleet
+from fleet_watch import FleetWatch
 from multicover.srv import Drones
-from rig import CONFIG, LATCHED, PROGRAMS
+from rig import CONFIG, PROGRAMS
 from stand_in import packages
 from stand_in.vehicle import HEADING
 
@@ -24,7 +24,7 @@ class StackRig:
         self.environment = packages.provide(tmp_path_factory.getbasetemp() / "stand_in")
         self.stand_ins = importlib.import_module(f"stand_in.{stack}")
         self.vehicles = {}
-        self._fleets = rig.record(Fleet, "fleet", LATCHED)
+        self._watch = FleetWatch(rig)
         self._ros = ["--ros-args", "-r", f"__ns:={rig.namespace}"]
 
     def configure(self, file=None, stream_timeout=30.0, **changes):
@@ -59,7 +59,7 @@ class StackRig:
 
     @property
     def fleet(self):
-        return {drone.name: drone for message in self._fleets[-1:] for drone in message.drones}
+        return self._watch.drones
 
     def wait_for(self, phase, *names):
         def is_reached():

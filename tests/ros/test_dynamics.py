@@ -9,10 +9,11 @@ from itertools import combinations, pairwise
 from pathlib import Path
 
 import pytest
+from fleet_watch import FleetWatch
 from geometry_msgs.msg import PoseStamped
-from multicover.msg import AssetArray, Fleet
+from multicover.msg import AssetArray
 from multicover.srv import Drones
-from rig import DRONES, LATCHED, assets, pose, stamp, xyz
+from rig import DRONES, assets, pose, stamp, xyz
 from rosgraph_msgs.msg import Clock
 from trajectory_msgs.msg import MultiDOFJointTrajectory
 
@@ -127,7 +128,7 @@ def test_crazyflies_take_off_keep_apart_and_cover_moving_robots(rig):
 @pytest.mark.skipif(not PYTHON, reason="scripts/test installs RotorPy")
 def test_crazyflies_land_and_stay_down_though_one_is_heavier_and_one_lighter_than_its_controller_assumes(rig):
     """That controller has no integrator, so they hover 0.16 m below and above their setpoints."""
-    fleets = rig.record(Fleet, "fleet", LATCHED)
+    fleet = FleetWatch(rig)
     command = [PYTHON, Path(__file__).with_name("dynamics.py")]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as physics:
         loop = Loop(rig, physics, [1.25, 1.0, 0.75])
@@ -136,7 +137,7 @@ def test_crazyflies_land_and_stay_down_though_one_is_heavier_and_one_lighter_tha
         flight = []
 
         def fly_until(phase):
-            while not (fleets and all(drone.phase_name == phase for drone in fleets[-1].drones)):
+            while set(fleet.phases) != {phase}:
                 assert len(flight) < 45 / PERIOD, rig.log
                 loop.step()
                 flight.append(loop.places)

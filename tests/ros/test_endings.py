@@ -7,28 +7,18 @@ import pty
 import subprocess
 import termios
 
+from fleet_watch import FleetWatch
 from geometry_msgs.msg import PoseStamped
-from multicover.msg import Fleet, VehicleState
+from multicover.msg import VehicleState
 from multicover.srv import Drones
-from rig import DRONES, LATCHED, PROGRAMS, pose, xyz
+from rig import DRONES, PROGRAMS, pose, xyz
 from sensor_msgs.msg import BatteryState
 from std_srvs.srv import SetBool
 from visualization_msgs.msg import MarkerArray
 
 
-class Watch:
-    def __init__(self, rig):
-        self.rig, self.messages = rig, rig.record(Fleet, "fleet", LATCHED)
-
-    def __getitem__(self, name):
-        return next(drone for drone in self.messages[-1].drones if drone.name == name)
-
-    def wait_for(self, *phases):
-        self.rig.wait(lambda: self.messages and tuple(it.phase_name for it in self.messages[-1].drones) == phases)
-
-
 def test_a_spare_that_is_not_ready_waits_and_an_overridden_drone_stays_released_until_it_is_named(rig):
-    fleet = Watch(rig)
+    fleet = FleetWatch(rig)
     controls = {"a": VehicleState.READY, "b": VehicleState.NOT_READY, "c": VehicleState.READY}
     for name, topic in zip(DRONES, ["a/state", "stack_b", "c/state"], strict=True):
         rig.repeat(VehicleState, topic, lambda name=name: VehicleState(control=controls[name], detail="disarmed"))
@@ -51,7 +41,7 @@ def test_a_spare_that_is_not_ready_waits_and_an_overridden_drone_stays_released_
 
 
 def test_after_a_restart_drones_land_on_their_given_pads_or_beside_the_robots_and_say_which(rig):
-    fleet, markers = Watch(rig), rig.record(MarkerArray, "markers")
+    fleet, markers = FleetWatch(rig), rig.record(MarkerArray, "markers")
     process = rig.fly()
     process.kill()
     process.wait()
@@ -68,7 +58,7 @@ def test_after_a_restart_drones_land_on_their_given_pads_or_beside_the_robots_an
 
 
 def test_a_battery_that_falls_silent_is_a_concern_and_lands_its_drone(rig):
-    fleet, levels = Watch(rig), [0.9]
+    fleet, levels = FleetWatch(rig), [0.9]
     rig.repeat(BatteryState, "a/battery", lambda: BatteryState(percentage=levels[0]) if levels else None)
     rig.fly(battery={"land_below": 0.3, "timeout": 3.0})
     rig.wait(lambda: fleet["a"].battery > 0.8)
@@ -99,7 +89,7 @@ def test_drones_that_report_more_seldom_than_the_timeout_join_and_the_log_names_
 
 
 def test_a_console_that_takes_no_output_stops_neither_the_fleet_topic_nor_a_landing(rig):
-    fleet = Watch(rig)
+    fleet = FleetWatch(rig)
     screen, console = pty.openpty()
     termios.tcflow(console, termios.TCOOFF)
     rig.add_drones()
@@ -118,7 +108,7 @@ def test_a_console_that_takes_no_output_stops_neither_the_fleet_topic_nor_a_land
 
 
 def test_land_outranks_hold_and_the_simulator_has_a_floor_a_steady_error_and_states(rig):
-    fleet = Watch(rig)
+    fleet = FleetWatch(rig)
     poses, sent = rig.record(PoseStamped, "a/pose"), rig.record(PoseStamped, "a/setpoint")
     states = rig.record(VehicleState, "a/state")
     rig.start(autostart=False, speed={"horizontal": 2.0, "vertical": 1.0}, altitude={"min": 0.5, "max": 3.0})

@@ -4,26 +4,17 @@ import math
 import signal
 
 from diagnostic_msgs.msg import DiagnosticStatus
+from fleet_watch import FleetWatch
 from geometry_msgs.msg import PoseStamped
-from multicover.msg import AssetArray, DroneStatus, Fleet, Target
+from multicover.msg import AssetArray, DroneStatus, Target
 from multicover.srv import Drones
-from rig import DRONES, LATCHED, ROBOTS, assets, xyz
+from rig import DRONES, ROBOTS, assets, xyz
 from sensor_msgs.msg import BatteryState
 from visualization_msgs.msg import MarkerArray
 
 
-def watch(rig):
-    """Returns a function that gives each drone's latest status."""
-    messages = rig.record(Fleet, "fleet", LATCHED)
-    return lambda: {drone.name: drone for message in messages[-1:] for drone in message.drones}
-
-
-def wait_for(rig, fleet, *phases):
-    rig.wait(lambda: tuple(drone.phase_name for drone in fleet().values()) == phases)
-
-
 def test_standby_takeoff_a_battery_change_a_pilot_and_landing(rig):
-    fleet, markers = watch(rig), rig.record(MarkerArray, "markers")
+    fleet, markers = FleetWatch(rig), rig.record(MarkerArray, "markers")
     levels = {"a": 1.0, "b": 0.98, "c": 0.96}
     for name in DRONES:
         rig.repeat(BatteryState, f"{name}/battery", lambda name=name: BatteryState(percentage=levels[name]))
@@ -31,33 +22,33 @@ def test_standby_takeoff_a_battery_change_a_pilot_and_landing(rig):
     pads = dict(rig.poses)
     rig.track()
     rig.start(autostart=False, max_aloft=2, battery={"land_below": 0.3, "ready_above": 0.9})
-    wait_for(rig, fleet, "standby", "standby", "standby")
+    fleet.wait_for("standby", "standby", "standby")
     rig.wait(
-        lambda: rig.health["message"] == "standing by" and not any(math.isnan(d.battery) for d in fleet().values())
+        lambda: rig.health["message"] == "standing by" and not any(math.isnan(d.battery) for d in fleet.drones.values())
     )
     rig.wait(lambda: markers and "a(standby)\n100%" in [marker.text for marker in markers[-1].markers])
     rig.wait_ticks(10)
-    assert rig.poses == pads and fleet()["a"].phase == DroneStatus.STANDBY and "~/takeoff" in fleet()["a"].reason
+    assert rig.poses == pads and fleet["a"].phase == DroneStatus.STANDBY and "~/takeoff" in fleet["a"].reason
 
     refusal = rig.call(Drones, "takeoff", drones=["z"])
     assert not refusal.success and '"z" is no drone' in refusal.message
     assert all(rig.call(Drones, "takeoff").success for _ in range(2))
-    wait_for(rig, fleet, "flying", "flying", "spare")
+    fleet.wait_for("flying", "flying", "spare")
     rig.wait(lambda: rig.covers() and rig.plans[-1].targets[2].state == Target.OFF_DUTY)
 
     levels["a"] = 0.25
-    rig.wait(lambda: fleet()["a"].phase_name != "flying")
-    assert fleet()["c"].phase_name == "flying"
-    wait_for(rig, fleet, "spare", "flying", "flying")
+    rig.wait(lambda: fleet["a"].phase_name != "flying")
+    assert fleet["c"].phase_name == "flying"
+    fleet.wait_for("spare", "flying", "flying")
 
     assert rig.call(Drones, "release", drones=["b"]).success
-    wait_for(rig, fleet, "spare", "released", "flying")
+    fleet.wait_for("spare", "released", "flying")
     assert "pilot" in rig.call(Drones, "land", drones=["b"]).message
     assert rig.call(Drones, "takeoff", drones=["b"]).success
-    wait_for(rig, fleet, "spare", "flying", "flying")
+    fleet.wait_for("spare", "flying", "flying")
 
     assert all(rig.call(Drones, "land").success for _ in range(2))
-    wait_for(rig, fleet, "standby", "standby", "standby")
+    fleet.wait_for("standby", "standby", "standby")
     assert all(math.dist(rig.poses[name], pad) < 0.01 for name, pad in pads.items())
 
 
