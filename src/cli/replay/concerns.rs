@@ -82,8 +82,8 @@ fn of_input(outcome: &VariantOutcome) -> Vec<String> {
     concerns
 }
 
-/// Warnings that say why robots were not covered. `outcome` holds one flight for each seed, and the warnings describe
-/// the flight whose plan was partial for the longest time.
+/// Warnings that say why robots were not covered. `outcome` holds one replay of the recording for each random seed. The
+/// warnings describe the replay in which the plan could not give every robot its κ drones for the longest time.
 fn of_demand(outcome: &VariantOutcome) -> Vec<String> {
     let summaries = outcome.flights.iter().map(|flight| &flight.summary);
     let Some(summary) = summaries.max_by(|a, b| a.partial_time().total_cmp(&b.partial_time())) else {

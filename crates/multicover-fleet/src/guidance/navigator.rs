@@ -29,10 +29,9 @@ const FLARE: f64 = 1.2;
 /// `Config::look_ahead`. With a slower response, the descent would slow down too late. If the ticks are so long that
 /// this is fewer than `SHORTEST_LOOK_AHEAD` of them, that many ticks are used instead.
 const DESCENT_LOOK_AHEAD: f64 = 0.5;
-/// Limits how fast a drone climbs to restore the full margin around its assets, because a plan that asks for a wider
-/// footprint may soon change again. While assets move, they may come nearer to the footprint's edge than the margin, by
-/// the allowance `AssetsToCover::spare_margin`. To win that allowance back, the drone aims for a radius that exceeds
-/// the present one by at most this share of the allowance.
+/// A footprint should reach a margin beyond its assets, but moving assets may use up `AssetsToCover::spare_margin` of
+/// that margin. A drone regains this part slowly, because the plan may soon change again: it aims for a radius that
+/// exceeds its present one by at most this share of `spare_margin`.
 const RESTORING: f64 = 0.4;
 
 /// Computes one drone's velocity and footprint radius for one tick, from its setpoint, its limits and the assets that

@@ -1,5 +1,8 @@
-//! The paper's integer programs (IPs) over any set of candidate disks, and linear programs (LPs), solved with HiGHS. A
-//! candidate disk is one that a program may choose. It is usually the smallest disk around one, two or three assets.
+//! Builds integer programs (IPs) and linear programs (LPs), and solves them with the HiGHS solver.
+//!
+//! The IPs come from the paper that README.md cites. They choose at most one disk for each drone from a list of
+//! candidates, so that every asset lies in as many disks as it demands, at the least cost. A candidate is usually the
+//! smallest disk around one, two or three assets.
 
 mod highs;
 mod lp;

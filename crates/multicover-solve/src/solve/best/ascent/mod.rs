@@ -89,10 +89,9 @@ const CUBE: f64 = 0.2;
 /// is above zero. The disks of the starting plan are kept in addition. With a separation, each disk of the starting
 /// plan counts as several more such assets.
 const KEPT: usize = 10;
-/// Limits how many newly found disks the dual ascent, which computes a lower bound on the area, takes in each round. It
-/// takes at most this many for each asset that affects the bound, which is an asset whose price in `Duals::prices` is
-/// above zero. With a separation, each disk of the starting plan counts as several more such assets, and a disk that is
-/// taken may be stored in two versions.
+/// Limits how many newly found disks are added in each round of the search for a lower bound on the area. The limit is
+/// `ADDED * (a + Schedule::points_for_a_disk * d)`. Here `a` is the number of assets with a positive price in
+/// `Duals::prices`, and `d` is the number of disks in the starting plan.
 const ADDED: usize = 3;
 /// Sets how hard the dual ascent, which computes a lower bound on the area, looks for places where the separation can
 /// raise that bound. These are small regions in which its working plan, which may use any fraction of a disk, has more
