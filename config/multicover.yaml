@@ -50,9 +50,23 @@
     # Allowed: a number from 0.01 to 10000.
     altitude.max: 3.0
 
-    # The z coordinate of the ground in frame_id, in metres.
+    # The z coordinate of the plane in which the robots move, such as the top of their table, in metres in frame_id.
     # Allowed: a number from -100000 to 100000. Read at start-up only.
     ground_z: 0.0
+
+    # The z coordinate of the room's floor, in metres in frame_id. If unset, the floor is at ground_z. If you set it
+    # lower, also declare the robots' table as an obstacle.
+    # Allowed: a number from -100000 to 100000. Read at start-up only.
+    # floor_z: -0.75
+
+    # The least x, y and z of a box in the room, such as a table, in metres in frame_id. The node knows that a drone can
+    # stand on the top of the box. The drones do NOT avoid the box.
+    # Allowed: [x, y, z].
+    # obstacle.table.min: [0.0, 0.0, -0.75]
+
+    # The greatest x, y and z of this box, in metres in frame_id. A box counts once it has both corners.
+    # Allowed: [x, y, z].
+    # obstacle.table.max: [2.0, 1.0, 0.0]
 
     # The limit on a setpoint's horizontal speed, in metres a second.
     # Allowed: a number from 0.001 to 100.
@@ -133,8 +147,9 @@
     # Allowed: a number from 0.1 to 1000000000.
     battery.timeout: 10.0
 
-    # The least x and y of the arena, in metres in frame_id. The arena is a rectangular fence: setpoints stay inside it,
-    # and robots outside it are ignored. With [], x and y have no lower limit. Real drones need an arena.
+    # The least x and y of the arena, in metres in frame_id. The arena is a rectangular fence: setpoints stay inside it.
+    # Unless asset_area is set, robots outside it are ignored. With [], x and y have no lower limit. Real drones need an
+    # arena.
     # Allowed: [] or [x, y].
     arena.min: []
 
@@ -142,6 +157,15 @@
     # arena.min and arena.max also works without the other.
     # Allowed: [] or [x, y].
     arena.max: []
+
+    # The least x and y of the rectangle in which robots count, such as their table, in metres in frame_id. Robots
+    # outside it are not covered, and the simulator puts its robots inside it. With [], this is arena.min.
+    # Allowed: [] or [x, y].
+    asset_area.min: []
+
+    # The greatest x and y of the rectangle in which robots count, in metres in frame_id. With [], this is arena.max.
+    # Allowed: [] or [x, y].
+    asset_area.max: []
 
     # Patterns for the tf frames that are robots, such as ["tag36h11:*"]. Each frame that matches is a robot, and the
     # frame's name is that robot's id.

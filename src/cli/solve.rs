@@ -138,19 +138,20 @@ impl Arguments {
 }
 
 /// Gives each asset the κ that the node would give it, except that a κ in the table overrides the parameter file. An
-/// asset outside the arena always gets κ = 0, and is named in a warning.
+/// asset outside the asset area always gets κ = 0, and is named in a warning.
 fn apply_demand(table: &mut AssetTable, settings: &Settings) {
     let priorities: HashMap<&String, u8> = settings.priorities.iter().map(|(id, kappa)| (id, *kappa)).collect();
     let mut outside = Vec::new();
     for ((asset, id), given) in table.assets.iter_mut().zip(&table.ids).zip(&table.kappas) {
         asset.kappa = given.or(priorities.get(id).copied()).unwrap_or(settings.fleet.default_kappa);
-        if !settings.fleet.arena.contains(asset.position()) {
+        if !settings.fleet.asset_area().contains(asset.position()) {
             asset.kappa = 0;
             outside.push(id);
         }
     }
     if !outside.is_empty() {
-        table.warnings.push(format!("ignored the robots that lie outside the arena: {}", listed(outside)));
+        let area = if settings.fleet.asset_area.is_some() { "asset_area" } else { "the arena" };
+        table.warnings.push(format!("ignored the robots that lie outside {area}: {}", listed(outside)));
     }
 }
 
@@ -217,7 +218,8 @@ fn as_text(plan: &Plan, drones: usize, ids: &[String], config: Option<&Config>, 
     let titles = format!("{:>14} {:>14} {:>14}{title}", "x", "y", "radius");
     let mut lines = vec![format!("{}, in {seconds:.3} s", headline(plan)), titles];
     for disk in &plan.disks {
-        let altitude = config.map(|config| format!(" {:14.5}", disk.radius / config.slope)).unwrap_or_default();
+        let altitude =
+            config.map(|config| format!(" {:14.5}", config.beam().altitude_for(disk.radius))).unwrap_or_default();
         lines.push(format!("{:14.5} {:14.5} {:14.5}{altitude}", disk.x, disk.y, disk.radius));
     }
     let idle = config.map_or(0, |_| drones - plan.disks.len());
@@ -235,7 +237,7 @@ fn as_text(plan: &Plan, drones: usize, ids: &[String], config: Option<&Config>, 
 fn as_json(plan: &Plan, method: Method, ids: &[String], config: Option<&Config>, seconds: f64) -> String {
     let as_object = |disk: &Disk| match config {
         Some(config) => {
-            json!({"x": disk.x, "y": disk.y, "radius": disk.radius, "altitude": disk.radius / config.slope})
+            json!({"x": disk.x, "y": disk.y, "radius": disk.radius, "altitude": config.beam().altitude_for(disk.radius)})
         }
         None => json!({"x": disk.x, "y": disk.y, "radius": disk.radius}),
     };

@@ -8,7 +8,7 @@ use super::yaml;
 
 pub(crate) struct Declaration {
     /// The dotted name. A name with a placeholder is a pattern: `<id>` stands for any asset's id, and `<name>` for the
-    /// name of any drone or camera.
+    /// name of any drone, camera or obstacle.
     pub name: &'static str,
     pub kind: Kind,
     /// The default value, written as YAML. An optional parameter has no default, so this is then an example.
@@ -33,6 +33,11 @@ const fn fixed(name: &'static str, kind: Kind, default: &'static str, descriptio
 /// Declares a parameter that is unset by default, and may be set or deleted while the node runs.
 const fn optional(name: &'static str, kind: Kind, example: &'static str, description: &'static str) -> Declaration {
     Declaration { may_be_unset: true, ..live(name, kind, example, description) }
+}
+
+/// Declares a parameter that is unset by default, and is read at start-up only.
+const fn fixed_optional(name: &'static str, kind: Kind, example: &'static str, text: &'static str) -> Declaration {
+    Declaration { may_be_unset: true, ..fixed(name, kind, example, text) }
 }
 
 #[rustfmt::skip]
@@ -65,7 +70,16 @@ pub(super) const DECLARATIONS: &[Declaration] = &[
         "The highest altitude at which the drones fly, in metres above ground_z. It limits how wide a footprint can \
          be."),
     fixed("ground_z", Kind::Double(-1e5, 1e5), "0.0",
-        "The z coordinate of the ground in frame_id, in metres."),
+        "The z coordinate of the plane in which the robots move, such as the top of their table, in metres in \
+         frame_id."),
+    fixed_optional("floor_z", Kind::Double(-1e5, 1e5), "-0.75",
+        "The z coordinate of the room's floor, in metres in frame_id. If unset, the floor is at ground_z. If you set \
+         it lower, also declare the robots' table as an obstacle."),
+    live("obstacle.<name>.min", Kind::Position, "[0.0, 0.0, -0.75]",
+        "The least x, y and z of a box in the room, such as a table, in metres in frame_id. The node knows that a \
+         drone can stand on the top of the box. The drones do NOT avoid the box."),
+    live("obstacle.<name>.max", Kind::Position, "[2.0, 1.0, 0.0]",
+        "The greatest x, y and z of this box, in metres in frame_id. A box counts once it has both corners."),
     live("speed.horizontal", Kind::Double(0.001, 100.0), "0.5",
         "The limit on a setpoint's horizontal speed, in metres a second."),
     live("speed.vertical", Kind::Double(0.001, 100.0), "0.3",
@@ -116,11 +130,17 @@ pub(super) const DECLARATIONS: &[Declaration] = &[
          low. This has no effect while battery.land_below is 0."),
     live("arena.min", Kind::Coordinates(2), "[]",
         "The least x and y of the arena, in metres in frame_id. The arena is a rectangular fence: setpoints stay \
-         inside it, and robots outside it are ignored. With [], x and y have no lower limit. Real drones need an \
-         arena."),
+         inside it. Unless asset_area is set, robots outside it are ignored. With [], x and y have no lower limit. \
+         Real drones need an arena."),
     live("arena.max", Kind::Coordinates(2), "[]",
         "The greatest x and y of the arena, in metres in frame_id. With [], x and y have no upper limit. Either of \
          arena.min and arena.max also works without the other."),
+    live("asset_area.min", Kind::Coordinates(2), "[]",
+        "The least x and y of the rectangle in which robots count, such as their table, in metres in frame_id. Robots \
+         outside it are not covered, and the simulator puts its robots inside it. With [], this is arena.min."),
+    live("asset_area.max", Kind::Coordinates(2), "[]",
+        "The greatest x and y of the rectangle in which robots count, in metres in frame_id. With [], this is \
+         arena.max."),
     fixed("asset_frames", Kind::FramePatterns, "[]",
         "Patterns for the tf frames that are robots, such as [\"tag36h11:*\"]. Each frame that matches is a robot, \
          and the frame's name is that robot's id."),

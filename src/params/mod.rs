@@ -9,6 +9,7 @@ mod kind;
 mod missed;
 #[cfg(test)]
 mod reference;
+mod room;
 mod settings;
 #[cfg(feature = "ros")]
 mod sources;

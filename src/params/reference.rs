@@ -30,7 +30,13 @@ fn comment(text: &str) -> String {
 }
 
 fn example(pattern: &str) -> String {
-    pattern.replace("<id>", "robot7").replace("camera.<name>", "camera.ceiling").replace("<name>", "d1")
+    let examples = [
+        ("<id>", "robot7"),
+        ("camera.<name>", "camera.ceiling"),
+        ("obstacle.<name>", "obstacle.table"),
+        ("<name>", "d1"),
+    ];
+    examples.into_iter().fold(pattern.into(), |name, (placeholder, example)| name.replace(placeholder, example))
 }
 
 fn yaml() -> String {

@@ -1,9 +1,10 @@
 //! Checks that the parameters fit together, and turns them into the typed settings that the node runs with.
 
 use multicover_fleet::{Config, MAX_PRIORITIES, Position};
+use multicover_solve::geometry::Rect;
 use nalgebra::Vector3;
 
-use super::{Parameters, cameras};
+use super::{Parameters, cameras, room};
 use crate::text::{frame_name, quoted};
 
 /// The topics and the frame through which the node talks to one drone.
@@ -52,6 +53,7 @@ impl Settings {
             unlisted_drones(parameters, &fleet.drones),
             unusable_pads(&fleet),
             cameras::in_the_way(parameters, &fleet),
+            room::warnings(parameters),
         ];
         Ok(Self {
             warnings: warnings.concat(),
@@ -179,6 +181,19 @@ fn unlisted_drones(parameters: &Parameters, drones: &[String]) -> Vec<String> {
     unlisted.map(warning).collect()
 }
 
+/// The rectangle in which robots count, or `None` if neither of its corners is set. A corner that is not set is that of
+/// the arena.
+fn asset_area(parameters: &Parameters) -> Option<Rect> {
+    let is_set = |name: &str| !parameters.coordinates(name).is_empty();
+    let (given, arena) = (parameters.rect("asset_area"), parameters.rect("arena"));
+    match (is_set("asset_area.min"), is_set("asset_area.max")) {
+        (true, true) => Some(given),
+        (true, false) => Some(Rect { max: arena.max, ..given }),
+        (false, true) => Some(Rect { min: arena.min, ..given }),
+        (false, false) => None,
+    }
+}
+
 fn fleet_config(parameters: &Parameters) -> Result<Config, String> {
     Ok(Config {
         drones: parameters.texts("drones").to_vec(),
@@ -198,7 +213,9 @@ fn fleet_config(parameters: &Parameters) -> Result<Config, String> {
         min_altitude: parameters.number("altitude.min"),
         max_altitude: parameters.number("altitude.max"),
         ground_z: parameters.number("ground_z"),
+        room: room::room(parameters)?,
         arena: parameters.rect("arena"),
+        asset_area: asset_area(parameters),
         horizontal_speed: parameters.number("speed.horizontal"),
         vertical_speed: parameters.number("speed.vertical"),
         horizontal_acceleration: parameters.number_or("acceleration.horizontal", parameters.number("speed.horizontal")),
@@ -238,6 +255,12 @@ fn check_limits(config: &Config) -> Result<(), String> {
         let (min, max) = (arena.min, arena.max);
         return Err(format!(
             "arena.min is [{}, {}], but must be below arena.max, [{}, {}]",
+            min.x, min.y, max.x, max.y
+        ));
+    }
+    if let Some(Rect { min, max }) = config.asset_area.filter(|area| area.size().min() <= 0.0) {
+        return Err(format!(
+            "asset_area.min is [{}, {}], but must be below asset_area.max, [{}, {}]",
             min.x, min.y, max.x, max.y
         ));
     }

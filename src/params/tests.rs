@@ -244,3 +244,42 @@ fn a_pad_lies_on_the_ground_unless_it_has_a_z_and_one_outside_the_arena_is_warne
     assert_eq!(settings.fleet.pads, [Some([1.0, 2.0, 2.0].into()), None, Some([9.0, 4.0, 3.0].into())]);
     assert_eq!(settings.warnings, ["drone.c.pad lies outside the arena: c lands at the nearest place inside"]);
 }
+
+#[test]
+fn a_box_counts_once_it_has_both_corners_and_a_bad_room_is_refused_with_a_cause() {
+    let table = "table: {min: [0.0, 0.0, -0.75], max: [2, 1, 0]}";
+    let (settings, _) = load(&format!("floor_z: -0.75, obstacle: {{{table}, shelf.max: [9, 9, 1]}}")).unwrap();
+    let surfaces = [1.0, 3.0].map(|x| settings.fleet.room.surface_under([x, 0.5, 1.0].into()));
+    assert_eq!(surfaces, [0.0, -0.75]);
+    assert_eq!(
+        settings.warnings,
+        [
+            "obstacle.shelf is ignored until it has both min and max",
+            "the drones do not avoid obstacles, and only know the tops of \"table\"",
+        ]
+    );
+    assert_eq!(load("ground_z: 0.75").unwrap().0.fleet.room.floor_z(), 0.75);
+
+    let many: Vec<String> = (0..257).map(|index| format!("obstacle.b{index}.min: [0, 0, 0]")).collect();
+    let refusals = [
+        ("floor_z: 0.1", "must be at most ground_z"),
+        ("obstacle.a.min: [1, 2]", "must be [x, y, z]"),
+        ("obstacle.a.min: [1.0, 2.0, .inf]", "must be [x, y, z]"),
+        ("obstacle.a: {min: [0, 0, 1], max: [1, 1, 0]}", "obstacle.a.min must be below obstacle.a.max"),
+        ("asset_area: {min: [0, 2], max: [1, 1]}", "must be below asset_area.max"),
+        (&many.join(", "), "at most 256"),
+    ];
+    for (body, cause) in refusals {
+        assert!(load(body).unwrap_err().contains(cause), "{body}");
+    }
+}
+
+#[test]
+fn each_corner_of_the_asset_area_defaults_to_that_of_the_arena() {
+    let arena = "arena: {min: [-5, -5], max: [5, 5]}";
+    let area = |body: &str| load(&format!("{arena}, {body}")).unwrap().0.fleet.asset_area();
+    let cases = [("", -5.0, 5.0), ("asset_area.min: [0, 0]", 0.0, 5.0), ("asset_area.max: [7, 7]", -5.0, 7.0)];
+    for (body, min, max) in cases {
+        assert_eq!((area(body).min.x, area(body).max.x), (min, max), "{body}");
+    }
+}

@@ -38,7 +38,7 @@ pub(crate) struct Score {
 impl Score {
     /// Moves the drones to these positions, and returns the least horizontal distance between any two of them.
     fn place(&mut self, positions: &[Option<Position>], config: &Config) -> Option<f64> {
-        self.footprints = positions.iter().flatten().map(|&position| config.footprint(position)).collect();
+        self.footprints = positions.iter().flatten().map(|&position| config.beam().footprint(position)).collect();
         let centres: Vec<_> = self.footprints.iter().map(Disk::centre).collect();
         let gaps = centres.iter().enumerate().flat_map(|(i, &a)| centres[..i].iter().map(move |&b| distance(a, b)));
         let least = gaps.reduce(f64::min);
@@ -91,7 +91,7 @@ pub(crate) struct Summary {
     samples: usize,
     /// How many of the recorded asset positions no camera saw, for example because a drone was in the way.
     unseen: usize,
-    /// How many of the recorded asset positions lay outside the arena.
+    /// How many of the recorded asset positions lay outside the asset area.
     outside: usize,
     /// How many of the recorded positions inside the arena were of assets with κ = 0, which need no cover.
     unwanted: usize,
@@ -147,7 +147,7 @@ impl Summary {
 
     fn judge(&mut self, time: f64, sample: &Sample, fleet: &Fleet) {
         let asset = Asset::new(sample.position.x, sample.position.y, fleet.kappa(&sample.id));
-        let verdict = if !fleet.config().arena.contains(sample.position) {
+        let verdict = if !fleet.config().asset_area().contains(sample.position) {
             self.outside += 1;
             Verdict::Outside
         } else if self.extend_stay(time, &sample.id, fleet.config().asset_timeout) < GRACE && asset.kappa > 0 {

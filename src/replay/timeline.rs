@@ -26,7 +26,7 @@ const RESOLUTION: f64 = 1000.0;
 pub(super) enum Verdict {
     /// The position was not checked for cover, because the asset has only just come into view or has κ = 0.
     Unjudged,
-    /// The asset lies outside the arena.
+    /// The asset lies outside the asset area.
     Outside,
     Covered,
     /// The asset lies in fewer than κ footprints. Holds the metres by which it misses the κ-th nearest footprint, or
@@ -52,7 +52,7 @@ struct Picture {
     /// The x, y and radius of each drone's footprint, in metres. `None` for a drone that does not fly.
     drones: Vec<Option<[f64; 3]>>,
     /// One tuple for each asset in view: its index in `Timeline::ids`, its x and y in metres, its κ, and a status. The
-    /// status is 1 if the asset lies in fewer than κ footprints, 2 if it is outside the arena, and 0 if it is covered.
+    /// status is 1 if the asset lies in fewer than κ footprints, 2 if it is outside the asset area, and 0 otherwise.
     /// An asset that was not checked for cover, because it has only just come into view or has κ = 0, also gets 0.
     assets: Vec<(usize, f64, f64, u8, u8)>,
 }
@@ -169,7 +169,7 @@ impl Timeline {
     }
 
     pub(super) fn add_tick(&mut self, time: f64, drones: &[Option<Position>], distance: Option<f64>, config: &Config) {
-        let footprints: Vec<_> = drones.iter().map(|drone| drone.map(|at| config.footprint(at))).collect();
+        let footprints: Vec<_> = drones.iter().map(|drone| drone.map(|at| config.beam().footprint(at))).collect();
         let area = footprints.iter().flatten().map(|disk| disk.area()).reduce(|a, b| a + b);
         let span = self.span(time);
         span.area = span.area.into_iter().chain(area).reduce(f64::max);

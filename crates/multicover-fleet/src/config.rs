@@ -6,7 +6,9 @@
 use multicover_solve::geometry::{Disk, Point, Rect};
 use multicover_solve::{Asset, Problem};
 
+use super::beam::Beam;
 use super::camera::Camera;
+use super::room::Room;
 
 pub const MAX_DRONES: usize = 128;
 /// In seconds: the lower limit on the look-ahead time, which is about how long a setpoint takes to respond to a new
@@ -69,8 +71,13 @@ pub struct Config {
     pub slope: f64,
     pub min_altitude: f64,
     pub max_altitude: f64,
+    /// The z of the plane in which the robots move.
     pub ground_z: f64,
+    pub room: Room,
+    /// The fence that the setpoints stay inside.
     pub arena: Rect,
+    /// The rectangle in which robots count, or `None` if that is the arena.
+    pub asset_area: Option<Rect>,
     pub horizontal_speed: f64,
     pub vertical_speed: f64,
     pub horizontal_acceleration: f64,
@@ -158,11 +165,11 @@ impl Config {
     }
 
     pub(crate) fn min_radius(&self) -> f64 {
-        self.min_altitude * self.slope
+        self.beam().radius_from(self.min_altitude)
     }
 
     pub fn max_radius(&self) -> f64 {
-        self.max_altitude * self.slope
+        self.beam().radius_from(self.max_altitude)
     }
 
     /// In metres: the horizontal distance that the setpoints of two drones in the air keep between them. Two that are
@@ -201,8 +208,13 @@ impl Config {
         Position::new(point.x, point.y, self.ground_z)
     }
 
-    pub fn footprint(&self, position: Position) -> Disk {
-        Disk::at(position.xy(), (position.z - self.ground_z).max(0.0) * self.slope)
+    pub fn beam(&self) -> Beam {
+        Beam::new(self.slope, self.ground_z)
+    }
+
+    /// The rectangle in which robots count. Robots outside it are not covered.
+    pub fn asset_area(&self) -> Rect {
+        self.asset_area.unwrap_or(self.arena)
     }
 
     /// The ground that a drone at the position `drone` hides from `camera`, if any.
@@ -212,7 +224,7 @@ impl Config {
 
     /// The z at which a drone's footprint has the given `radius`, clamped to the altitude limits.
     pub(crate) fn height_for(&self, radius: f64) -> f64 {
-        self.ground_z + (radius / self.slope).clamp(self.min_altitude, self.max_altitude)
+        self.ground_z + self.beam().altitude_for(radius).clamp(self.min_altitude, self.max_altitude)
     }
 
     pub(crate) fn position_over(&self, disk: &Disk) -> Position {

@@ -13,12 +13,14 @@
 //!
 //! **This crate serves the crate `multicover`, and its API may change in any release.**
 
+mod beam;
 mod camera;
 mod config;
 mod guidance;
 mod health;
 mod planning;
 mod rejections;
+mod room;
 mod roster;
 mod safety;
 mod setpoint;
@@ -31,6 +33,7 @@ mod virtual_fleet;
 
 use std::sync::Arc;
 
+pub use beam::Beam;
 pub use camera::Camera;
 pub use config::{Config, MAX_DRONES, Position};
 use guidance::{DesiredVelocity, Guidance};
@@ -40,6 +43,7 @@ use multicover_solve::geometry::Disk;
 pub use planning::{Activity, FleetPlan, Job, JobOutcome, Planner, Target, TargetState};
 use planning::{Planning, Situation};
 pub use rejections::{Cause, MAX_FRAMES, MAX_ID_BYTES, MAX_PRIORITIES, Rejections};
+pub use room::{Obstacle, Room};
 pub use roster::{Action, Command, Drone, FailsafeLevel, Link, Phase, Reason, Task};
 use roster::{Review, Roster};
 use safety::Safety;
@@ -127,7 +131,7 @@ impl Fleet {
         let config = Config { drone_radius: config.drone_radius.or(Some(self.usual_radius)), ..config };
         if config != self.config {
             self.config = config;
-            self.tracking.assets.fit_arena(self.last_tick.unwrap_or_default(), &self.config);
+            self.tracking.assets.fit_asset_area(self.last_tick.unwrap_or_default(), &self.config);
             self.planning.note_limits();
         }
     }
@@ -399,7 +403,7 @@ impl Fleet {
     /// The footprints under the setpoints of the drones that the node is steering.
     pub fn footprints(&self) -> impl Iterator<Item = Disk> {
         let drones = self.roster.drones().iter().filter(|drone| drone.task.is_steered());
-        drones.filter_map(|drone| Some(self.config.footprint(drone.setpoint?.position)))
+        drones.filter_map(|drone| Some(self.config.beam().footprint(drone.setpoint?.position)))
     }
 
     /// The assets that are to be covered, each with its id, at their estimated positions.

@@ -58,7 +58,7 @@ impl Cause {
             ),
             Self::WrongFrame => ("wrong_frame", "refused a message in the wrong frame".into()),
             Self::OwnDrone => ("own_drone", "ignored a drone that the tracker lists among the assets".into()),
-            Self::OutsideArena => ("outside_arena", "ignored an asset outside the arena".into()),
+            Self::OutsideArena => ("outside_arena", "ignored an asset outside the arena or asset_area".into()),
             Self::RepeatedId => {
                 ("repeated_id", "a message lists the same id more than once, so only its last pose is used".into())
             }

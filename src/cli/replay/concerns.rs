@@ -55,8 +55,8 @@ fn of_input(outcome: &VariantOutcome) -> Vec<String> {
     let mut concerns: Vec<String> = rejections.warnings(&[Cause::Vanishing, Cause::OutsideArena]).collect();
     if summary.outside() > 0.0 {
         concerns.push(format!(
-            "{} of the samples lie outside the arena, and are ignored; the robots span {}: check arena.min, arena.max \
-             and the unit of length",
+            "{} of the samples lie outside the arena or asset_area, and are ignored; the robots span {}: check \
+             arena.min, arena.max, asset_area and the unit of length",
             percentage(summary.outside()),
             outcome.recording.describe_extent()
         ));

@@ -34,7 +34,7 @@ pub(super) fn report(
             drones: config.drones.clone(),
             separation: config.separation,
             controller_lag: config.controller_lag,
-            arena: [config.arena.min.into(), config.arena.max.into()],
+            arena: [config.asset_area().min.into(), config.asset_area().max.into()],
             ignored: summary.ignored(),
             figures,
             timeline: summary.timeline.unwrap_or_default().finish(),

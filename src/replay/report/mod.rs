@@ -16,6 +16,7 @@ pub(crate) struct ReportedVariant {
     pub separation: f64,
     pub controller_lag: f64,
     /// The arena's least and greatest corner. The infinite coordinate of an open side becomes `null` in the JSON.
+    /// The corners of the rectangle in which robots count: `asset_area`, or else the arena.
     pub arena: [[f64; 2]; 2],
     /// The share of the robots' recorded positions that were ignored, because they lay outside the arena or their robot
     /// had κ = 0.

@@ -276,7 +276,7 @@ function start() {
     ...["κ = 1", "κ = 2", "κ ≥ 3"].flatMap((text, index) => key(data.colours.kappa[index + 1], "●", text)),
     ...key(data.colours.drone, "+", "drone"),
     ...key(data.colours.alarm, "◯", "under too few drones"),
-    ...key(data.colours.ignored, "○", "outside the arena (the dashed line)"),
+    ...key(data.colours.ignored, "○", "outside the area where robots count (the dashed line)"),
   );
   byId("slider").addEventListener("input", (event) => seek(Number(event.target.value)));
   byId("play").addEventListener("click", () => setPlaying(state.playedAt === null));

@@ -18,15 +18,16 @@ const WANDER: f64 = 2.0;
 /// How far a robot turns when it meets the edge of its area, in radians.
 const TURN_AT_WALL: f64 = 2.0;
 
-/// Returns the area in which the simulated robots roam. That is the arena if it is bounded on all four sides. Otherwise
-/// it is a square that is a little narrower than the largest footprint, cut off at the sides that the arena has.
+/// Returns the area in which the simulated robots roam. That is the asset area if it is bounded on all four sides.
+/// Otherwise it is a square that is a little narrower than the largest footprint, cut off at the sides that the asset
+/// area has.
 fn roaming_area(config: &Config) -> Rect {
-    let arena = config.arena;
-    if arena.is_finite() {
-        return arena;
+    let area = config.asset_area();
+    if area.is_finite() {
+        return area;
     }
-    let square = Rect::around([arena.clamp(Point::origin())]).grown(HALF_SIDE * config.max_radius());
-    Rect { min: arena.clamp(square.min), max: arena.clamp(square.max) }
+    let square = Rect::around([area.clamp(Point::origin())]).grown(HALF_SIDE * config.max_radius());
+    Rect { min: area.clamp(square.min), max: area.clamp(square.max) }
 }
 
 pub(super) struct World {
@@ -96,7 +97,7 @@ impl World {
     /// Returns one footprint for each drone, below its true position. A drone on the ground has a footprint of radius
     /// 0.
     pub fn all_footprints(&self) -> impl Iterator<Item = Disk> {
-        self.drones.iter().map(|drone| self.config.footprint(drone.position))
+        self.drones.iter().map(|drone| self.config.beam().footprint(drone.position))
     }
 
     /// Returns the footprints of the drones that are in the air.
@@ -104,6 +105,6 @@ impl World {
         self.drones
             .iter()
             .filter(|drone| !drone.is_on_ground(&self.config))
-            .map(|drone| self.config.footprint(drone.position))
+            .map(|drone| self.config.beam().footprint(drone.position))
     }
 }

@@ -40,7 +40,7 @@ impl Forecast {
                 position += velocity * step;
                 goal += target_velocity * step;
             }
-            config.footprint(position)
+            config.beam().footprint(position)
         }))
     }
 

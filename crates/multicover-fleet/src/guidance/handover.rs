@@ -256,7 +256,7 @@ fn coverers<'a>(plan: &'a FleetPlan, drones: &[Option<Available>], config: &Conf
             drone: target.drone,
             target: disk,
             assets: &target.assets,
-            commanded: config.footprint(setpoint.position),
+            commanded: config.beam().footprint(setpoint.position),
             actual,
             forecast,
         })

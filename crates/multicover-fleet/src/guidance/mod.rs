@@ -205,7 +205,7 @@ impl Guidance {
             // off. Its pose is then ignored, so that other drones do not keep covering its assets while they wait for
             // an error that will never go away.
             let is_on_its_way = memory.rested < config.max_lag || drone.is_lagging();
-            let actual = drone.pose.filter(|_| is_on_its_way).map(|pose| config.footprint(pose));
+            let actual = drone.pose.filter(|_| is_on_its_way).map(|pose| config.beam().footprint(pose));
             Some(Available { setpoint, actual, home: home(drone, config) })
         };
         let available: Vec<_> = drones.iter().zip(&mut self.memories).map(available).collect();

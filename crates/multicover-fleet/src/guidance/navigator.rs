@@ -74,7 +74,7 @@ impl<'a> Navigator<'a> {
     /// The area of the setpoint's footprint divided by π, in m². A setpoint below `altitude.min` counts as being at
     /// that altitude.
     pub fn footprint_area(&self) -> f64 {
-        self.config.footprint(self.setpoint.position).radius.max(self.config.min_radius()).powi(2)
+        self.config.beam().footprint(self.setpoint.position).radius.max(self.config.min_radius()).powi(2)
     }
 
     /// The point that the drone flies to, which is usually the centre of its `target`.
@@ -176,7 +176,7 @@ impl<'a> Navigator<'a> {
         let AssetsToCover { spare_margin, keeps_others, .. } = self.to_cover;
         let pushed = (granted - alone) * self.horizontal.look_ahead;
         let least = self.planned_radius(goal + pushed) - spare_margin;
-        let restored = self.config.footprint(self.setpoint.position).radius + RESTORING * spare_margin;
+        let restored = self.config.beam().footprint(self.setpoint.position).radius + RESTORING * spare_margin;
         let radius = if *keeps_others { least } else { self.planned_radius(goal).min(restored).max(least) };
         let seconds_to_go = (goal - self.aim(alone)).norm() / self.horizontal.speed;
         radius - seconds_to_go * self.vertical.speed * self.config.slope

@@ -185,9 +185,9 @@ impl<'a> SidestepSearch<'a> {
         if !is_possible || self.first_hidden(position, sights).is_some() {
             return None;
         }
-        let radius = self.config.footprint(position).radius;
+        let radius = self.config.beam().footprint(position).radius;
         let intrusion = self.intrusion(stepper.drone, centre);
-        let at_goal = || self.config.footprint(self.position(stepper, Vector::zeros())).radius;
+        let at_goal = || self.config.beam().footprint(self.position(stepper, Vector::zeros())).radius;
         let is_affordable =
             cost_limit == CostLimit::Any || (intrusion == 0.0 && radius <= (1.0 + NEARLY_FREE) * at_goal());
         is_affordable.then(|| radius + intrusion + COST_OF_WAY * offset.norm())

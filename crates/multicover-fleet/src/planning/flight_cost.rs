@@ -41,7 +41,7 @@ const LONGEST_SEARCH_AHEAD: f64 = 3.0;
 /// present velocity. Returns `None` if the drone has no setpoint.
 pub(super) fn departure_footprint(drone: &Drone, config: &Config) -> Option<Disk> {
     let setpoint = drone.setpoint?;
-    Some(config.footprint(setpoint.position + setpoint.velocity * (MOMENTUM * config.look_ahead())))
+    Some(config.beam().footprint(setpoint.position + setpoint.velocity * (MOMENTUM * config.look_ahead())))
 }
 
 pub(super) fn departure(footprint: Disk, problem: &Problem) -> Departure {

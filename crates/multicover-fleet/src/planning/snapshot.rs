@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use multicover_solve::geometry::{Disk, distance};
+use multicover_solve::geometry::{Disk, Rect, distance};
 use multicover_solve::{Asset, Problem};
 
 use crate::config::Config;
@@ -52,6 +52,8 @@ pub struct Snapshot {
     /// The indices of the drones that the plan can use, in ascending order.
     pub(super) drones: Vec<usize>,
     pub(super) version: Version,
+    /// The rectangle that no asset's predicted position leaves.
+    asset_area: Rect,
 }
 
 impl Snapshot {
@@ -66,7 +68,7 @@ impl Snapshot {
         let mut assets = Vec::new();
         let mut hidings = Vec::new();
         for asset in tracked.iter(now, config.default_kappa) {
-            let ahead = config.arena.clamp(asset.estimate.after(seconds_ahead));
+            let ahead = config.asset_area().clamp(asset.estimate.after(seconds_ahead));
             hidings.extend(asset.hiding.map(|&hiding| (ids.len() as u32, hiding)));
             ids.push(asset.id.clone());
             estimates.push(asset.estimate);
@@ -75,14 +77,14 @@ impl Snapshot {
         let on_hand: Vec<usize> = (0..drones.len()).filter(|&index| drones[index].task.is_on_hand()).collect();
         let mut problem = config.problem(assets, on_hand.len());
         problem.keep_out = drones.iter().flat_map(Drone::keep_out).collect();
-        Self { problem, time: now, estimates, ids, hidings, drones: on_hand, version }
+        Self { problem, time: now, estimates, ids, hidings, drones: on_hand, version, asset_area: config.asset_area() }
     }
 
     /// A copy of this snapshot in which the problem's assets have moved on at their velocities for `seconds`.
     pub(super) fn later(&self, seconds: f64) -> Self {
         let mut later = self.clone();
         for (asset, estimate) in later.problem.assets.iter_mut().zip(&self.estimates) {
-            let ahead = self.problem.fence.clamp(asset.position() + estimate.velocity * seconds);
+            let ahead = self.asset_area.clamp(asset.position() + estimate.velocity * seconds);
             *asset = Asset::new(ahead.x, ahead.y, asset.kappa);
         }
         later

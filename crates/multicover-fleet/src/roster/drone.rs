@@ -213,7 +213,7 @@ impl Drone {
     /// Under its pose, while that is fresh and it flies: for us or for its pilot.
     pub fn true_footprint(&self, config: &Config) -> Option<Disk> {
         let flies = self.task != Task::Stand || self.contact == Contact::Air;
-        self.location().filter(|_| flies && self.link == Link::Fresh).map(|at| config.footprint(at))
+        self.location().filter(|_| flies && self.link == Link::Fresh).map(|at| config.beam().footprint(at))
     }
 
     /// From its setpoint to its pose, less what is known to be its controller's doing.

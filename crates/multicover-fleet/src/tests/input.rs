@@ -86,3 +86,17 @@ fn a_priority_applies_once_its_robot_appears_and_again_after_the_robot_was_away(
         assert_eq!(lab.health().assets.len(), 1);
     }
 }
+
+#[test]
+fn robots_count_in_the_asset_area_even_beyond_the_fence_and_no_drone_lands_on_a_robot_outside_that_area() {
+    let arena = Rect { min: [-2.0, -2.0].into(), max: [4.0, 4.0].into() };
+    let asset_area = Some(Rect { min: [1.0, 1.0].into(), max: [6.0, 4.0].into() });
+    let mut lab = Lab::new(Config { arena, asset_area, ..config(1) }, &[[0.0; 3]], &[[5.5, 2.0]]);
+    lab.run_until(Lab::is_covered);
+    lab.robots.insert("on the pad".into(), Point::origin());
+    lab.settle();
+    assert_eq!((lab.health().assets.len(), lab.uncovered()), (1, 1));
+    lab.command(Command::Land, &[]).unwrap();
+    lab.run_until(|lab| lab.phase(0) == Phase::Standby);
+    assert!(lab.aircraft[0].pose.xy().coords.norm() >= 0.35);
+}

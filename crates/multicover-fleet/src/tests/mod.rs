@@ -56,7 +56,9 @@ fn config(drones: usize) -> Config {
         min_altitude: 0.5,
         max_altitude: 12.0,
         ground_z: 0.0,
+        room: Room::default(),
         arena: Rect::PLANE,
+        asset_area: None,
         horizontal_speed: 2.0,
         vertical_speed: 1.0,
         horizontal_acceleration: 2.0,
@@ -249,7 +251,7 @@ impl Lab {
     fn uncovered(&self) -> usize {
         let fleet = &self.world.fleet;
         let reporting = self.aircraft.iter().filter(|aircraft| aircraft.reports);
-        let footprints = reporting.map(|aircraft| fleet.config.footprint(aircraft.pose));
+        let footprints = reporting.map(|aircraft| fleet.config.beam().footprint(aircraft.pose));
         let assets = self.robots.iter().map(|(id, at)| Asset::new(at.x, at.y, fleet.kappa(id)));
         assets.filter(|asset| !is_covered(asset, footprints.clone())).count()
     }

@@ -223,11 +223,13 @@ impl Assets {
         } else if after != before || was_hidden {
             self.note(Change::Motion);
         }
-        if config.arena.contains(pose) { Ok(()) } else { Err(Cause::OutsideArena) }
+        if config.asset_area().contains(pose) { Ok(()) } else { Err(Cause::OutsideArena) }
     }
 
     fn insert(&mut self, id: &str, now: f64, pose: Point, config: &Config) -> Result<(), Cause> {
-        if !config.arena.grown(config.separation.max(config.robot_clearance())).contains(pose) {
+        // A robot that is not to be covered is still tracked if a drone could land on it.
+        let landing_area = config.arena.grown(config.separation.max(config.robot_clearance()));
+        if !landing_area.contains(pose) && !config.asset_area().contains(pose) {
             return Err(Cause::OutsideArena);
         }
         check_id(id)?;
@@ -238,7 +240,7 @@ impl Assets {
         self.by_id.insert(id.clone(), self.tracks.len());
         let kappa = self.priorities.get(&id);
         self.tracks.push(Track::new(id, kappa, now, pose, self.messages, config));
-        if !config.arena.contains(pose) {
+        if !config.asset_area().contains(pose) {
             return Err(Cause::OutsideArena);
         }
         self.note(Change::Demand);
@@ -298,10 +300,10 @@ impl Assets {
         }
     }
 
-    /// Decides anew which assets are inside the arena, after the settings have changed.
-    pub fn fit_arena(&mut self, now: f64, config: &Config) {
+    /// Decides anew which assets are inside the asset area, after the settings have changed.
+    pub fn fit_asset_area(&mut self, now: f64, config: &Config) {
         for track in &mut self.tracks {
-            track.in_arena = config.arena.contains(track.estimator.estimate(now).position);
+            track.in_asset_area = config.asset_area().contains(track.estimator.estimate(now).position);
         }
     }
 

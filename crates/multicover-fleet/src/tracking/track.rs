@@ -21,7 +21,7 @@ pub(super) struct Track {
     /// the former κ is kept until the second message with the new id.
     pub kappa: Option<u8>,
     pub just_relabelled: bool,
-    pub in_arena: bool,
+    pub in_asset_area: bool,
     /// Whether the asset has been seen more than once.
     pub is_confirmed: bool,
     /// The sequence number of the tracker's message in which the asset was last seen, counted from the node's start.
@@ -48,7 +48,7 @@ impl Track {
             estimator: Estimator::new(now, pose),
             kappa,
             just_relabelled: false,
-            in_arena: config.arena.contains(pose),
+            in_asset_area: config.asset_area().contains(pose),
             is_confirmed: false,
             message,
             seen: now,
@@ -60,7 +60,7 @@ impl Track {
     }
 
     pub fn is_to_be_covered(&self) -> bool {
-        self.in_arena && !self.is_given_up
+        self.in_asset_area && !self.is_given_up
     }
 
     /// Where the asset's next pose is expected, and how many metres from there a pose is still accepted as this
@@ -86,7 +86,7 @@ impl Track {
         } else {
             self.estimator.observe(now, pose, config);
         }
-        self.in_arena = config.arena.contains(self.estimator.estimate(now).position);
+        self.in_asset_area = config.asset_area().contains(self.estimator.estimate(now).position);
         self.is_confirmed = true;
         self.message = message;
         self.seen = now;

@@ -29,7 +29,7 @@ pub(super) struct Vanishing {
 
 impl Vanishing {
     pub fn note_loss(&mut self, now: f64, place: Point, drones: &[Position], config: &Config) {
-        if drones.iter().any(|&drone| covers(&config.footprint(drone), place, 0.0)) {
+        if drones.iter().any(|&drone| covers(&config.beam().footprint(drone), place, 0.0)) {
             self.losses.push_back((now, place));
         }
         if self.losses.len() > MOST_LOSSES {
