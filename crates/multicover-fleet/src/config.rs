@@ -33,6 +33,8 @@ pub(super) const TRACKING_ERROR_SHARE: f64 = 0.95;
 /// In metres: a setpoint may always get this far from its drone before it waits for the drone. Without this minimum, a
 /// low speed limit would allow so small a gap that a controller's ordinary error would count as a fault.
 const LEAST_TRACKING_ERROR_LIMIT: f64 = 0.5;
+/// In seconds: a drone is given at least this long to settle, however short `max_lag` is.
+const LEAST_SETTLING_TIME: f64 = 1.0;
 /// Plans keep two targets slightly farther apart than two setpoints must stay, so that the setpoints can reach their
 /// targets. This is the distance between the targets, in multiples of the separation.
 const PLANNED_SEPARATION: f64 = 1.001;
@@ -119,6 +121,11 @@ impl Config {
         LEAST_TRACKING_ERROR_LIMIT.max(TRACKING_ERROR_SHARE * self.vertical_speed * self.max_lag)
     }
 
+    /// In seconds: how long a drone that obeys may take to settle after its setpoint has stopped.
+    pub(crate) fn settling_time(&self) -> f64 {
+        self.max_lag.max(LEAST_SETTLING_TIME)
+    }
+
     pub(super) fn usual_radius(&self) -> f64 {
         USUAL_RADIUS * self.separation
     }
@@ -158,6 +165,11 @@ impl Config {
     /// Whether a drone that stands at `z` can climb by half of `altitude.min` without passing `altitude.max`.
     pub fn has_headroom(&self, z: f64) -> bool {
         z + self.low_height() <= self.ceiling()
+    }
+
+    /// Whether a drone at `z` stands on something so high that it has no room to take off.
+    pub(crate) fn lacks_headroom(&self, z: f64) -> bool {
+        !self.is_low(z) && !self.has_headroom(z)
     }
 
     pub fn ceiling(&self) -> f64 {

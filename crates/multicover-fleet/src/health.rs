@@ -6,9 +6,10 @@ use multicover_solve::geometry::Disk;
 use multicover_solve::{Asset, covers};
 
 use super::config::Config;
+use super::drone::Drone;
 use super::planning::{Activity, FleetPlan};
 use super::rejections::Rejections;
-use super::roster::{Drone, Restarts};
+use super::roster::Restarts;
 use super::tracking::{Staleness, Tracked};
 
 #[derive(Clone)]

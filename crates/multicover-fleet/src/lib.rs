@@ -1,29 +1,42 @@
 //! The fleet as a state machine. Events and the time go in. Setpoints, plans and jobs for the solvers come out.
 //!
-//! The work is divided into five stages, and a stage uses only the types of the stages before it:
+//! A tick runs through these stages:
 //!
-//! 1. `tracking` estimates where the assets (the ground robots) and the drones are.
-//! 2. `roster` decides what each drone does, such as standing, covering assets or landing.
-//! 3. `planning` gives each drone a target.
-//! 4. `guidance` chooses the velocity that takes each drone towards its target.
-//! 5. `safety` turns those velocities into setpoints that keep the separation and all other limits.
+//! 1. `tracking` filters the messages, and estimates where the assets (the ground robots) and the drones are.
+//! 2. `estimation` judges each drone: whether its poses can be true, whether it follows, and whether it stands.
+//! 3. `pads` says which spares should take off, and where there is room to land.
+//! 4. `failsafe` raises flags for what is wrong, each with the response that it asks for.
+//! 5. `supervisor` chooses each drone's mode, such as standing by, covering assets or landing.
+//! 6. `planning` gives each drone a target.
+//! 7. `guidance` chooses the velocity that takes each drone towards its target.
+//! 8. `safety` turns those velocities into setpoints that keep the separation and all other limits.
+//!
+//! `roster` runs the stages 2 to 5. Any stage may ask `room` what surface lies under a point, and `beam` what a drone
+//! covers.
 //!
 //! The fleet has no clock and no threads, and never runs a solver itself. The caller passes in the time, in seconds on
 //! any clock that does not run backwards.
 //!
 //! **This crate serves the crate `multicover`, and its API may change in any release.**
 
+mod action;
 mod beam;
 mod camera;
 mod config;
+mod drone;
+mod estimation;
+mod failsafe;
 mod guidance;
 mod health;
+mod pads;
 mod planning;
 mod rejections;
 mod room;
 mod roster;
 mod safety;
 mod setpoint;
+mod status;
+mod supervisor;
 #[cfg(test)]
 mod tests;
 pub mod text;
@@ -33,9 +46,12 @@ mod virtual_fleet;
 
 use std::sync::Arc;
 
+pub use action::Action;
 pub use beam::Beam;
 pub use camera::Camera;
 pub use config::{Config, MAX_DRONES, Position};
+pub use drone::Drone;
+pub use estimation::{BatteryAlarm, Charge, Implausibility, Link};
 use guidance::{DesiredVelocity, Guidance};
 pub use health::{AssetCover, Believed, Health};
 use multicover_solve::Asset;
@@ -44,10 +60,11 @@ pub use planning::{Activity, FleetPlan, Job, JobOutcome, Planner, Target, Target
 use planning::{Planning, Situation};
 pub use rejections::{Cause, MAX_FRAMES, MAX_ID_BYTES, MAX_PRIORITIES, Rejections};
 pub use room::{Obstacle, Room};
-pub use roster::{Action, Command, Drone, FailsafeLevel, Link, Phase, Reason, Task};
 use roster::{Review, Roster};
 use safety::Safety;
 pub use setpoint::{Setpoint, Vector3};
+pub use status::{Phase, Reason};
+pub use supervisor::{Command, FailsafeLevel, Task};
 use tracking::Tracking;
 pub use tracking::{Control, Shadows, StackContact, Staleness, VehicleState, describe_unseen, screen_asset};
 pub use viewed_area::ViewedArea;
@@ -99,7 +116,7 @@ impl Fleet {
         let drones = config.drones.len();
         let usual_radius = config.usual_radius();
         let config = Config { drone_radius: config.drone_radius.or(Some(usual_radius)), ..config };
-        Self {
+        let mut fleet = Self {
             tracking: Tracking::new(drones),
             roster: Roster::new(&config),
             planning: Planning::new(seed),
@@ -111,7 +128,12 @@ impl Fleet {
             rival: None,
             last_tick: None,
             braking_until: f64::NEG_INFINITY,
+        };
+        if !fleet.config.use_drone_poses {
+            // There are no poses to wait for, so the first plan can already count on the drones.
+            fleet.roster.review(0.0, &fleet.tracking, &mut fleet.safety, false, &fleet.config);
         }
+        fleet
     }
 
     pub fn with_priorities(config: Config, priorities: &[(String, u8)], seed: u64) -> Self {
@@ -131,37 +153,33 @@ impl Fleet {
         let config = Config { drone_radius: config.drone_radius.or(Some(self.usual_radius)), ..config };
         if config != self.config {
             self.config = config;
-            self.tracking.assets.fit_asset_area(self.last_tick.unwrap_or_default(), &self.config);
+            self.tracking.reconfigure(self.last_tick.unwrap_or_default(), &self.config);
             self.planning.note_limits();
         }
     }
 
     /// Takes in one message from the tracker. Even an empty message shows that the tracker is alive.
     pub fn handle_assets<'a>(&mut self, now: f64, sightings: impl IntoIterator<Item = (&'a str, Position)>) {
-        let drones = self.locate(|_| true);
-        let working = self.locate(|drone| drone.urgency.failsafe_level < FailsafeLevel::GoHome);
-        self.tracking.handle_assets(now, sightings, [&drones, &working], &self.config);
+        self.tracking.handle_assets(now, sightings, &self.locate_drones(), &self.config);
         self.pass_on_change();
     }
 
-    /// The last known positions of the drones that `is_wanted` selects. A drone with no known position is left out.
-    fn locate(&self, is_wanted: impl Fn(&Drone) -> bool) -> Vec<Position> {
-        let drones = self.tracking.drones.iter().zip(self.roster.drones()).filter(|(_, drone)| is_wanted(drone));
+    /// The last known positions of the drones. A drone with no known position is left out.
+    fn locate_drones(&self) -> Vec<Position> {
+        let drones = self.tracking.drones().iter().zip(self.roster.drones());
         drones.filter_map(|(track, drone)| track.fix().map(|fix| fix.position).or(drone.location())).collect()
     }
 
     /// Sets the κ of the asset `id`. `None` returns the asset to the default κ.
     pub fn set_priority(&mut self, id: &str, kappa: Option<u8>) {
-        if let Err(cause) = self.tracking.assets.set_priority(id, kappa, self.config.default_kappa) {
-            self.reject(cause, quoted(id));
-        }
+        self.tracking.set_priority(id, kappa, &self.config);
         self.pass_on_change();
     }
 
     /// Registers `id` as an asset that should exist. A warning follows if the tracker reports other assets for a few
     /// seconds, but not this one.
     pub fn expect_asset(&mut self, id: &str) {
-        self.tracking.unseen.expect(id);
+        self.tracking.expect_asset(id);
     }
 
     /// Handles a click in the viewer, by giving the nearest asset the next κ in the cycle 1, 2, 3. Returns the asset
@@ -184,14 +202,14 @@ impl Fleet {
     }
 
     fn believed(&self, now: f64) -> Vec<Believed> {
-        let assets = &self.tracking.assets;
+        let assets = self.tracking.assets();
         let is_silent = assets.tracker_is_silent(now, self.config.asset_timeout);
         assets.iter(now, self.config.default_kappa).map(|asset| Believed::new(&asset, is_silent)).collect()
     }
 
     /// Tells planning if any asset has moved, appeared, disappeared or got a new κ since the last call.
     fn pass_on_change(&mut self) {
-        if let Some(change) = self.tracking.assets.take_change() {
+        if let Some(change) = self.tracking.take_change() {
             self.planning.note(change);
         }
     }
@@ -199,7 +217,7 @@ impl Fleet {
     /// Whether a κ can be stored for each of these asset ids without exceeding [`MAX_PRIORITIES`], the limit on the
     /// number of stored values.
     pub fn has_room_for<'a>(&self, ids: impl Iterator<Item = &'a str>) -> bool {
-        self.tracking.assets.has_room_for(ids)
+        self.tracking.assets().has_room_for(ids)
     }
 
     pub fn handle_drone_pose(&mut self, now: f64, drone: usize, position: Position) {
@@ -211,7 +229,7 @@ impl Fleet {
     }
 
     pub fn handle_state(&mut self, now: f64, drone: usize, state: VehicleState, detail: &str) {
-        self.tracking.drones[drone].stack.observe(now, state, detail);
+        self.tracking.handle_state(now, drone, state, detail);
     }
 
     /// Takes in the header stamp of a message from `source`. The stamp must not be zero.
@@ -219,7 +237,7 @@ impl Fleet {
     /// Returns whether the message is fresh enough to steer a drone by. It is not if the source's stamps used to
     /// advance and have stopped, or if they have fallen behind by more than both `max_lag` and half a second.
     pub fn handle_stamp(&mut self, now: f64, source: &str, stamp: f64) -> bool {
-        match self.tracking.stamps.observe(now, source, stamp) {
+        match self.tracking.handle_stamp(now, source, stamp) {
             Some(Staleness::Stopped { once_ran }) => !once_ran,
             Some(Staleness::Late { seconds }) => seconds <= self.config.max_lag,
             None => true,
@@ -244,7 +262,7 @@ impl Fleet {
         for name in names {
             let reply = match self.config.drones.iter().position(|known| known == name) {
                 Some(drone) => {
-                    let reply = self.roster.drone_mut(drone).obey(command, is_named, held, &self.config);
+                    let reply = self.roster.order(drone, command, is_named, held, &self.config);
                     let detail = self.stack_detail(drone);
                     reply.map(|text| text + &detail).map_err(|text| text + &detail)
                 }
@@ -259,8 +277,9 @@ impl Fleet {
     /// The reason that a drone's flight stack gives for not following our setpoints, as a suffix for a message. The
     /// suffix is empty unless the stack reports that it is not ready, or that a pilot or its failsafe has taken over.
     fn stack_detail(&self, drone: usize) -> String {
-        let detail = &self.tracking.drones[drone].stack.detail;
-        let objects = matches!(self.drones()[drone].stack.control, Control::NotReady | Control::Overridden);
+        let detail = self.tracking.drones()[drone].stack().detail();
+        let control = self.drones()[drone].estimates().stack().control;
+        let objects = matches!(control, Control::NotReady | Control::Overridden);
         if objects && !detail.is_empty() { format!(" (its stack says: {detail})") } else { String::new() }
     }
 
@@ -270,7 +289,7 @@ impl Fleet {
 
     /// Counts one piece of refused or suspect input under its `cause`, and keeps `detail` for the warning.
     pub fn reject(&mut self, cause: Cause, detail: String) {
-        self.tracking.rejections.add(cause, detail);
+        self.tracking.reject(cause, detail);
     }
 
     /// Puts the fleet on hold, or ends the hold. On hold, the setpoints brake and stand still, except for those of
@@ -289,10 +308,10 @@ impl Fleet {
     /// The next planning job that is due, if any. The caller must run the job and pass its outcome to
     /// [`Self::handle_outcome`], because no further job of the same kind is handed out until then.
     pub fn poll_job(&mut self, now: f64) -> Option<Job> {
-        if !(self.roster.has_gathered(now, &self.config) && self.tracking.assets.has_heard_tracker()) {
+        if !(self.roster.has_gathered(now, &self.config) && self.tracking.assets().has_heard_tracker()) {
             return None;
         }
-        let (assets, drones) = (&self.tracking.assets, self.roster.drones());
+        let (assets, drones) = (self.tracking.assets(), self.roster.drones());
         self.planning.poll_job(&Situation { now, config: &self.config, assets, drones })
     }
 
@@ -308,12 +327,11 @@ impl Fleet {
         for target in plan.targets.iter().filter(|target| target.state.is_flying()) {
             let drones = self.roster.drones();
             let position = self.config.position_over(&target.disk);
-            let is_due = drones[target.drone].task.is_on_hand() && drones[target.drone].setpoint.is_none();
+            let is_due = drones[target.drone].task().is_on_hand() && drones[target.drone].setpoint().is_none();
             if is_due && self.safety.has_room_at(position, drones, &self.config) {
-                self.safety.start(target.drone, position, &self.config);
+                self.roster.start_setpoint(target.drone, position, &mut self.safety, &self.config);
             }
         }
-        self.roster.note_setpoints(self.safety.setpoints());
     }
 
     pub fn plan(&self) -> Option<&Arc<FleetPlan>> {
@@ -326,17 +344,17 @@ impl Fleet {
         self.note_lateness(now);
         self.rival.take_if(|rival| now - rival.heard > RIVAL_MEMORY);
         self.start_on_targets();
-        self.tracking.tick(now, &self.locate(|_| true), &self.config);
+        self.tracking.tick(now, &self.locate_drones(), &self.config);
         self.pass_on_change();
 
         let review = self.review_roster(now);
         let mut desired_velocities = self.guide(now);
-        // A setpoint that has just been reset to its drone's position stays there for this tick.
-        for &(drone, _) in &review.starts {
+        // A setpoint that has just started or restarted stays where it is for this tick.
+        for &drone in &review.started {
             desired_velocities[drone] = DesiredVelocity::default();
         }
         self.safety.step(self.roster.drones(), &desired_velocities, &self.config);
-        self.roster.note_setpoints(self.safety.setpoints());
+        self.roster.note_steps(&self.safety);
     }
 
     /// Decides anew what each drone does, such as standing, covering assets or landing. Restarts the setpoints that
@@ -345,11 +363,8 @@ impl Fleet {
         if !self.config.use_drone_poses {
             self.assume_poses(now);
         }
-        let review = self.roster.review(now, &self.tracking, self.is_held(), &self.config);
-        for &(drone, position) in &review.starts {
-            self.safety.start(drone, position, &self.config);
-        }
-        self.roster.note_setpoints(self.safety.setpoints());
+        let is_held = self.is_held();
+        let review = self.roster.review(now, &self.tracking, &mut self.safety, is_held, &self.config);
         if review.affects_plan {
             self.planning.note_limits();
         }
@@ -360,9 +375,10 @@ impl Fleet {
     /// Takes each drone to be at its setpoint, but never below the ground. This stands in for the poses when
     /// `use_drone_poses` is false.
     fn assume_poses(&mut self, now: f64) {
-        for (track, drone) in self.tracking.drones.iter_mut().zip(self.roster.drones()) {
-            if let Some(Setpoint { position, .. }) = drone.setpoint {
-                track.assume(now, Position::new(position.x, position.y, position.z.max(drone.ground)));
+        for (index, drone) in self.roster.drones().iter().enumerate() {
+            if let Some(Setpoint { position, .. }) = drone.setpoint() {
+                let z = position.z.max(drone.estimates().ground());
+                self.tracking.assume_drone_pose(now, index, Position::new(position.x, position.y, z));
             }
         }
     }
@@ -381,13 +397,13 @@ impl Fleet {
         if now < self.braking_until {
             return vec![DesiredVelocity::default(); drones.len()];
         }
-        let is_blind = self.tracking.assets.tracker_is_silent(now, self.config.asset_timeout);
+        let is_blind = self.tracking.assets().tracker_is_silent(now, self.config.asset_timeout);
         let plan = self.planning.plan().filter(|_| !is_blind && !self.is_held());
         let guided = self.guidance.desired_velocities(now, drones, plan.map(Arc::as_ref), &self.config);
         if guided.reassign {
             self.planning.reassign();
         }
-        self.roster.note_handovers(&guided.keeps_assets);
+        self.roster.note_handovers(guided.handover_gaps);
         guided.desired_velocities
     }
 
@@ -402,24 +418,24 @@ impl Fleet {
 
     /// The footprints under the setpoints of the drones that the node is steering.
     pub fn footprints(&self) -> impl Iterator<Item = Disk> {
-        let drones = self.roster.drones().iter().filter(|drone| drone.task.is_steered());
-        drones.filter_map(|drone| Some(self.config.beam().footprint(drone.setpoint?.position)))
+        let drones = self.roster.drones().iter().filter(|drone| drone.task().is_steered());
+        drones.filter_map(|drone| Some(self.config.beam().footprint(drone.setpoint()?.position)))
     }
 
     /// The assets that are to be covered, each with its id, at their estimated positions.
     pub fn assets(&self, now: f64) -> impl Iterator<Item = (&str, Asset)> {
-        self.tracking.assets.iter(now, self.config.default_kappa).map(|asset| {
+        self.tracking.assets().iter(now, self.config.default_kappa).map(|asset| {
             let position = asset.estimate.position;
             (&**asset.id, Asset::new(position.x, position.y, asset.kappa))
         })
     }
 
     pub fn kappa(&self, id: &str) -> u8 {
-        self.tracking.assets.priority(id).unwrap_or(self.config.default_kappa)
+        self.tracking.assets().priority(id).unwrap_or(self.config.default_kappa)
     }
 
     pub fn health(&self, now: f64) -> Health {
-        let assets = &self.tracking.assets;
+        let assets = self.tracking.assets();
         Health {
             has_input: assets.has_heard_tracker(),
             tracker_silent: assets.tracker_is_silent(now, self.config.asset_timeout),
@@ -427,11 +443,11 @@ impl Fleet {
             assets: self.believed(now),
             drones: self.roster.drones().to_vec(),
             details: (0..self.config.drones.len()).map(|drone| self.stack_detail(drone)).collect(),
-            paces: self.tracking.drones.iter().map(|track| track.slow_pace(now, &self.config)).collect(),
-            restarts: self.roster.restarts,
-            stale: self.tracking.stamps.stale(now),
+            paces: self.tracking.drones().iter().map(|track| track.slow_pace(now, &self.config)).collect(),
+            restarts: self.roster.restarts(),
+            stale: self.tracking.stamps().stale(now),
             rival: self.rival.as_ref().map(|rival| (rival.drone, rival.publishers.clone())),
-            rejections: self.tracking.rejections.clone(),
+            rejections: self.tracking.rejections().clone(),
             plan: self.planning.plan().cloned(),
             activity: self.planning.activity().clone(),
         }

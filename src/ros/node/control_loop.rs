@@ -238,8 +238,7 @@ impl ControlLoop {
     /// drone that the node steers keeps its heading.
     fn note_yaw(&mut self, drone: usize, yaw: Option<f64>) {
         let Some(yaw) = yaw else { return };
-        let state = &self.fleet.drones()[drone];
-        let may_change = state.is_grounded || matches!(state.phase, Phase::Absent | Phase::Released);
+        let may_change = self.fleet.drones()[drone].is_free_to_turn();
         self.publishers[drone].heading.observe(yaw, may_change);
     }
 
@@ -276,10 +275,10 @@ impl ControlLoop {
     /// positions.
     fn tick(&mut self, ago: f64) {
         self.stamp = self.clock.stamp().unwrap_or_default().saturating_sub(Duration::from_secs_f64(ago));
-        let phases: Vec<Phase> = self.fleet.drones().iter().map(|drone| drone.phase).collect();
+        let phases: Vec<Phase> = self.fleet.drones().iter().map(|drone| drone.phase()).collect();
         self.fleet.tick(self.clock.now() - ago);
         self.send();
-        if !self.fleet.drones().iter().map(|drone| drone.phase).eq(phases) {
+        if !self.fleet.drones().iter().map(|drone| drone.phase()).eq(phases) {
             self.report();
         }
     }

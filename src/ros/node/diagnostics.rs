@@ -79,23 +79,23 @@ fn names(report: &Report, test: fn(&Drone) -> bool) -> Vec<&str> {
 }
 
 fn is_silent(drone: &Drone) -> bool {
-    drone.phase == Phase::Silent
+    drone.phase() == Phase::Silent
 }
 
 fn is_absent(drone: &Drone) -> bool {
-    drone.phase == Phase::Absent
+    drone.phase() == Phase::Absent
 }
 
 fn is_refused(drone: &Drone) -> bool {
-    drone.phase == Phase::Refused
+    drone.phase() == Phase::Refused
 }
 
 fn is_lagging(drone: &Drone) -> bool {
-    drone.is_lagging() || drone.phase == Phase::Stuck
+    drone.is_lagging() || drone.phase() == Phase::Stuck
 }
 
 fn is_low_on_battery(drone: &Drone) -> bool {
-    drone.failsafe_level().is_some() && drone.charge.alarm.is_some() && !drone.charge.is_silent
+    drone.failsafe_level().is_some() && drone.charge().alarm().is_some() && !drone.charge().is_silent()
 }
 
 fn any(report: &Report, test: fn(&Drone) -> bool) -> bool {
@@ -103,7 +103,7 @@ fn any(report: &Report, test: fn(&Drone) -> bool) -> bool {
 }
 
 fn is_working(report: &Report) -> bool {
-    any(report, |drone| drone.task.is_on_hand())
+    any(report, |drone| drone.task().is_on_hand())
 }
 
 /// Whether it is worth a warning if `plan` leaves robots with too few drones. That is always so for a plan that has
@@ -111,7 +111,7 @@ fn is_working(report: &Report) -> bool {
 /// a spare is kept on the ground by its battery or its flight stack.
 fn is_meant_to_cover(report: &Report, plan: &FleetPlan) -> bool {
     let is_held_back = |drone: &Drone| {
-        drone.phase == Phase::Spare && matches!(drone.reason, Reason::Charging | Reason::NotReady | Reason::Wanted)
+        drone.phase() == Phase::Spare && matches!(drone.reason(), Reason::Charging | Reason::NotReady | Reason::Wanted)
     };
     plan.snapshot.problem.drones > 0 || any(report, is_held_back)
 }
@@ -160,7 +160,7 @@ fn check_holds(report: &Report, concerns: &mut Concerns) {
 
 fn check_drones(report: &Report, concerns: &mut Concerns) {
     concerns.add_list("low_batteries", Level::Waiting, "low batteries:", &names(report, is_low_on_battery));
-    let unheard = names(report, |drone| drone.charge.is_silent);
+    let unheard = names(report, |drone| drone.charge().is_silent());
     let silence = "no battery level has arrived within battery.timeout from";
     concerns.add_list("silent_batteries", Level::Warning, silence, &unheard);
     let in_trouble = drones(report, |drone| drone.failsafe_level() >= Some(FailsafeLevel::LandNearby));
@@ -183,14 +183,14 @@ fn check_spares(report: &Report, concerns: &mut Concerns) {
     let Report { config, health, .. } = report;
     let spares = |reason: Reason| {
         let all = config.drones.iter().zip(&health.drones).zip(&health.details);
-        let waiting = all.filter(move |((_, drone), _)| drone.phase == Phase::Spare && drone.reason == reason);
+        let waiting = all.filter(move |((_, drone), _)| drone.phase() == Phase::Spare && drone.reason() == reason);
         waiting.map(|((name, _), detail)| (name, detail))
     };
     let wanted = spares(Reason::Wanted).map(|(name, detail)| format!("make {name} ready now: it is needed{detail}"));
     concerns.add_cases("spares_needed", Level::Warning, wanted);
     let is_nearly_low =
-        |drone: &Drone| drone.charge.shown.is_some_and(|level| level < config.land_below + SPARE_NOTICE);
-    let is_relief_due = health.drones.iter().any(|drone| drone.task.is_on_hand() && is_nearly_low(drone));
+        |drone: &Drone| drone.charge().last_reading().is_some_and(|level| level < config.land_below + SPARE_NOTICE);
+    let is_relief_due = health.drones.iter().any(|drone| drone.task().is_on_hand() && is_nearly_low(drone));
     if config.land_below > 0.0 && is_relief_due && spares(Reason::EnoughAloft).next().is_none() {
         let due = spares(Reason::NotReady).map(|(name, detail)| format!("{name} may be needed soon{detail}"));
         concerns.add_cases("spares_due", Level::Waiting, due);
@@ -273,7 +273,7 @@ impl ConcernFinder {
     fn check_poses(&mut self, report: &Report, concerns: &mut Concerns) {
         let Report { health, config, .. } = report;
         let refusals = drones(report, is_refused)
-            .map(|(name, drone)| format!("{name} is not flown, since {}", drone.reason.describe(config)));
+            .map(|(name, drone)| format!("{name} is not flown, since {}", drone.reason().describe(config)));
         concerns.add_cases("refused_drones", Level::Error, refusals);
         if self.is_recent("restarts", health.restarts.count) {
             let text = format!(
@@ -315,7 +315,7 @@ pub(super) fn activity(report: &Report) -> Option<&'static str> {
         None
     } else if any(report, |drone| drone.failsafe_level().is_some()) {
         Some("landing")
-    } else if any(report, |drone| drone.phase == Phase::TakingOff) {
+    } else if any(report, |drone| drone.phase() == Phase::TakingOff) {
         Some("taking off")
     } else {
         Some(STANDING_BY)

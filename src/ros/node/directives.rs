@@ -25,8 +25,8 @@ fn constant(action: Action) -> u8 {
 
 fn directive(drone: &Drone, publisher: &SetpointPublisher, fleet: &Fleet) -> Directive {
     let origin = publisher.wiring.origin;
-    let setpoint = drone.setpoint.unwrap_or(Setpoint::at_rest(Position::origin()));
-    let pose = drone.pose.filter(|_| drone.link == Link::Fresh);
+    let setpoint = drone.setpoint().unwrap_or(Setpoint::at_rest(Position::origin()));
+    let pose = drone.pose().filter(|_| drone.link() == Link::Fresh);
     Directive {
         drone: publisher.drone.clone(),
         action: constant(drone.action()),

@@ -24,10 +24,10 @@ fn constant(phase: Phase) -> u8 {
 pub(super) fn statuses(report: &Report) -> Vec<DroneStatus> {
     let status = |((name, drone), detail): ((&String, &Drone), &String)| DroneStatus {
         name: name.clone(),
-        phase: constant(drone.phase),
-        phase_name: drone.phase.name().into(),
+        phase: constant(drone.phase()),
+        phase_name: drone.phase().name().into(),
         reason: drone.describe(&report.config) + detail,
-        battery: drone.charge.shown.map_or(f32::NAN, |level| level as f32),
+        battery: drone.charge().last_reading().map_or(f32::NAN, |level| level as f32),
     };
     report.config.drones.iter().zip(&report.health.drones).zip(&report.health.details).map(status).collect()
 }

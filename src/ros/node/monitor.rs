@@ -139,7 +139,7 @@ struct StatusLog {
 impl StatusLog {
     /// Logs a line for each drone whose phase or failsafe level (how urgently it must come down) has changed.
     fn note_phases(&mut self, report: &Report, statuses: &[DroneStatus]) {
-        let phases: Vec<_> = report.health.drones.iter().map(|drone| (drone.phase, drone.failsafe_level())).collect();
+        let phases: Vec<_> = report.health.drones.iter().map(|drone| (drone.phase(), drone.failsafe_level())).collect();
         for ((former, present), DroneStatus { name, phase_name, reason, .. }) in
             self.phases.iter().zip(&phases).zip(statuses)
         {

@@ -61,6 +61,8 @@ pub(super) struct AssetsToCover {
     /// Whether the drone must keep covering an asset that the plan gives to other drones, because they have not arrived
     /// yet.
     pub keeps_others: bool,
+    /// In metres: how far those assets lie outside the footprints of the drones that are to take them over, in all.
+    pub handover_gap: f64,
     /// In metres: how much nearer to the edge of the footprint than the margin the drone's assets may come while it
     /// flies to its target.
     pub spare_margin: f64,
@@ -216,8 +218,15 @@ impl<'a> Handover<'a> {
                 let to_cover = &mut assets_to_cover[candidate.drone];
                 to_cover.kept.push(positions.planned);
                 to_cover.keeps_others = true;
+                to_cover.handover_gap += self.way_to(asset, &positions);
             }
         }
+    }
+
+    /// In metres: how far the asset lies outside the footprints of the drones that the plan gives it to, in all.
+    fn way_to(&self, asset: usize, positions: &AssetPositions) -> f64 {
+        let successors = self.coverers.iter().filter(|coverer| coverer.assets.binary_search(&(asset as u32)).is_ok());
+        successors.map(|coverer| coverer.actual.unwrap_or(coverer.commanded).gap(positions.now).max(0.0)).sum()
     }
 
     /// Fills `candidates` with the drones that could keep the asset covered until its planned drones arrive, with the

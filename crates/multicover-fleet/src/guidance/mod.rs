@@ -1,4 +1,4 @@
-//! Stage 4, guidance: it chooses a desired velocity for each drone, which takes the drone to its target and keeps its
+//! Guidance: it chooses a desired velocity for each drone, which takes the drone to its target and keeps its
 //! assets covered on the way.
 //!
 //! On each tick, [`handover`] says which assets each drone must keep covering. Each drone's [`navigator`] then finds
@@ -23,9 +23,10 @@ use sidestep::{Sidestep, SidestepSearch, Sidestepper};
 use traffic::Traveller;
 
 use super::config::Config;
+use super::drone::Drone;
 use super::planning::FleetPlan;
-use super::roster::{Approach, Drone, FailsafeLevel, Task};
 use super::setpoint::Vector3;
+use super::supervisor::{FailsafeLevel, Mode, Task};
 
 /// In seconds: how long a drone at `altitude.max` holds back from its target to keep an asset covered until another
 /// drone takes the asset over. After that, the drone flies on and leaves the asset behind.
@@ -62,9 +63,9 @@ pub(super) struct GuidanceOutput {
     /// Whether other drones block a drone's way and no detour was found, so that the targets should be assigned to the
     /// drones anew.
     pub reassign: bool,
-    /// For each drone, whether it is still covering assets that the plan gives to other drones, which have not arrived
-    /// yet.
-    pub keeps_assets: Vec<bool>,
+    /// For each drone that still covers assets which the plan gives to other drones: how many metres the footprints of
+    /// those drones have yet to go, in all.
+    pub handover_gaps: Vec<Option<f64>>,
 }
 
 /// What is remembered about one drone from tick to tick in order to steer it.
@@ -104,10 +105,14 @@ pub(super) struct Guidance {
 /// place, or a point short of it while that place is not free. Returns `None` if the drone is not returning, or has no
 /// landing place.
 fn home(drone: &Drone, config: &Config) -> Option<Disk> {
-    let at = drone.setpoint.filter(|_| drone.task == Task::GoHome)?.position.xy();
-    let site = drone.approach.site()?;
-    let short_by = if drone.approach == Approach::Waiting(site) { HOLDING_DISTANCE * config.separation } else { 0.0 };
-    Some(Disk::at(site + (at - site).cap_magnitude(short_by), config.min_radius()))
+    let at = drone.setpoint().filter(|_| drone.task() == Task::GoHome)?.position.xy();
+    let site = drone.site()?;
+    let short_by = if site.is_taken { HOLDING_DISTANCE * config.separation } else { 0.0 };
+    Some(Disk::at(site.at + (at - site.at).cap_magnitude(short_by), config.min_radius()))
+}
+
+fn lands_urgently(drone: &Drone) -> bool {
+    drone.failsafe_level() == Some(FailsafeLevel::LandNearby)
 }
 
 /// Whether the drone at `at` must get out of the way even if that uncovers its assets. It must if it is near another
@@ -115,7 +120,7 @@ fn home(drone: &Drone, config: &Config) -> Option<Disk> {
 /// the place where another drone has to land urgently.
 fn is_threatened(drone: usize, at: Point, drones: &[Drone], config: &Config) -> bool {
     let threats = |other: &Drone| {
-        let site = other.approach.site().filter(|_| other.urgency.failsafe_level == FailsafeLevel::LandNearby);
+        let site = other.site().filter(|_| lands_urgently(other)).map(|site| site.at);
         [other.position_if_off_setpoint(), site].into_iter().flatten()
     };
     let others = drones.iter().enumerate().filter(|&(other, _)| other != drone);
@@ -132,14 +137,16 @@ fn desired_velocity_without_goal(
     config: &Config,
 ) -> DesiredVelocity {
     let steering = if granted == Vector::zeros() { Steering::BRAKE } else { navigator.steer(granted) };
-    let climb = match drone.task {
-        Task::Probe => navigator.descend(drone.pose.map_or(0.0, |pose| navigator.z() - pose.z)),
+    let top = if let Mode::TakingOff(climb) = drone.mode() { climb.top(drone.home(), config) } else { f64::MIN };
+    let climb = match drone.task() {
+        Task::Probe => navigator.descend(drone.pose().map_or(0.0, |pose| navigator.z() - pose.z)),
         Task::Descend => {
-            navigator.descend(drone.pose.map_or(navigator.z(), |pose| pose.z.min(navigator.z())) - drone.ground)
+            let touch_down_z = drone.location().map_or(config.ground_z, |at| drone.home().touch_down_z(at, config));
+            // The drone is bound for its setpoint's height less its sag, even if the setpoint stops now.
+            let bound_for = navigator.z() - drone.estimates().error().sag();
+            navigator.descend(drone.pose().map_or(bound_for, |pose| pose.z.min(bound_for)) - touch_down_z)
         }
-        Task::Climb if navigator.z() < drone.top(config) => {
-            navigator.climb_to(drone.top(config) + TAKE_OFF_EXCESS * config.min_altitude)
-        }
+        Task::Climb if navigator.z() < top => navigator.climb_to(top + TAKE_OFF_EXCESS * config.min_altitude),
         _ if navigator.is_within_altitudes() => 0.0,
         _ => navigator.climb_to(navigator.z()),
     };
@@ -182,11 +189,12 @@ impl Guidance {
             };
             desired_velocities[guided.drone] = self.desired_velocity(guided, &drones[guided.drone], granted, config);
         }
-        let keeps_assets = assets_to_cover.iter().map(|to_cover| to_cover.keeps_others).collect();
+        let gap = |to_cover: &AssetsToCover| to_cover.keeps_others.then_some(to_cover.handover_gap);
+        let handover_gaps = assets_to_cover.iter().map(gap).collect();
         GuidanceOutput {
             desired_velocities,
             reassign: self.review_progress(&all_guided, &travellers, config),
-            keeps_assets,
+            handover_gaps,
         }
     }
 
@@ -199,13 +207,13 @@ impl Guidance {
         config: &Config,
     ) -> Vec<AssetsToCover> {
         let available = |(drone, memory): (&Drone, &mut DroneMemory)| {
-            let setpoint = drone.setpoint.filter(|_| drone.may_move_sideways() && drone.urgency.hands_over())?;
+            let setpoint = drone.setpoint().filter(|_| drone.may_move_sideways() && drone.hands_over())?;
             memory.rested = if setpoint.is_at_rest() { memory.rested + config.period() } else { 0.0 };
             // Once a setpoint has stood still for `max_lag`, its drone counts as having arrived, even if it is a little
             // off. Its pose is then ignored, so that other drones do not keep covering its assets while they wait for
             // an error that will never go away.
             let is_on_its_way = memory.rested < config.max_lag || drone.is_lagging();
-            let actual = drone.pose.filter(|_| is_on_its_way).map(|pose| config.beam().footprint(pose));
+            let actual = drone.pose().filter(|_| is_on_its_way).map(|pose| config.beam().footprint(pose));
             Some(Available { setpoint, actual, home: home(drone, config) })
         };
         let available: Vec<_> = drones.iter().zip(&mut self.memories).map(available).collect();
@@ -226,7 +234,7 @@ impl Guidance {
         to_cover: &'a AssetsToCover,
         config: &'a Config,
     ) -> Option<Guided<'a>> {
-        let setpoint = drone.setpoint.filter(|_| drone.task.is_steered())?;
+        let setpoint = drone.setpoint().filter(|_| drone.task().is_steered())?;
         let navigator = Navigator::new(setpoint, drone, to_cover, config);
         let memory = &mut self.memories[index];
         if !drone.may_move_sideways() {
@@ -237,7 +245,7 @@ impl Guidance {
         let faded = memory.recent_effort - config.period() / SETTLING_TIME;
         memory.recent_effort = faded.max(effort.powi(2)).min(1.0);
         let target = plan.and_then(|plan| plan.target(index)).filter(|target| target.state.is_flying());
-        let target = target.filter(|_| drone.task == Task::Cover);
+        let target = target.filter(|_| drone.task() == Task::Cover);
         let goal = target.map(|target| target.disk).or(home(drone, config)).map(|disk| navigator.goal(&disk));
         let stepper =
             goal.filter(|_| target.is_some()).map(|goal| Sidestepper { drone: index, navigator: &navigator, goal });
@@ -268,10 +276,9 @@ impl Guidance {
             let pressing = goal.filter(|_| !self.memories[drone].progress.is_yielding);
             let insistence =
                 pressing.map_or(0.0, |goal| distance(navigator.at(), goal)) + LEAST_INSISTENCE * config.separation;
-            let right_of_way =
-                if drones[drone].urgency.failsafe_level == FailsafeLevel::LandNearby { RIGHT_OF_WAY } else { 0.0 };
+            let right_of_way = if lands_urgently(&drones[drone]) { RIGHT_OF_WAY } else { 0.0 };
             let insistence = insistence + right_of_way * config.separation;
-            let smallness = if drones[drone].task == Task::Cover { widest / navigator.footprint_area() } else { 1.0 };
+            let smallness = if drones[drone].task() == Task::Cover { widest / navigator.footprint_area() } else { 1.0 };
             let compliance = if drones[drone].may_move_sideways() { smallness / insistence } else { 0.0 };
             let recent_effort = self.memories[drone].recent_effort;
             travellers.push(Traveller {
@@ -284,7 +291,7 @@ impl Guidance {
             });
         }
         for (index, drone) in drones.iter().enumerate() {
-            let off_setpoint = drone.position_if_off_setpoint().filter(|_| drone.task.is_steered());
+            let off_setpoint = drone.position_if_off_setpoint().filter(|_| drone.task().is_steered());
             travellers.extend(drone.keep_out().chain(off_setpoint).map(|at| Traveller::fixed(index, at)));
         }
         travellers

@@ -7,7 +7,7 @@ use multicover_solve::geometry::{Disk, Point, Vector};
 use super::handover::AssetsToCover;
 use super::pursuit::{ARRIVED, Pursuit, Steering};
 use crate::config::{Config, SHORTEST_LOOK_AHEAD};
-use crate::roster::Drone;
+use crate::drone::Drone;
 use crate::setpoint::Setpoint;
 
 /// The number of bisection steps in the search for a velocity that keeps a drone's assets covered.

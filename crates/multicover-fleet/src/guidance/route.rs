@@ -35,10 +35,13 @@ const START: usize = 0;
 const GOAL: usize = 1;
 
 /// A route that takes the drone `traveller` to `goal` around the other drones in `all`. The waypoints are in reverse
-/// order, with `goal` first. The route is empty if there is no way through.
+/// order, with `goal` first. If the other drones leave no way through, the route goes only around those that will not
+/// make way. The route is empty if there is no such way either.
 pub(super) fn around(traveller: &Traveller, goal: Point, all: &[Traveller], config: &Config) -> Vec<Point> {
-    let others = all.iter().filter(|other| other.drone != traveller.drone);
-    find(traveller.at, goal, others.map(|other| other.at).collect(), config).unwrap_or_default()
+    let others = || all.iter().filter(|other| other.drone != traveller.drone);
+    let around_all = find(traveller.at, goal, others().map(|other| other.at).collect(), config);
+    let fixed = || others().filter(|other| other.compliance == 0.0).map(|other| other.at).collect();
+    around_all.or_else(|| find(traveller.at, goal, fixed(), config)).unwrap_or_default()
 }
 
 /// The shortest path from `start` to `goal` that keeps the separation from the nearest `obstacles`, by way of the

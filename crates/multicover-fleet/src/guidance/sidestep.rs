@@ -14,8 +14,8 @@ use multicover_solve::geometry::{Disk, Point, Vector, distance};
 use super::navigator::Navigator;
 use crate::camera::Camera;
 use crate::config::{Config, Position};
+use crate::drone::Drone;
 use crate::planning::Snapshot;
-use crate::roster::Drone;
 
 /// When a drone moves aside to let a camera see a place, it leaves a gap between that place and the ground that it
 /// still hides. The gap is at least the margin plus this many drone radii.

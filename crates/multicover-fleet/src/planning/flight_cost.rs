@@ -10,7 +10,7 @@ use multicover_solve::{Agility, Departure, Problem, covers};
 
 use super::fleet_plan::FleetPlan;
 use crate::config::Config;
-use crate::roster::Drone;
+use crate::drone::Drone;
 
 /// A moving setpoint cannot turn at once for a new plan, so its flight to a new target is reckoned from a point a
 /// little ahead. The setpoint is assumed to keep its velocity for this share of the time that it takes to respond to a
@@ -40,7 +40,7 @@ const LONGEST_SEARCH_AHEAD: f64 = 3.0;
 /// The footprint from which a drone would set out for a new target, after its setpoint has coasted on briefly at its
 /// present velocity. Returns `None` if the drone has no setpoint.
 pub(super) fn departure_footprint(drone: &Drone, config: &Config) -> Option<Disk> {
-    let setpoint = drone.setpoint?;
+    let setpoint = drone.setpoint()?;
     Some(config.beam().footprint(setpoint.position + setpoint.velocity * (MOMENTUM * config.look_ahead())))
 }
 

@@ -13,7 +13,9 @@ use super::fleet_plan::{FleetPlan, Target, TargetState};
 use super::snapshot::Snapshot;
 use super::{flight_cost, parking};
 use crate::config::Config;
-use crate::roster::{Drone, Link, Task};
+use crate::drone::Drone;
+use crate::estimation::Link;
+use crate::supervisor::Task;
 
 /// A plan counts as smaller than another only if it saves more than this share of the area. A smaller saving is only
 /// rounding.
@@ -228,7 +230,7 @@ impl Follow {
 /// `None` if the drone's position has never been known.
 fn unplaced_target(drone: usize, known: &Drone) -> Option<Target> {
     let at = known.location()?;
-    let state = match (known.link, known.task) {
+    let state = match (known.link(), known.task()) {
         (Link::Silent, _) => TargetState::Silent,
         (Link::Refused(_), _) | (_, Task::Hover | Task::Climb | Task::Cover) => TargetState::Stuck,
         _ => TargetState::OffDuty,

@@ -1,4 +1,4 @@
-//! Stage 3, planning: it decides which footprint (disk) each drone should have. This file schedules the jobs of three
+//! Planning: it decides which footprint (disk) each drone should have. This file schedules the jobs of three
 //! planners, and handles their results.
 //!
 //! - *Follow* refits the present plan whenever the assets or the limits change.
@@ -31,7 +31,7 @@ use planners::{PlannerState, Planners};
 use snapshot::Version;
 pub(super) use snapshot::{Situation, Snapshot};
 
-use super::roster::Drone;
+use super::drone::Drone;
 use super::tracking::Change;
 
 /// In seconds: the least time between the starts of two background searches for a new plan. It is also the wait before

@@ -7,7 +7,7 @@ use multicover_solve::geometry::{Disk, Rect, distance};
 use multicover_solve::{Asset, Problem};
 
 use crate::config::Config;
-use crate::roster::Drone;
+use crate::drone::Drone;
 use crate::tracking::{Assets, Estimate, Hiding};
 
 /// Keeps a proved lower bound on the footprints' total area usable after small moves of the assets. To that end, the
@@ -74,7 +74,7 @@ impl Snapshot {
             estimates.push(asset.estimate);
             assets.push(Asset::new(ahead.x, ahead.y, asset.kappa));
         }
-        let on_hand: Vec<usize> = (0..drones.len()).filter(|&index| drones[index].task.is_on_hand()).collect();
+        let on_hand: Vec<usize> = (0..drones.len()).filter(|&index| drones[index].task().is_on_hand()).collect();
         let mut problem = config.problem(assets, on_hand.len());
         problem.keep_out = drones.iter().flat_map(Drone::keep_out).collect();
         Self { problem, time: now, estimates, ids, hidings, drones: on_hand, version, asset_area: config.asset_area() }

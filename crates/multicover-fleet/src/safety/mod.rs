@@ -1,4 +1,4 @@
-//! Stage 5, the safety filter: it changes each desired velocity as far as is needed to make it safe. Only this stage
+//! The safety filter: it changes each desired velocity as far as is needed to make it safe. Only this stage
 //! makes setpoints, and it knows no plan and no asset.
 //!
 //! Each setpoint has a stopping segment: the line along which it would brake to rest, of length v²/2a + v × period/2 at
@@ -12,17 +12,24 @@
 //! way. After a tick of full braking, the new segment is a part of the old one, which is within all those bounds. So
 //! braking is always allowed, and any other step is taken only after it has been checked.
 //!
+//! A *restart* makes a setpoint jump towards its drone, and leaves it at rest. Its new segment is a single point, which
+//! is checked against the same bounds, so the argument holds across a restart too. Two bounds are waived, because the
+//! drone cannot follow the setpoint there: the fence for a drone that stands on something, and ℓ for a drone that stays
+//! on the ground. Only a drone's first setpoint is unchecked, because no other place than the drone's own is safe then.
+//!
 //! In the terms of the literature, braking is the filter's backup policy, and the argument above shows recursive
 //! feasibility. The strips are shared as in buffered Voronoi cells, but between segments instead of points.
 
+mod restart;
 mod step;
 
 use multicover_solve::geometry::{Point, Segment, Vector, distance};
+use restart::Bounds;
 use step::{Dynamics, SafeSet, safe_velocity};
 
 use super::config::{Config, Position};
+use super::drone::Drone;
 use super::guidance::DesiredVelocity;
-use super::roster::Drone;
 use super::setpoint::{Setpoint, Vector3};
 
 /// Two setpoints may both move in a tick, so each may use up only half of the amount by which their distance exceeds
@@ -86,13 +93,25 @@ impl Safety {
         self.states.iter().map(|state| state.map(stop)).collect()
     }
 
-    /// Resets the drone's setpoint to `position`, at rest. This is the only way in which a setpoint can jump.
-    pub fn start(&mut self, drone: usize, position: Position, config: &Config) {
-        self.states[drone] = Some(SetpointState {
-            setpoint: Setpoint::at_rest(position),
-            horizontal_braking: config.horizontal_acceleration,
-            vertical_braking: config.vertical_acceleration,
-        });
+    /// Gives a drone its first setpoint, at rest at `position`, and returns it. A drone that has a setpoint keeps it.
+    pub fn start(&mut self, drone: usize, position: Position, config: &Config) -> Setpoint {
+        self.states[drone].get_or_insert(SetpointState::at_rest(position, config)).setpoint
+    }
+
+    /// Restarts a drone's setpoint at `wanted` or, if that is not safe, at a safe place near it. Returns the new
+    /// setpoint, or `None` if the setpoint stays as it is. This is the only way in which a setpoint can jump.
+    pub fn restart(&mut self, index: usize, wanted: Position, drones: &[Drone], config: &Config) -> Option<Setpoint> {
+        let (state, drone) = (self.states[index]?, &drones[index]);
+        let is_grounded = drone.is_grounded_under(wanted, config);
+        let is_supported = is_grounded || drone.estimates().contact().is_supported();
+        let mut obstacles = if is_grounded { Vec::new() } else { self.obstacles(drones, config) };
+        obstacles.retain(|obstacle| obstacle.drone != index);
+        let bounds = Bounds { segment: state.segment(config), is_fenced: !is_supported, obstacles, config };
+        let place = bounds.place_for(wanted.xy())?;
+        let z = wanted.z.min(config.ceiling().max(state.setpoint.position.z));
+        let restarted = SetpointState::at_rest(place.coords.push(z).into(), config);
+        let is_a_change = restarted.setpoint != state.setpoint;
+        is_a_change.then(|| self.states[index].insert(restarted).setpoint)
     }
 
     /// Advances every setpoint by one period. Each drone's step is safe whether the other drones take theirs or not.
@@ -123,7 +142,7 @@ impl Safety {
     fn obstacles(&self, drones: &[Drone], config: &Config) -> Vec<Obstacle> {
         let mut obstacles = Vec::new();
         for (drone, state) in self.states.iter().enumerate() {
-            if let Some(state) = state.filter(|_| !drones[drone].is_grounded) {
+            if let Some(state) = state.filter(|_| !drones[drone].is_grounded()) {
                 obstacles.push(Obstacle { drone, segment: state.segment(config), share: SHARE_OF_EACH });
             }
             if let Some(pose) = drones[drone].position_if_off_setpoint() {
@@ -135,6 +154,14 @@ impl Safety {
 }
 
 impl SetpointState {
+    fn at_rest(position: Position, config: &Config) -> Self {
+        Self {
+            setpoint: Setpoint::at_rest(position),
+            horizontal_braking: config.horizontal_acceleration,
+            vertical_braking: config.vertical_acceleration,
+        }
+    }
+
     fn segment(&self, config: &Config) -> Segment {
         let dynamics = Dynamics { acceleration: self.horizontal_braking, ..horizontal_limits(config) };
         dynamics.segment(self.setpoint.position.xy(), self.setpoint.velocity.xy())

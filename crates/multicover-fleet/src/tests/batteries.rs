@@ -31,10 +31,10 @@ fn a_drone_with_a_low_battery_leaves_only_after_a_spare_flies_and_is_a_spare_its
         });
         lab.aircraft[tired].battery = Some(0.8);
         lab.run(3.0);
-        assert_eq!(lab.health().drones[tired].reason, Reason::Charging);
+        assert_eq!(lab.health().drones[tired].reason(), Reason::Charging);
         lab.aircraft[tired].battery = Some(0.95);
         lab.run(3.0);
-        assert_eq!(lab.health().drones[tired].reason, Reason::EnoughAloft);
+        assert_eq!(lab.health().drones[tired].reason(), Reason::EnoughAloft);
     }
 }
 
@@ -157,7 +157,7 @@ fn six_of_twelve_drones_cover_a_hundred_kilobots_for_longer_than_a_battery() {
         uncovered += lab.uncovered();
         let handing_over = lab.count(Phase::TakingOff) + lab.count(Phase::Returning) + lab.count(Phase::Landing);
         assert!(handing_over == 0 || lab.is_covered(), "a handover lost cover on tick {tick}");
-        assert!(lab.health().drones.iter().filter(|drone| drone.task.is_steered()).count() <= 7);
+        assert!(lab.health().drones.iter().filter(|drone| drone.task().is_steered()).count() <= 7);
         if tick % (10 * TICKS_A_MINUTE) == 0 {
             println!(
                 "{} min: {landings} landings, {uncovered} samples uncovered, {} pages",
@@ -169,5 +169,8 @@ fn six_of_twelve_drones_cover_a_hundred_kilobots_for_longer_than_a_battery() {
     println!("the lowest battery level was {emptiest:.3}");
     assert!(landings >= minutes as usize / 2 && emptiest > 0.05, "{landings} landings; lowest battery {emptiest}");
     assert!(1000 * uncovered <= robots.len() * (minutes * TICKS_A_MINUTE) as usize, "{uncovered} samples uncovered");
-    assert!(lab.health().drones.iter().all(|drone| drone.ground < 1e-3), "a drone's expected ground has crept upwards");
+    assert!(
+        lab.health().drones.iter().all(|drone| drone.pad().unwrap().z < 1e-3),
+        "a drone's expected ground has crept upwards"
+    );
 }

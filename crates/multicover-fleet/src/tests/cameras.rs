@@ -228,7 +228,7 @@ fn a_robot_that_stays_hidden_is_dropped_after_thirty_seconds_but_still_blocks_a_
     lab.run_until(|lab| !lab.knows("r0"));
     assert!((lab.now - start - 30.0).abs() < 0.2 && lab.rejections() == [Cause::StayedHidden]);
     lab.run(10.0);
-    assert_eq!(lab.world.fleet.tracking.assets.bodies(lab.now).count(), 1);
+    assert_eq!(lab.world.fleet.tracking.assets().bodies(lab.now).count(), 1);
 
     lab.cameras.clear();
     lab.step();

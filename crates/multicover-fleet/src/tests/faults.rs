@@ -31,7 +31,7 @@ fn a_drone_that_drifted_off_in_silence_starts_again_from_its_pose() {
     lab.aircraft[0] = Aircraft { reports: false, response: 0.0, ..Aircraft::at([20.0, 20.0, 0.0]) };
     lab.run(2.0);
     lab.aircraft[0].reports = true;
-    lab.run(0.2);
+    lab.run(0.5);
     assert_eq!(lab.setpoints[0].unwrap().xy(), Point::new(20.0, 20.0));
 }
 

@@ -12,7 +12,6 @@
 use multicover_solve::geometry::Segment;
 
 use super::*;
-use crate::roster::Task;
 
 /// The tolerance for rounding errors, in metres, m/s or m/s².
 const ROUNDING: f64 = 1e-9;
@@ -44,9 +43,6 @@ impl Motion {
 pub(super) struct Judge {
     motions: Vec<Option<Motion>>,
     drones: Vec<Drone>,
-    /// How many times, up to the previous tick, the fleet had restarted a setpoint from its drone's pose because the
-    /// drone was too far from that setpoint.
-    restarts: u64,
     /// For each drone, the highest limits on horizontal and on vertical acceleration, in m/s², that have been in force
     /// since its setpoint was last at rest in that direction. The setpoint may still brake that hard after a limit has
     /// been lowered.
@@ -64,8 +60,7 @@ impl Judge {
     pub fn new(drones: usize) -> Self {
         Self {
             motions: vec![None; drones],
-            drones: vec![Drone::default(); drones],
-            restarts: 0,
+            drones: vec![Drone::new(None, &config(drones)); drones],
             former_limits: vec![[0.0; 2]; drones],
             ticks_seen_aloft: vec![0; drones],
         }
@@ -80,9 +75,25 @@ impl Judge {
             let is_seen_aloft = aircraft.get(index).is_some_and(|it| it.is_truly_reported() && is_high(it.pose));
             *ticks = if is_seen_aloft { *ticks + 1 } else { 0 };
             let is_sent_aloft = motions[index].is_some_and(|motion| is_high(motion.setpoint.position));
-            airborne.push(*ticks > TICKS_TO_LEARN || is_sent_aloft || !fleet.roster.drones()[index].is_grounded);
+            airborne.push(*ticks > TICKS_TO_LEARN || is_sent_aloft || !fleet.roster.drones()[index].is_grounded());
         }
         airborne
+    }
+
+    /// Checks that no two setpoints in the air have come closer than the separation, even if they have jumped.
+    fn check_separation_across_jumps(&self, fleet: &Fleet, now: &[Option<Motion>]) {
+        let in_the_air = |index: usize| {
+            let is_grounded = self.drones[index].is_grounded() || fleet.drones()[index].is_grounded();
+            self.motions[index].zip(now[index]).filter(|_| !is_grounded)
+        };
+        let moves: Vec<(Motion, Motion)> = (0..now.len()).filter_map(in_the_air).collect();
+        for (index, (old, new)) in moves.iter().enumerate() {
+            for (their_old, their_new) in &moves[..index] {
+                let before = old.segment().offset_from(&their_old.segment()).norm();
+                let after = new.segment().offset_from(&their_new.segment()).norm();
+                assert!(after >= fleet.config.separation.min(before - ROUNDING), "two setpoints are {after} m apart");
+            }
+        }
     }
 
     /// Panics if the setpoints that the fleet has just computed break a rule that docs/safety.md lists under "On every
@@ -90,42 +101,31 @@ impl Judge {
     pub fn check(&mut self, fleet: &Fleet, aircraft: &[Aircraft]) {
         let (config, drones, now) = (&fleet.config, fleet.roster.drones(), motions(fleet));
         let airborne = self.find_airborne(fleet, aircraft, &now);
-        // A setpoint may jump only towards its own drone, and must be at rest afterwards. Its x and y must be the
-        // drone's, or stay as they were. Its z must be the drone's, lie 0.1 m below the drone, or stay as it was if
-        // that is below the drone. After such a jump, the new setpoint is also stored as the previous one, so that the
-        // checks below do not take the jump for a move that is too fast.
-        let is_announced = fleet.roster.restarts.count > self.restarts;
-        for (index, (drone, new)) in drones.iter().zip(&now).enumerate() {
-            let former = self.drones[index];
-            let is_probed = drone.task == Task::Probe || former.task.is_sinking();
-            let may_jump = !former.task.is_steered() || !drone.task.is_steered() || is_probed || is_announced;
-            let median = fleet.tracking.drones[index].fix().map(|fix| fix.median);
-            let former_z = former.setpoint.map(|setpoint| setpoint.position.z);
-            let is_onto_drone = |Setpoint { position, .. }: Setpoint| {
-                let is_only_lifted = former.setpoint.is_some_and(|it| it.position.xy() == position.xy());
-                let is_kept_down = |median: Position| {
-                    (Some(position.z) == former_z && position.z < median.z) || position.z == median.z - 0.1
-                };
-                median.is_some_and(|it| {
-                    (it.xy() == position.xy() || is_only_lifted) && (it.z == position.z || is_kept_down(it))
-                })
-            };
-            if may_jump && new.is_some_and(|new| is_onto_drone(new.setpoint) && new.setpoint.is_at_rest()) {
-                self.motions[index] = *new;
+        self.check_separation_across_jumps(fleet, &now);
+        // After a jump, the new setpoint is also stored as the previous one, so that the checks below do not take the
+        // jump for a move that is too fast.
+        for (index, new) in now.iter().enumerate().filter_map(|(index, new)| Some((index, (*new)?))) {
+            let median = fleet.tracking.drones()[index].fix().map(|fix| fix.median);
+            match self.motions[index] {
+                Some(old) if is_jump(&old.setpoint, &new.setpoint, config) => {
+                    check_jump(&old.setpoint, &new.setpoint, median.unwrap(), &drones[index], config);
+                }
+                Some(_) => continue,
+                None if config.use_drone_poses => assert_eq!(Some(new.setpoint), median.map(Setpoint::at_rest)),
+                None => continue,
             }
+            self.motions[index] = Some(new);
         }
         for (index, (drone, new)) in drones.iter().zip(&now).enumerate() {
             let former = self.drones[index];
-            if former.is_grounded && drone.task == Task::Climb {
+            if former.is_grounded() && drone.task() == Task::Climb {
                 let others = (0..drones.len())
-                    .filter(|&other| other != index && self.drones[other].task.is_steered() && airborne[other]);
+                    .filter(|&other| other != index && self.drones[other].task().is_steered() && airborne[other]);
                 for theirs in others.filter_map(|other| self.motions[other]) {
                     let gap = new.unwrap().segment().offset_from(&theirs.segment()).norm();
-                    assert!(gap >= config.separation || is_announced, "drone {index} took off under another drone");
+                    assert!(gap >= config.separation, "drone {index} took off under another drone");
                 }
             }
-            let has_begun = self.motions[index].is_some() || !config.use_drone_poses;
-            assert!(has_begun || new.is_none(), "the first setpoint of drone {index} is not its pose");
         }
         let moves =
             || self.motions.iter().zip(&now).enumerate().filter_map(|(i, (old, new))| Some((i, (*old)?, (*new)?)));
@@ -134,7 +134,8 @@ impl Judge {
             check_bounds(&old, &new, &drones[index], config);
             let [before, after] = [old, new].map(|motion| motion.setpoint.velocity);
             assert!(
-                !drones[index].is_grounded || (after.xy().norm() <= before.xy().norm() && after.z <= before.z.max(0.0))
+                !drones[index].is_grounded()
+                    || (after.xy().norm() <= before.xy().norm() && after.z <= before.z.max(0.0))
             );
             check_lead(&old, &new, &drones[index], self.former_limits[index], config);
             let keeps_clear = |was: Segment, is: Segment| {
@@ -152,9 +153,9 @@ impl Judge {
                     keeps_clear(their_old.segment(), their_old.segment()),
                     "drone {index} came too close to the previous setpoint of drone {other}"
                 );
-                let off_setpoint = drones[other].pose.filter(|_| {
-                    drones[other].phase != Phase::Refused
-                        && (!drones[other].task.is_steered() || drones[other].is_lagging())
+                let off_setpoint = drones[other].pose().filter(|_| {
+                    drones[other].phase() != Phase::Refused
+                        && (!drones[other].task().is_steered() || drones[other].is_lagging())
                 });
                 let off_setpoint = off_setpoint.map(|pose| Segment::at(pose.xy()));
                 assert!(
@@ -165,19 +166,29 @@ impl Judge {
         }
         self.motions = now;
         self.drones = drones.to_vec();
-        self.restarts = fleet.roster.restarts.count;
     }
 }
 
-/// Checks that the new position, velocity and acceleration agree with each other, and keep their limits. After a limit
-/// has been lowered, a setpoint may be too fast while it slows down, and may brake as hard as `former_limits` allow.
+/// Whether the new setpoint does not follow from the old one by a step with constant acceleration.
+fn is_jump(old: &Setpoint, new: &Setpoint, config: &Config) -> bool {
+    let moved = new.position - old.position - (old.velocity + new.velocity) * config.period() / 2.0;
+    moved.norm() >= ROUNDING || (new.velocity - old.velocity - new.acceleration * config.period()).norm() >= ROUNDING
+}
+
+/// Checks that a setpoint has jumped only towards its drone, which is at `pose`, or downwards, and is at rest. Only a
+/// drone that is taken to stand can draw its setpoint out of the arena.
+fn check_jump(old: &Setpoint, new: &Setpoint, pose: Position, drone: &Drone, config: &Config) {
+    assert_eq!(*new, Setpoint::at_rest(new.position));
+    assert!(distance(new.position.xy(), pose.xy()) <= distance(old.position.xy(), pose.xy()));
+    assert!(new.position.z <= old.position.z.max(pose.z.min(config.ceiling())));
+    let stands = drone.is_grounded() || drone.estimates().contact().is_supported();
+    assert!(stands || new.position.xy() == old.position.xy() || config.arena.contains(new.position.xy()));
+}
+
+/// Checks that the new velocity and acceleration keep their limits. After a limit has been lowered,
+/// a setpoint may be too fast while it slows down, and may brake as hard as `former_limits` allow.
 fn check_dynamics(old: &Setpoint, new: &Setpoint, former_limits: &mut [f64; 2], config: &Config) {
     let period = config.period();
-    assert!(
-        (new.position - old.position - (old.velocity + new.velocity) * period / 2.0).norm() < ROUNDING,
-        "the setpoint jumped from {old:?} to {new:?}"
-    );
-    assert!((new.velocity - old.velocity - new.acceleration * period).norm() < ROUNDING);
     let axes = [
         (Vector3::new(1.0, 1.0, 0.0), config.horizontal_speed, config.horizontal_acceleration),
         (Vector3::z(), config.vertical_speed, config.vertical_acceleration),
@@ -203,7 +214,7 @@ fn check_dynamics(old: &Setpoint, new: &Setpoint, former_limits: &mut [f64; 2], 
 /// below `altitude.min`, down to the z that `Drone::floor` gives.
 fn check_bounds(old: &Motion, new: &Motion, drone: &Drone, config: &Config) {
     let Rect { min, max } = config.arena;
-    let floor = if drone.task.is_sinking() { drone.floor(config) } else { config.floor() };
+    let floor = if drone.task().is_sinking() { drone.floor(config) } else { config.floor() };
     let least = Position::new(min.x, min.y, floor);
     let most = Position::new(max.x, max.y, config.ceiling());
     for axis in 0..3 {
@@ -223,8 +234,8 @@ fn check_bounds(old: &Motion, new: &Motion, drone: &Drone, config: &Config) {
 /// is flying to the place where it will land.
 fn check_lead(old: &Motion, new: &Motion, drone: &Drone, former_limits: [f64; 2], config: &Config) {
     let mut before_step = *drone;
-    before_step.setpoint = Some(old.setpoint);
-    let Some((pose, anchor)) = drone.pose.zip(before_step.anchor()) else { return };
+    before_step.note_step(Some(old.setpoint));
+    let Some((pose, anchor)) = drone.pose().zip(before_step.anchor()) else { return };
     let horizontal = |at: Position| distance(at.xy(), anchor.xy());
     let vertical = |at: Position| (at.z - anchor.z).abs();
     let lead = |speed: f64| (speed * config.max_lag).max(0.5);
@@ -235,7 +246,7 @@ fn check_lead(old: &Motion, new: &Motion, drone: &Drone, former_limits: [f64; 2]
         assert!(new.worst(horizontal) <= old.worst(horizontal).max(lead(config.horizontal_speed)) + ROUNDING);
         assert!(new.worst(vertical) <= old.worst(vertical).max(lead(config.vertical_speed)) + ROUNDING);
     }
-    if pose.z - config.ground_z < config.min_altitude / 2.0 && drone.task != Task::GoHome {
+    if pose.z - config.ground_z < config.min_altitude / 2.0 && drone.task() != Task::GoHome {
         let braked = old.setpoint.velocity.xy().norm() - config.horizontal_acceleration * config.period();
         assert!(
             new.setpoint.velocity.xy().norm() <= braked.max(0.0) + ROUNDING,

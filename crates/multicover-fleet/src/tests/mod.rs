@@ -136,7 +136,7 @@ impl Lab {
     }
 
     fn phase(&self, drone: usize) -> Phase {
-        self.world.fleet.roster.drones()[drone].phase
+        self.world.fleet.roster.drones()[drone].phase()
     }
 
     fn health(&self) -> Health {
@@ -221,7 +221,12 @@ impl Lab {
     /// Each drone's phase, the reason for that phase, and its setpoint's position, for the message of a failed
     /// assertion.
     fn states(&self) -> Vec<(Phase, Reason, Option<Position>)> {
-        self.health().drones.iter().zip(&self.setpoints).map(|(drone, &at)| (drone.phase, drone.reason, at)).collect()
+        self.health()
+            .drones
+            .iter()
+            .zip(&self.setpoints)
+            .map(|(drone, &at)| (drone.phase(), drone.reason(), at))
+            .collect()
     }
 
     /// Gives an order to the named drones, or to all if `names` is empty. The reply is an `Err` if any drone refuses.
@@ -232,7 +237,7 @@ impl Lab {
     }
 
     fn count(&self, phase: Phase) -> usize {
-        self.world.fleet.drones().iter().filter(|drone| drone.phase == phase).count()
+        self.world.fleet.drones().iter().filter(|drone| drone.phase() == phase).count()
     }
 
     fn all_are(&self, phase: Phase) -> bool {

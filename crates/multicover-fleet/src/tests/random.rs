@@ -207,7 +207,7 @@ fn fly(seed: u64) -> u64 {
     check_service(&mut lab, side);
     let _ = lab.command(Command::Land, &[]);
     lab.run_until(|lab| {
-        lab.health().drones.iter().all(|drone| !drone.task.is_steered() || drone.link != roster::Link::Fresh)
+        lab.health().drones.iter().all(|drone| !drone.task().is_steered() || drone.link() != Link::Fresh)
     });
     lab.ticks
 }

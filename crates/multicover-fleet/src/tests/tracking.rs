@@ -79,7 +79,7 @@ fn one_wrong_pose_of_a_moving_robot_changes_neither_its_estimated_position_nor_i
         let now = f64::from(frame) * 0.1;
         let y = if frame == 40 { 1.0 } else { 0.0 };
         fleet.handle_assets(now, [("walker", Position::new(now, y, 0.0))]);
-        let estimate = fleet.tracking.assets.iter(now, 1).next().unwrap().estimate;
+        let estimate = fleet.tracking.assets().iter(now, 1).next().unwrap().estimate;
         assert!(frame < 5 || distance(estimate.after(1.0), Point::new(now + 1.0, 0.0)) < 0.01, "frame {frame}");
     }
 }
@@ -101,7 +101,7 @@ fn each_robot_keeps_its_own_velocity_when_the_order_and_length_of_the_tracker_li
                 ids.iter().zip(&poses).map(|(id, at)| (id.as_str(), Position::new(at.x, at.y, 0.0))),
             );
             fleet.tick(now);
-            let estimates: Vec<_> = fleet.tracking.assets.iter(now, 1).map(|asset| asset.estimate).collect();
+            let estimates: Vec<_> = fleet.tracking.assets().iter(now, 1).map(|asset| asset.estimate).collect();
             assert_eq!(estimates.len(), 20);
             for estimate in estimates.iter().filter(|_| frame > 20) {
                 assert!((estimate.velocity - Vector::x() * speed).norm() < 0.05, "{estimate:?} in frame {frame}");

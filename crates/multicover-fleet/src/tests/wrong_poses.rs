@@ -1,7 +1,6 @@
 //! Tests of drones that are not where they report or not where they were sent, and of messages whose time stamps stop
 //! advancing or fall behind.
 
-use super::roster::Implausibility;
 use super::*;
 
 const PADS: [[f64; 3]; 3] = [[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [4.0, 0.0, 0.0]];
@@ -61,7 +60,7 @@ fn a_landed_drone_whose_first_poses_were_wrong_takes_off_from_where_it_is_and_la
     lab.run(2.0);
     lab.aircraft[0].error.y = 0.0;
     lab.run(5.0);
-    assert_eq!((lab.setpoints[0].unwrap().xy(), lab.health().restarts.count), (Point::origin(), 1));
+    assert_eq!(lab.setpoints[0].unwrap().xy(), Point::origin());
     lab.aircraft[0].response = 0.2;
     lab.settle();
     assert!(lab.is_covered());
@@ -118,8 +117,8 @@ fn drones_that_report_the_same_spot_are_not_flown_even_if_some_start_to_report_l
     }
     lab.run(5.0);
     for (drone, pad) in lab.health().drones.iter().zip(PADS) {
-        assert_eq!(drone.phase, Phase::Refused);
-        assert!(drone.reason.describe(&fenced()).contains("origin"));
+        assert_eq!(drone.phase(), Phase::Refused);
+        assert!(drone.reason().describe(&fenced()).contains("origin"));
         assert!(lab.aircraft.iter().any(|aircraft| aircraft.pose == pad.into()));
     }
     for aircraft in &mut lab.aircraft {
@@ -136,7 +135,7 @@ fn a_drone_whose_pose_is_far_out_of_bounds_is_refused_on_the_ground_and_in_the_a
         let mut lab = Lab::new(fenced(), &PADS, &ROBOTS);
         lab.aircraft[0].error = error;
         lab.run(2.0);
-        assert_eq!(lab.health().drones[0].reason, Reason::Implausible(Implausibility::FarOutside));
+        assert_eq!(lab.health().drones[0].reason(), Reason::Implausible(Implausibility::FarOutside));
         assert_eq!(lab.setpoints[0], None);
 
         let mut lab = settled();
@@ -157,10 +156,12 @@ fn a_drone_is_not_taken_back_from_its_pilot_on_a_pose_that_cannot_be_true() {
     lab.aircraft[0].response = 0.0;
     lab.aircraft[0].error.x = 900.0;
     lab.run(1.0);
-    lab.command(Command::TakeOff, &["d0"]).unwrap();
+    assert!(lab.command(Command::TakeOff, &["d0"]).unwrap_err().contains("far outside"));
     lab.run(2.0);
     assert!(lab.phase(0) == Phase::Refused && lab.setpoint(0).is_at_rest());
     lab.aircraft[0].error.x = 0.0;
+    lab.run(1.0);
+    lab.command(Command::TakeOff, &["d0"]).unwrap();
     lab.run(1.0);
     assert_eq!(lab.phase(0), Phase::Flying);
 }
@@ -174,7 +175,7 @@ fn two_drones_whose_poses_are_swapped_stay_where_they_are() {
     lab.aircraft[2].error = -between;
     lab.run(3.0);
     assert_eq!([lab.setpoints[0], lab.setpoints[2]], [places[0], places[2]]);
-    assert_eq!(lab.health().drones[0].reason, Reason::Implausible(Implausibility::Swapped(2)));
+    assert_eq!(lab.health().drones[0].reason(), Reason::Implausible(Implausibility::Swapped(2)));
 }
 
 #[test]

@@ -17,9 +17,12 @@ use crate::config::{Config, Position};
 use crate::rejections::{Cause, MAX_ASSETS, Rejections, check_id};
 use crate::text::quoted;
 
-/// In metres. A reported pose that has the id of a known asset, and is within this distance of that asset's estimated
-/// position, is not mistaken for a nearby drone that has to land.
+/// In metres. A reported pose that has the id of a known asset is taken to be that asset's, and not a nearby drone's, if
+/// it is within this horizontal distance of the asset's estimated position.
 const SAME_PLACE: f64 = 0.15;
+/// In metres. A body that has risen by more than this since it was first seen is no ground robot. It may be a drone that
+/// the tracker lists among the robots, and that has taken off.
+const SAME_HEIGHT: f64 = 0.05;
 
 /// A change of the assets that calls for a new plan. The variants are ordered from the smaller change to the greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -88,11 +91,11 @@ impl Assets {
         self.tracks.iter().filter(|track| track.is_confirmed).filter_map(|track| Some(track.hiding?.shadow))
     }
 
-    /// Whether the asset `id` has been seen more than once, and is estimated to be within `SAME_PLACE` metres of
-    /// `pose`.
-    pub(super) fn is_known_at(&self, now: f64, id: &str, pose: Point) -> bool {
-        let track = self.by_id.get(id).map(|&index| &self.tracks[index]).filter(|track| track.is_confirmed);
-        track.is_some_and(|track| distance(track.estimator.estimate(now).position, pose) < SAME_PLACE)
+    /// Whether the asset `id` has been seen more than once, is estimated to be at `position`, and has not risen.
+    pub(super) fn is_known_at(&self, now: f64, id: &str, position: Position) -> bool {
+        let Some(track) = self.by_id.get(id).map(|&index| &self.tracks[index]) else { return false };
+        let is_there = distance(track.estimator.estimate(now).position, position.xy()) < SAME_PLACE;
+        track.is_confirmed && is_there && position.z < track.first_z() + SAME_HEIGHT
     }
 
     pub(super) fn ids(&self) -> impl Iterator<Item = &str> + Clone {
@@ -119,14 +122,22 @@ impl Assets {
     }
 
     /// Takes in one message from the tracker. Even an empty message shows that the tracker is alive.
-    pub(super) fn handle(&mut self, now: f64, poses: &[(&str, Point)], config: &Config, rejections: &mut Rejections) {
+    pub(super) fn handle(
+        &mut self,
+        now: f64,
+        sightings: &[(&str, Position)],
+        config: &Config,
+        rejections: &mut Rejections,
+    ) {
         self.hear_tracker(now, config.asset_timeout);
-        let poses = last_of_each_id(poses, rejections);
+        let sightings = last_of_each_id(sightings, rejections);
+        let poses: Vec<(&str, Point)> = sightings.iter().map(|&(id, position)| (id, position.xy())).collect();
         self.follow_ids(now, &poses, config);
-        for &(id, pose) in &poses {
+        for &(id, position) in &sightings {
+            let pose = position.xy();
             let result = match self.by_id.get(id) {
                 Some(&index) => self.update(index, now, pose, config),
-                None => self.insert(id, now, pose, config),
+                None => self.insert(id, now, position, config),
             };
             if let Err(cause) = result {
                 rejections.add(cause, describe(id, pose));
@@ -226,7 +237,8 @@ impl Assets {
         if config.asset_area().contains(pose) { Ok(()) } else { Err(Cause::OutsideArena) }
     }
 
-    fn insert(&mut self, id: &str, now: f64, pose: Point, config: &Config) -> Result<(), Cause> {
+    fn insert(&mut self, id: &str, now: f64, position: Position, config: &Config) -> Result<(), Cause> {
+        let pose = position.xy();
         // A robot that is not to be covered is still tracked if a drone could land on it.
         let landing_area = config.arena.grown(config.separation.max(config.robot_clearance()));
         if !landing_area.contains(pose) && !config.asset_area().contains(pose) {
@@ -239,7 +251,7 @@ impl Assets {
         let id: Arc<str> = id.into();
         self.by_id.insert(id.clone(), self.tracks.len());
         let kappa = self.priorities.get(&id);
-        self.tracks.push(Track::new(id, kappa, now, pose, self.messages, config));
+        self.tracks.push(Track::new(id, kappa, now, position, self.messages, config));
         if !config.asset_area().contains(pose) {
             return Err(Cause::OutsideArena);
         }
@@ -329,7 +341,7 @@ impl Assets {
 
 /// Keeps only the last pose of each id, and counts each repeated id in `rejections`. The ids stay in the order of their
 /// first appearance.
-fn last_of_each_id<'a>(poses: &[(&'a str, Point)], rejections: &mut Rejections) -> Vec<(&'a str, Point)> {
+fn last_of_each_id<'a>(poses: &[(&'a str, Position)], rejections: &mut Rejections) -> Vec<(&'a str, Position)> {
     let mut places = HashMap::with_capacity(poses.len());
     let mut unique = Vec::with_capacity(poses.len());
     for &(id, pose) in poses {
@@ -338,7 +350,7 @@ fn last_of_each_id<'a>(poses: &[(&'a str, Point)], rejections: &mut Rejections) 
             unique.push((id, pose));
         } else {
             unique[place].1 = pose;
-            rejections.add(Cause::RepeatedId, describe(id, pose));
+            rejections.add(Cause::RepeatedId, describe(id, pose.xy()));
         }
     }
     unique

@@ -6,7 +6,7 @@
 use super::battery::Battery;
 use super::freeze::Freeze;
 use super::motion::MotionHistory;
-use super::vehicle::Stack;
+use super::vehicle::{Stack, VehicleState};
 use crate::config::{Config, Position};
 use crate::setpoint::Vector3;
 
@@ -76,8 +76,8 @@ pub(crate) struct DroneTrack {
     /// when a pilot flies the drone faster than our speed limits.
     velocity: Vector3,
     freeze: Freeze,
-    pub battery: Battery,
-    pub stack: Stack,
+    battery: Battery,
+    stack: Stack,
 }
 
 /// Whether noise and `seconds` of flight can explain the distance from `expected` to `pose`.
@@ -95,6 +95,22 @@ impl DroneTrack {
         self.fix
     }
 
+    pub fn battery(&self) -> &Battery {
+        &self.battery
+    }
+
+    pub fn stack(&self) -> &Stack {
+        &self.stack
+    }
+
+    pub(super) fn observe_battery(&mut self, now: f64, level: Option<f64>) {
+        self.battery.observe(now, level);
+    }
+
+    pub(super) fn observe_state(&mut self, now: f64, state: VehicleState, detail: &str) {
+        self.stack.observe(now, state, detail);
+    }
+
     /// The seconds between the drone's poses, if those poses come steadily but too slowly, that is, more than
     /// `drone_timeout` apart.
     pub fn slow_pace(&self, now: f64, config: &Config) -> Option<f64> {
@@ -104,7 +120,7 @@ impl DroneTrack {
     }
 
     /// Takes the drone to be at `position`, without any check for outliers. This is for a drone that reports no poses.
-    pub fn assume(&mut self, now: f64, position: Position) {
+    pub(super) fn assume(&mut self, now: f64, position: Position) {
         let motion = self.fix.map_or(MotionHistory::new(now, position), |fix| fix.motion.then(now, position));
         let number = self.fix.map_or(0, |fix| fix.number) + 1;
         self.fix = Some(Fix { position, median: position, time: now, number, jumps: 0, motion, is_frozen: false });

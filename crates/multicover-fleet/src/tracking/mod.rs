@@ -1,4 +1,4 @@
-//! Stage 1, tracking: it estimates where each asset and each drone is and how it moves, and decides which input can be
+//! Tracking: it estimates where each asset and each drone is and how it moves, and decides which input can be
 //! believed.
 
 mod assets;
@@ -37,9 +37,11 @@ use super::rejections::{Cause, Rejections, implausible};
 use crate::text::quoted;
 
 /// In metres. A body that the tracker reports within this distance of one of our drones is taken to be that drone, and
-/// not an asset. The distance is at most half of the drone's altitude. The test is skipped for a body at exactly z = 0,
-/// and a known robot in its expected place is not tested against drones that have to land.
+/// not an asset. The distance is at most half of the drone's altitude. The test is skipped for a body at exactly z = 0.
 const SAME_BODY: f64 = 0.25;
+/// In metres. A tall robot's markers can be very near to a drone above it. So a robot that is already tracked is not
+/// taken for a drone that is more than this much higher.
+const HEADROOM: f64 = 0.08;
 /// In metres. An asset causes a warning if its depth below `ground_z` exceeds both this value and `altitude.min`. An
 /// asset at exactly z = 0 causes none, because trackers that measure no height send 0.
 const DEEPEST: f64 = 0.5;
@@ -51,11 +53,11 @@ const TALLEST: f64 = 2.0;
 const OVERCHARGED: f64 = 1.1;
 
 pub(super) struct Tracking {
-    pub assets: Assets,
-    pub drones: Vec<DroneTrack>,
-    pub stamps: Stamps,
-    pub unseen: Unseen,
-    pub rejections: Rejections,
+    assets: Assets,
+    drones: Vec<DroneTrack>,
+    stamps: Stamps,
+    unseen: Unseen,
+    rejections: Rejections,
 }
 
 impl Tracking {
@@ -69,26 +71,77 @@ impl Tracking {
         }
     }
 
-    /// Takes in one message from the tracker. `drones` holds the last known positions of all our drones, and `working`
-    /// the positions of the drones that do not have to land.
+    pub fn assets(&self) -> &Assets {
+        &self.assets
+    }
+
+    pub fn drones(&self) -> &[DroneTrack] {
+        &self.drones
+    }
+
+    pub fn stamps(&self) -> &Stamps {
+        &self.stamps
+    }
+
+    pub fn rejections(&self) -> &Rejections {
+        &self.rejections
+    }
+
+    pub fn reject(&mut self, cause: Cause, detail: String) {
+        self.rejections.add(cause, detail);
+    }
+
+    /// Takes in one message from the tracker. `drones` holds the last known positions of our drones.
     pub fn handle_assets<'a>(
         &mut self,
         now: f64,
         sightings: impl IntoIterator<Item = (&'a str, Position)>,
-        [drones, working]: [&[Position]; 2],
+        drones: &[Position],
         config: &Config,
     ) {
-        let mut poses = Vec::new();
+        let mut accepted = Vec::new();
         for (id, position) in sightings {
-            // A reported body that is very near to one of our drones is taken to be that drone. For a known robot in
-            // its expected place, the drones that have to land are left out of that test. Otherwise a tall robot could
-            // be mistaken for a drone that lands close to it.
-            let is_known = working.len() < drones.len() && self.assets.is_known_at(now, id, position.xy());
-            if screen_asset(id, position, if is_known { working } else { drones }, config, &mut self.rejections) {
-                poses.push((id, position.xy()));
+            let is_known_robot = || self.assets.is_known_at(now, id, position);
+            if screen(id, position, drones, is_known_robot, config, &mut self.rejections) {
+                accepted.push((id, position));
             }
         }
-        self.assets.handle(now, &poses, config, &mut self.rejections);
+        self.assets.handle(now, &accepted, config, &mut self.rejections);
+    }
+
+    /// Sets the κ of the asset `id`. `None` returns the asset to the default κ.
+    pub fn set_priority(&mut self, id: &str, kappa: Option<u8>, config: &Config) {
+        if let Err(cause) = self.assets.set_priority(id, kappa, config.default_kappa) {
+            self.rejections.add(cause, quoted(id));
+        }
+    }
+
+    pub fn expect_asset(&mut self, id: &str) {
+        self.unseen.expect(id);
+    }
+
+    /// Decides anew which assets count, after the settings have changed.
+    pub fn reconfigure(&mut self, now: f64, config: &Config) {
+        self.assets.fit_asset_area(now, config);
+    }
+
+    /// The greatest change of the assets since the last call, if there was any.
+    pub fn take_change(&mut self) -> Option<Change> {
+        self.assets.take_change()
+    }
+
+    /// Takes in the header stamp of a message from `source`, and returns what is wrong with that source's stamps.
+    pub fn handle_stamp(&mut self, now: f64, source: &str, stamp: f64) -> Option<Staleness> {
+        self.stamps.observe(now, source, stamp)
+    }
+
+    pub fn handle_state(&mut self, now: f64, drone: usize, state: VehicleState, detail: &str) {
+        self.drones[drone].observe_state(now, state, detail);
+    }
+
+    /// Takes a drone that reports no poses to be at `position`.
+    pub fn assume_drone_pose(&mut self, now: f64, drone: usize, position: Position) {
+        self.drones[drone].assume(now, position);
     }
 
     pub fn handle_drone_pose(&mut self, now: f64, drone: usize, position: Position, config: &Config) {
@@ -106,7 +159,7 @@ impl Tracking {
             self.rejections.add(Cause::BadBattery, format!("{} has {level}", quoted(&config.drones[drone])));
         }
         let level = Some(level).filter(|level| (0.0..=OVERCHARGED).contains(level));
-        self.drones[drone].battery.observe(now, level.map(|level| level.min(1.0)));
+        self.drones[drone].observe_battery(now, level.map(|level| level.min(1.0)));
     }
 
     /// Updates what changes with time alone, such as which assets the drones hide from the cameras and which assets
@@ -129,7 +182,20 @@ pub fn screen_asset(
     config: &Config,
     rejections: &mut Rejections,
 ) -> bool {
-    let own_drone = || is_own_drone(id, position, drones, config).then_some(Cause::OwnDrone);
+    screen(id, position, drones, || false, config, rejections)
+}
+
+/// As [`screen_asset`]. `is_known_robot` says whether the body is an asset that is already tracked at that place and
+/// height, and is called only for a body near a drone.
+fn screen(
+    id: &str,
+    position: Position,
+    drones: &[Position],
+    is_known_robot: impl Fn() -> bool,
+    config: &Config,
+    rejections: &mut Rejections,
+) -> bool {
+    let own_drone = || is_own_drone(id, position, drones, is_known_robot, config).then_some(Cause::OwnDrone);
     if let Some(cause) = implausible(position).or_else(own_drone) {
         rejections.add(cause, assets::describe(id, position.xy()));
         return false;
@@ -149,10 +215,17 @@ fn is_off_the_ground(z: f64, config: &Config) -> bool {
 
 /// Whether a tracked body is one of our drones, which many trackers list among the robots. A drone is recognised by its
 /// name, or by its position in the air.
-fn is_own_drone(id: &str, position: Position, drones: &[Position], config: &Config) -> bool {
+fn is_own_drone(
+    id: &str,
+    position: Position,
+    drones: &[Position],
+    is_known_robot: impl Fn() -> bool,
+    config: &Config,
+) -> bool {
     // A drone's name that is a number, such as 1, proves nothing, because it could also be a robot's index.
     let named = config.drones.iter().any(|name| name == id) && id.parse::<u64>().is_err();
-    let is_at = |drone: &Position| (drone - position).norm() < SAME_BODY.min((drone.z - config.ground_z) / 2.0);
+    let is_near = |drone: &Position| (drone - position).norm() < SAME_BODY.min((drone.z - config.ground_z) / 2.0);
+    let is_robot_under = |drone: &Position| position.z < drone.z - HEADROOM && is_known_robot();
     let has_height = position.z != 0.0;
-    named || (has_height && drones.iter().any(is_at))
+    named || (has_height && drones.iter().any(|drone| is_near(drone) && !is_robot_under(drone)))
 }

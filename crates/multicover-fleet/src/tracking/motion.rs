@@ -53,9 +53,9 @@ impl MotionHistory {
         self.stays_within(STILL, Vector3::repeat(1.0))
     }
 
-    /// Whether the drone is still, or only sways around one place.
-    pub fn is_at_rest(&self) -> bool {
-        self.is_still() || self.stays_within(SWAYING, Vector3::repeat(1.0))
+    /// Whether the drone has stayed around one place for the whole of its stored history.
+    pub fn has_long_rested(&self) -> bool {
+        self.stays_within(SWAYING, Vector3::repeat(1.0))
     }
 
     /// Whether the drone has stopped moving, and so has come about as near to its setpoint as it will. It must have

@@ -7,7 +7,7 @@ use multicover_solve::geometry::{Disk, Point, distance};
 use super::estimator::Estimator;
 use super::hiding::{GIVEN_UP_AFTER, Hiding, LastSeen};
 use super::shadows::Shadows;
-use crate::config::Config;
+use crate::config::{Config, Position};
 
 /// Keeps the assets from being dropped when the tracker stops altogether. An unseen asset times out only if the tracker
 /// has gone on sending without it for more than this share of `asset_timeout`. That time counts from when the asset's
@@ -39,11 +39,14 @@ pub(super) struct Track {
     /// Whether drones have hidden the asset from the cameras for too long. The drones then stop covering it, but still
     /// avoid it when they choose where to land.
     is_given_up: bool,
+    first_z: f64,
 }
 
 impl Track {
-    pub fn new(id: Arc<str>, kappa: Option<u8>, now: f64, pose: Point, message: u64, config: &Config) -> Self {
+    pub fn new(id: Arc<str>, kappa: Option<u8>, now: f64, position: Position, message: u64, config: &Config) -> Self {
+        let pose = position.xy();
         Self {
+            first_z: position.z,
             id,
             estimator: Estimator::new(now, pose),
             kappa,
@@ -57,6 +60,11 @@ impl Track {
             hiding: None,
             is_given_up: false,
         }
+    }
+
+    /// The z at which the asset was first seen.
+    pub fn first_z(&self) -> f64 {
+        self.first_z
     }
 
     pub fn is_to_be_covered(&self) -> bool {

@@ -37,7 +37,7 @@ pub(crate) struct Stack {
     latest: Option<(f64, VehicleState)>,
     believed: VehicleState,
     /// The flight stack's explanation of its state. It is shown to people, and decides nothing.
-    pub detail: String,
+    detail: String,
 }
 
 impl Stack {
@@ -45,11 +45,15 @@ impl Stack {
         self.current(now).map_or_else(VehicleState::default, |_| self.believed)
     }
 
+    pub fn detail(&self) -> &str {
+        &self.detail
+    }
+
     fn current(&self, now: f64) -> Option<VehicleState> {
         self.latest.filter(|(time, _)| now - time <= LIFETIME).map(|(_, state)| state)
     }
 
-    pub fn observe(&mut self, now: f64, state: VehicleState, detail: &str) {
+    pub(super) fn observe(&mut self, now: f64, state: VehicleState, detail: &str) {
         self.believed = self.state(now);
         let before = self.current(now).unwrap_or_default();
         if state.contact == before.contact {

@@ -30,12 +30,12 @@ const LEAST_RADIUS: f64 = 1e-6;
 /// label. `planned` is the drone's state in the plan.
 fn appearance(drone: &Drone, planned: Option<TargetState>) -> (Colour, Option<&'static str>) {
     let failsafe_level = drone.failsafe_level().map(|failsafe_level| failsafe_level.name());
-    match (drone.phase, planned) {
+    match (drone.phase(), planned) {
         (phase, _) if phase.is_faulty() => (palette::ALARM, Some(phase.name())),
         (Phase::Flying, Some(TargetState::Stuck)) => (palette::ALARM, Some(Phase::Stuck.name())),
-        (Phase::Released | Phase::Spare, _) => (palette::IDLE, Some(drone.phase.name())),
+        (Phase::Released | Phase::Spare, _) => (palette::IDLE, Some(drone.phase().name())),
         (Phase::Flying, Some(TargetState::Idle)) => (palette::IDLE, failsafe_level),
-        _ if drone.task.is_steered() => (palette::DRONE, failsafe_level),
+        _ if drone.task().is_steered() => (palette::DRONE, failsafe_level),
         _ => (palette::IDLE, failsafe_level),
     }
 }
@@ -43,7 +43,7 @@ fn appearance(drone: &Drone, planned: Option<TargetState>) -> (Colour, Option<&'
 /// Returns the height above the ground, in metres, of a drone that is `silent`, `stuck` or `refused` and was last seen
 /// in the air. Returns `None` for any other drone.
 pub(super) fn stranded_height(drone: &Drone, config: &Config) -> Option<f64> {
-    let at = drone.location().filter(|at| drone.phase.is_faulty() && !config.is_low(at.z))?;
+    let at = drone.location().filter(|at| drone.phase().is_faulty() && !config.is_low(at.z))?;
     Some(at.z - config.ground_z)
 }
 
@@ -51,7 +51,7 @@ pub(super) fn stranded_height(drone: &Drone, config: &Config) -> Option<f64> {
 /// second line shows that word, and also the height of a drone that is `silent`, `stuck` or `refused` in the air.
 fn label(name: &str, drone: &Drone, word: Option<&str>, config: &Config) -> String {
     let mut label = short_name(name);
-    label.extend(drone.charge.shown.map(|level| format!(" {:.0}%", 100.0 * level)));
+    label.extend(drone.charge().last_reading().map(|level| format!(" {:.0}%", 100.0 * level)));
     label.extend(word.map(|word| format!("\n{word}")));
     label.extend(stranded_height(drone, config).map(|height| format!(", {height:.1} m up")));
     label
@@ -66,7 +66,7 @@ pub(super) fn draw(canvas: &mut Canvas, report: &Report) {
         draw_goals(canvas, index, drone, target);
     }
     let square = |pad: Position| outline(Rect::around([pad.xy()]).grown(0.7 * width(canvas)), pad.z);
-    let pads = drones.iter().filter_map(|drone| drone.pad).flat_map(square);
+    let pads = drones.iter().filter_map(|drone| drone.pad()).flat_map(square);
     canvas.put("pads", 0, canvas.lines(pads, THIN, rgba(palette::IDLE, 1.0)));
 }
 
@@ -121,9 +121,9 @@ fn draw_goals(canvas: &mut Canvas, index: usize, drone: &Drone, target: Option<&
     let disk = target.filter(|target| target.state == TargetState::Active).map(|target| target.disk);
     canvas.put("targets", index, disk.and_then(|disk| canvas.lines(canvas.rim(disk), THIN, rgba(palette::TEXT, 0.6))));
 
-    let setpoint = drone.setpoint.filter(|_| drone.task != Task::Stand).map(|setpoint| setpoint.position);
+    let setpoint = drone.setpoint().filter(|_| drone.task() != Task::Stand).map(|setpoint| setpoint.position);
     let apart =
-        drone.pose.zip(setpoint).filter(|(pose, setpoint)| (pose - setpoint).norm() > canvas.metres(OFF_SETPOINT));
+        drone.pose().zip(setpoint).filter(|(pose, setpoint)| (pose - setpoint).norm() > canvas.metres(OFF_SETPOINT));
     let error_line = apart.and_then(|(pose, setpoint)| {
         let arms = [Vector3::x(), Vector3::y(), Vector3::z()].map(|axis| axis * canvas.metres(FOOT));
         let cross = arms.into_iter().flat_map(|arm| [setpoint - arm, setpoint + arm]);

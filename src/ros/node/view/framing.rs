@@ -40,7 +40,7 @@ impl Framing {
     pub fn follow(&mut self, report: &Report) -> ViewedArea {
         let Report { config, health, .. } = report;
         let assets = health.assets.iter().map(|believed| config.on_ground(believed.asset.position()));
-        let drones = health.drones.iter().filter(|drone| !matches!(drone.link, Link::Refused(_)));
+        let drones = health.drones.iter().filter(|drone| !matches!(drone.link(), Link::Refused(_)));
         let bodies: Vec<Position> = assets.chain(drones.filter_map(|drone| drone.location())).collect();
         let is_new = self.arena != config.arena || (!self.has_assets && !health.assets.is_empty());
         if !is_new && self.fits(&bodies, config) {

@@ -67,7 +67,7 @@ impl Lab {
         let is_down = |lab: &Self, it: usize| lab.stands(it) && matches!(lab.phase(it), Phase::Standby | Phase::Spare);
         self.run_until(|lab| {
             failsafe_levels.extend(lab.world.fleet.drones()[drones[0]].failsafe_level());
-            drones.iter().all(|&drone| is_down(lab, drone) && lab.world.fleet.drones()[drone].task == Task::Stand)
+            drones.iter().all(|&drone| is_down(lab, drone) && lab.world.fleet.drones()[drone].task() == Task::Stand)
         });
         assert!(self.now - start < seconds, "the landing took {:.1} s", self.now - start);
         for _ in 0..60 {

@@ -15,7 +15,7 @@ fn a_spare_that_is_not_ready_is_passed_over_and_stays_a_spare() {
     lab.run_until(|lab| lab.phase(0) == Phase::Flying);
     lab.aircraft[0].battery = Some(0.25);
     lab.run_until(|lab| {
-        assert_eq!((lab.phase(1), lab.health().drones[1].reason), (Phase::Spare, Reason::NotReady));
+        assert_eq!((lab.phase(1), lab.health().drones[1].reason()), (Phase::Spare, Reason::NotReady));
         lab.phase(0) == Phase::Spare && lab.phase(2) == Phase::Flying
     });
     lab.aircraft[1].control = Some(Control::Ready);
@@ -31,9 +31,9 @@ fn with_unarmed_spare() -> Lab {
     lab.run(0.5);
     lab.command(Command::TakeOff, &[]).unwrap_err();
     lab.run_until(Lab::is_covered);
-    assert_eq!(lab.health().drones[1].reason, Reason::NotReady);
+    assert_eq!(lab.health().drones[1].reason(), Reason::NotReady);
     lab.aircraft[0].battery = Some(0.25);
-    lab.run_until(|lab| lab.health().drones[1].reason == Reason::Wanted);
+    lab.run_until(|lab| lab.health().drones[1].reason() == Reason::Wanted);
     lab
 }
 
@@ -52,7 +52,7 @@ fn a_drone_with_a_low_battery_works_on_while_its_spare_is_being_armed() {
 fn a_drone_with_a_low_battery_lands_if_nobody_arms_its_spare_and_the_spare_is_still_asked_for() {
     let mut lab = with_unarmed_spare();
     lab.bring_down(&[0], 40.0);
-    assert_eq!((lab.phase(1), lab.health().drones[1].reason), (Phase::Spare, Reason::Wanted));
+    assert_eq!((lab.phase(1), lab.health().drones[1].reason()), (Phase::Spare, Reason::Wanted));
 }
 
 #[test]

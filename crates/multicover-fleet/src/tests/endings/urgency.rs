@@ -64,9 +64,9 @@ fn a_battery_that_falls_silent_counts_as_low_unless_land_below_is_zero() {
         lab.run(1.0);
         lab.aircraft[0].battery = last;
         lab.run(9.5);
-        assert!(lab.phase(0) == Phase::Flying && !lab.health().drones[0].charge.is_silent);
+        assert!(lab.phase(0) == Phase::Flying && !lab.health().drones[0].charge().is_silent());
         lab.run(30.0);
-        assert!(lab.health().drones[0].charge.is_silent && lab.stands(0) == (land_below > 0.0));
+        assert!(lab.health().drones[0].charge().is_silent() && lab.stands(0) == (land_below > 0.0));
     }
 }
 

@@ -10,11 +10,22 @@ use super::world::{Vehicle, World};
 /// first have to make way for each other, or be replaced by a spare.
 pub(super) const TIME_TO_COVER: f64 = 90.0;
 
+/// In multiples of the separation: a drone may be unable to take off this near to a drone that does not make way. The
+/// node measures between the setpoints, which may lie a little beside the drones.
+const CLEARANCE: f64 = 1.3;
+
 /// Whether the drone can be expected to cover robots: it has been ordered to fly, and has enough charge to take off. A
-/// drone that someone has carried to the floor does not count until it has accepted a new `~/takeoff`.
+/// drone that someone has carried away does not count until it has accepted a new `~/takeoff`. Nor does a
+/// drone that cannot take off, because it stands within ℓ of a drone that is released or hovers on standby.
 fn is_fit(vehicle: &Vehicle, world: &World) -> bool {
     let is_charged = vehicle.battery.is_some_and(|level| level >= world.config().ready_above);
-    vehicle.is_ordered_to_fly && !vehicle.may_await_new_order && is_charged
+    let is_in_the_way = |other: &Vehicle| {
+        let is_fixed_in_the_air = other.has_pilot || !(other.is_ordered_to_fly || other.body.stands());
+        is_fixed_in_the_air
+            && distance(other.body.place.xy(), vehicle.body.place.xy()) < CLEARANCE * world.config().separation
+    };
+    let is_blocked = vehicle.body.stands() && world.vehicles.iter().any(is_in_the_way);
+    vehicle.is_ordered_to_fly && !vehicle.may_await_new_order && is_charged && !is_blocked
 }
 
 /// Fails if a robot lies under fewer drones than its κ, although more drones have the order and the charge to fly and

@@ -1,6 +1,8 @@
 //! Checks the numbered promises of docs/safety.md against the simulated drones' true positions. The checks allow for
 //! the exceptions that docs/safety.md lists.
 
+use std::collections::VecDeque;
+
 use super::super::*;
 use super::separation::Separation;
 use super::world::{LAND_BELOW, Vehicle, World};
@@ -28,6 +30,17 @@ const OVERSHOOT: f64 = 0.3;
 /// The height in metres above which the checks count a drone as airborne. The node cannot tell a drone that has never
 /// been higher than this from a drone that stands.
 pub(super) const HOP: f64 = 0.25;
+/// In seconds: a drone that is down again this soon after lifting off was told to land before the node could know that
+/// it flew. It comes down where it stood, whatever has driven there.
+const HOP_TIME: f64 = 2.0;
+
+/// The status rests on the last pose that reached the node. Even with delay and lost messages, that pose is at most this
+/// many steps of the simulation old.
+const POSE_AGE: usize = 12;
+/// A pose is off by at most this many times the tracker's noise, along each axis.
+const NOISE_BOUND: f64 = 5.0;
+/// In metres: how far from a robot that has come to rest the node may estimate it, besides the noise.
+const ROBOT_ERROR: f64 = 0.02;
 
 /// The outcome of a check. An error says what went wrong.
 pub(super) type Verdict = Result<(), String>;
@@ -56,6 +69,8 @@ struct Record {
     /// The last time at which the drone was still high enough to avoid a robot, which means more than `HOP` metres
     /// above the floor. A landing near a robot that has moved since then is not a failure.
     high_at: f64,
+    /// The last time at which the drone stood.
+    stood_at: f64,
     /// The drone's phase on the previous tick.
     phase: Phase,
     /// This serves the check that a setpoint does not rise unasked. While the drone has no order to fly and is
@@ -75,6 +90,8 @@ struct Record {
 pub(super) struct Judge {
     records: Vec<Record>,
     separation: Separation,
+    /// The true positions of all drones in the last `POSE_AGE` steps.
+    places: VecDeque<Vec<Position>>,
 }
 
 /// Whether the node can be expected to know where the drone is: more than `NOTICE` seconds have passed since the node
@@ -103,7 +120,7 @@ pub(super) fn is_down(drone: usize, world: &World) -> bool {
 impl Judge {
     pub fn new(world: &World) -> Self {
         let record = Record { left_at: (Point::origin(), f64::INFINITY), ..Record::default() };
-        Self { records: vec![record; world.vehicles.len()], separation: Separation::default() }
+        Self { records: vec![record; world.vehicles.len()], separation: Separation::default(), places: VecDeque::new() }
     }
 
     pub fn check(&mut self, world: &World) -> Verdict {
@@ -119,6 +136,9 @@ impl Judge {
             if body.place.z > HOP {
                 record.high_at = world.now;
             }
+            if body.stands() {
+                record.stood_at = world.now;
+            }
             record.highest = if body.stands() || world.now < world.started_at || world.phase(drone) == Phase::Standby {
                 0.0
             } else {
@@ -126,7 +146,32 @@ impl Judge {
             };
             record.phase = world.phase(drone);
         }
+        self.places.truncate(POSE_AGE - 1);
+        self.places.push_front(world.vehicles.iter().map(|vehicle| vehicle.body.place).collect());
         self.separation.check(world)
+    }
+
+    /// Checks promise 7 of docs/safety.md: if the node reports that a robot is covered, then the drones' true positions
+    /// cover that robot, or did so a moment ago. The check is skipped if a drone's poses have lately been missing or too
+    /// high, and leaves out robots that have lately moved.
+    pub fn the_status_is_true(&self, world: &World) -> Verdict {
+        let is_seen = |vehicle: &Vehicle| world.now > vehicle.unseen_until.max(vehicle.too_high_until) + NOTICE;
+        if !world.vehicles.iter().all(is_seen) {
+            return Ok(());
+        }
+        let health = world.node.fleet.health(world.now);
+        // The noise in a drone's x, y and z, and in the robot's position, can all widen the reported footprint.
+        let tolerance = ROBOT_ERROR + 2.0 * NOISE_BOUND * world.setup.noise;
+        for (believed, cover) in health.assets.iter().zip(health.coverage(world.config())) {
+            let robot = world.robots.iter().find(|robot| *robot.id == *believed.id).unwrap();
+            let is_over =
+                |place: Position| distance(place.xy(), robot.place) < place.z * world.config().slope + tolerance;
+            for (drone, _) in cover.drones.into_iter().filter(|_| world.now > robot.moved_at + NOTICE) {
+                let covers = self.places.iter().any(|places| is_over(places[drone]));
+                promise(7, covers, drone, || format!("is said to cover {}, but does not", robot.id))?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -165,7 +210,7 @@ impl Record {
     fn feedback_is_bounded(&mut self, drone: usize, world: &World) -> Verdict {
         let vehicle = &world.vehicles[drone];
         let (at, error) = (vehicle.body.place.xy(), vehicle.body.error.xy().norm());
-        let Some(setpoint) = world.node.fleet.drones()[drone].setpoint else {
+        let Some(setpoint) = world.node.fleet.drones()[drone].setpoint() else {
             self.left_at.1 = f64::INFINITY;
             return Ok(());
         };
@@ -185,7 +230,7 @@ impl Record {
     fn landed_means_on_the_ground(&self, drone: usize, world: &World) -> Verdict {
         let vehicle = &world.vehicles[drone];
         let has_landed = !is_parked(self.phase) && is_parked(world.phase(drone));
-        let has_landed = has_landed && world.node.fleet.drones()[drone].reason == Reason::Landed;
+        let has_landed = has_landed && world.node.fleet.drones()[drone].reason() == Reason::Landed;
         let height = vehicle.body.place.z - vehicle.body.ground();
         let is_judged = has_landed && vehicle.body.follows() && is_known(vehicle, world);
         promise(3, !is_judged || height < 0.02, drone, || format!("has landed {height:.2} m above the ground"))?;
@@ -199,7 +244,8 @@ impl Record {
     /// only if it stopped moving while the drone was still high enough to avoid it.
     fn nothing_is_landed_on(&self, drone: usize, world: &World) -> Verdict {
         let vehicle = &world.vehicles[drone];
-        if self.highest < HOP || !vehicle.body.stands() || !is_known(vehicle, world) || vehicle.has_pilot {
+        let was_a_hop = self.highest < HOP || world.now < self.stood_at + HOP_TIME;
+        if was_a_hop || !vehicle.body.stands() || !is_known(vehicle, world) || vehicle.has_pilot {
             return Ok(());
         }
         let (at, radius) = (vehicle.body.place.xy(), world.config().drone_radius());
@@ -234,35 +280,19 @@ impl Record {
 
 /// Checks promise 6 of docs/safety.md, that one wrong message decides nothing. A drone may be `silent` only if, in the
 /// last `NOTICE` seconds, it was disturbed, its poses were missing, or the node started. It may be `released` only if
-/// it has a pilot, or if it has an order to fly and one of those things has just happened.
+/// it has a pilot, or if it has an order to fly and one of those things has just happened. A drone that has an order to
+/// fly may come down only if its battery has really failed, it is impaired, or a spare may have replaced it.
 fn no_single_message_decides(drone: usize, world: &World) -> Verdict {
     let vehicle = &world.vehicles[drone];
     let phase = world.phase(drone);
     let is_unfounded = match phase {
         Phase::Silent => is_known(vehicle, world),
         Phase::Released => !vehicle.has_pilot && (!vehicle.is_ordered_to_fly || is_known(vehicle, world)),
+        Phase::Returning | Phase::Landing => {
+            let may_be_stuck = vehicle.disturbed_at.is_finite() || vehicle.is_impaired();
+            vehicle.is_ordered_to_fly && !vehicle.has_had_battery_fault && !may_be_stuck && !world.setup.has_spare
+        }
         _ => false,
     };
     promise(6, !is_unfounded, drone, || format!("is {} for no reason", phase.name()))
-}
-
-/// Checks promise 7 of docs/safety.md: if the node reports that every robot is covered, then the drones' true positions
-/// cover the robots. The check is skipped if a drone's poses have lately been missing or too high, and leaves out
-/// robots that have lately moved.
-pub(super) fn the_status_is_true(world: &World) -> Verdict {
-    let is_seen = |vehicle: &Vehicle| world.now > vehicle.unseen_until.max(vehicle.too_high_until) + NOTICE;
-    let health = world.node.fleet.health(world.now);
-    let coverage = health.coverage(world.config());
-    let says_covering = coverage.len() == world.robots.len() && !coverage.iter().any(|cover| cover.is_short);
-    if !says_covering || !world.vehicles.iter().all(is_seen) {
-        return Ok(());
-    }
-    for robot in world.robots.iter().filter(|robot| world.now > robot.moved_at + NOTICE) {
-        // The node judges the cover by poses that are up to two ticks old, so the radius of each footprint gets a
-        // tolerance of 0.45 m. In this simulation, that radius equals the drone's height.
-        let is_over = |it: &Vehicle| distance(it.body.place.xy(), robot.place) < it.body.place.z + 0.45;
-        let is_covered = world.vehicles.iter().filter(|it| is_over(it)).count() >= robot.kappa.into();
-        promise(7, is_covered, 0, || format!("and the others do not cover {}", robot.id))?;
-    }
-    Ok(())
 }

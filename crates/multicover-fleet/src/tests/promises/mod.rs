@@ -1,8 +1,7 @@
 //! A property-based test of the promises in docs/safety.md.
 //!
 //! A story is a random sequence of events in a lab, such as faults and orders. It begins with `~/takeoff` and ends with
-//! `~/land`. When a story breaks a promise, proptest shrinks it to a short story that still fails. A failure that one
-//! of the node's known faults can explain is only counted.
+//! `~/land`. When a story breaks a promise, proptest shrinks it to a short story that still fails.
 //!
 //! A story plays in one of two labs. In the smooth lab, drones have no mass and messages arrive at once. The rough lab
 //! adds mass, more noise, delay, lost messages, gusts and pilots.
@@ -14,8 +13,8 @@ mod airframe;
 mod body;
 mod channel;
 mod cover;
+mod hard_cases;
 mod judge;
-mod known_faults;
 mod separation;
 mod story;
 mod world;
@@ -23,11 +22,10 @@ mod world;
 use std::cell::RefCell;
 
 use cover::{TIME_TO_COVER, find_bare_robot};
-use judge::{Judge, TIME_TO_LAND, Verdict, can_be_landed, is_down, the_status_is_true};
-use known_faults::is_known_fault;
+use judge::{Judge, TIME_TO_LAND, Verdict, can_be_landed, is_down};
 use proptest::strategy::Strategy;
 use proptest::test_runner::{self, RngSeed, TestCaseError, TestError, TestRunner};
-use story::{Event, Setup, Story, rough_story, smooth_story};
+use story::{Event, Story, rough_story, smooth_story};
 use world::World;
 
 use super::setting;
@@ -37,9 +35,6 @@ const GATHERING: f64 = 2.0;
 /// The least number of seconds for which a simulated flight goes on after its final `~/land`. The flight also goes on
 /// for this long after the last drone has landed, so that a drone which rises again is noticed.
 const AFTERMATH: f64 = 3.0;
-/// The greatest share of the random flights that may fail because of a fault that docs/safety.md lists as known. In
-/// practice, about 0.3% of the flights fail in that way.
-const MOST_KNOWN_FAULTS: f64 = 0.01;
 
 /// One simulated flight in progress: the lab, and the judge that checks the safety promises after each step.
 struct Telling {
@@ -60,7 +55,7 @@ impl Telling {
             }
             self.judge.check(&self.world)?;
         }
-        the_status_is_true(&self.world)
+        self.judge.the_status_is_true(&self.world)
     }
 
     fn trace(&self) {
@@ -68,9 +63,11 @@ impl Telling {
             let (place, setpoint) = (vehicle.body.place, vehicle.body.setpoint.unwrap_or_default());
             let status = drone.describe(self.world.config());
             println!(
-                "{:.2} d{index} at {place:.2?} sent {setpoint:.2?} {}: {status}",
+                "{:.2} d{index} at {place:.2?} sent {setpoint:.2?} {:?} {:?} {}: {status}",
                 self.world.now,
-                drone.phase.name()
+                drone.estimates().contact(),
+                drone.task(),
+                drone.phase().name()
             );
         }
     }
@@ -115,22 +112,6 @@ fn tell(story: &Story, is_traced: bool) -> Result<f64, String> {
 }
 
 #[test]
-fn two_drones_that_wait_over_each_others_pads_do_not_wait_for_long() {
-    use Event::{CannotClimb, CarriedToFloor, SteadyError};
-    let setup = Setup { drones: 4, is_slow: true, lag: 0.1, ..Setup::SMOOTH };
-    let events = vec![
-        (SteadyError(0, [0, 0, 0]), 7),
-        (CannotClimb(1, 4), 59),
-        (CarriedToFloor(3), 2),
-        (SteadyError(2, [-5, 0, 0]), 19),
-        (SteadyError(1, [0, -7, 0]), 40),
-        (SteadyError(2, [-5, -6, 0]), 31),
-        (CannotClimb(0, 3), 16),
-    ];
-    assert!(tell(&Story { setup, warm_up: 0, events }, false).unwrap() < 45.0);
-}
-
-#[test]
 fn every_smooth_flight_keeps_the_promises_and_ends_on_the_ground() {
     tell_at_random(smooth_story());
 }
@@ -141,8 +122,7 @@ fn every_rough_flight_keeps_the_promises_and_ends_on_the_ground() {
 }
 
 /// Simulates random flights drawn from `stories`. If one fails, proptest shortens it, and this function panics with the
-/// result. A flight that fails because of a known fault is only counted, and the test fails if the share of such
-/// flights exceeds `MOST_KNOWN_FAULTS`.
+/// result.
 fn tell_at_random(stories: impl Strategy<Value = Story>) {
     let mut runner = TestRunner::new(test_runner::Config {
         cases: setting("FLIGHTS", 1000),
@@ -153,11 +133,8 @@ fn tell_at_random(stories: impl Strategy<Value = Story>) {
     });
     let landings = RefCell::new(Vec::new());
     let result = runner.run(&stories, |story| {
-        match tell(&story, false) {
-            Ok(seconds) => landings.borrow_mut().push(seconds),
-            Err(failure) if is_known_fault(&story, &failure) => {}
-            Err(failure) => return Err(TestCaseError::fail(failure)),
-        }
+        let seconds = tell(&story, false).map_err(TestCaseError::fail)?;
+        landings.borrow_mut().push(seconds);
         Ok(())
     });
     if let Err(TestError::Fail(breach, story)) = &result {
@@ -166,12 +143,7 @@ fn tell_at_random(stories: impl Strategy<Value = Story>) {
     }
     result.unwrap();
     let landings = landings.into_inner();
-    let stories = runner.config().cases as usize;
-    let known_faults = stories - landings.len();
     let mean = landings.iter().sum::<f64>() / landings.len() as f64;
     let longest = landings.iter().copied().fold(0.0, f64::max);
-    println!("{known_faults} of {stories} stories met a known fault");
     println!("from ~/land until all were down: {mean:.1} s on average, and {longest:.1} s at most");
-    let allowed = (MOST_KNOWN_FAULTS * stories as f64).ceil() as usize;
-    assert!(known_faults <= allowed, "too many stories met a known fault, so a new fault may look like a known one");
 }

@@ -50,6 +50,8 @@ pub(super) struct Robot {
 pub(super) struct Vehicle {
     pub body: Body,
     pub battery: Option<f64>,
+    /// Whether the battery has ever really been low or silent.
+    pub has_had_battery_fault: bool,
     /// The time until which the tracker sends no poses of this drone.
     pub unseen_until: f64,
     /// The time until which this drone's height is measured too high.
@@ -62,8 +64,8 @@ pub(super) struct Vehicle {
     pub is_ordered_to_fly: bool,
     pub has_pilot: bool,
     /// Whether the drone may be waiting for a new `~/takeoff`, so that the test does not count on it to cover robots.
-    /// This is set when the drone is carried to the floor, because the node drops the order to fly of a drone that it
-    /// finds there during a flight. It is cleared when the drone follows setpoints again and accepts a `~/takeoff`.
+    /// This is set when someone carries the drone away, because the node does not launch a drone again that was put
+    /// down during a flight. It is cleared when the drone follows setpoints again and accepts a `~/takeoff`.
     pub may_await_new_order: bool,
     /// The last time at which this drone's motion was disturbed, for example by a change in its controller, a gust, a
     /// hand or a pilot. Several safety checks pause for a while afterwards, so that the node can react. A wrongly
@@ -77,6 +79,9 @@ pub(super) struct Vehicle {
     /// in the phase `standby` or `spare`. That is so if the drone stopped following its setpoint in an undisturbed
     /// flight, no lower than 0.1 m below `altitude.min`, and has not been disturbed, released or unseen since.
     pub has_gone_deaf_at_work: bool,
+    /// The last time at which the drone accepted `~/takeoff` while it hovered. The node then needs a while to find out
+    /// that the drone is flying.
+    resumed_at: f64,
     gust_until: f64,
     is_flown_by_pilot: bool,
     /// Carries the drone's poses to the node, each with the time at which it was taken.
@@ -107,7 +112,7 @@ pub(super) struct World {
     pub is_held: bool,
     /// Carries the robots' positions from the tracker to the node.
     sightings: Channel<Vec<Point>>,
-    setup: Setup,
+    pub setup: Setup,
     /// The seconds by which the stamps of the drones' poses are ahead of the lab's time.
     clock_offset: f64,
     clock_set_at: f64,
@@ -149,9 +154,11 @@ impl World {
             poses: Channel::new(setup.roughness, rng.fork()),
             setpoints: Channel::new(setup.roughness, rng.fork()),
             has_gone_deaf_at_work: false,
+            resumed_at: NEVER,
             gust_until: NEVER,
             is_flown_by_pilot: false,
             battery: Some(0.95),
+            has_had_battery_fault: false,
             unseen_until: NEVER,
             too_high_until: NEVER,
             is_in_failsafe: false,
@@ -187,7 +194,7 @@ impl World {
     }
 
     pub fn phase(&self, drone: usize) -> Phase {
-        self.node.fleet.drones()[drone].phase
+        self.node.fleet.drones()[drone].phase()
     }
 
     fn command(&mut self, command: Command, drone: Option<usize>) {
@@ -197,6 +204,9 @@ impl World {
             let vehicle = &mut self.vehicles[index];
             vehicle.has_gone_deaf_at_work &= command != Command::Release;
             vehicle.may_await_new_order &= !(command == Command::TakeOff && obeys && vehicle.body.follows());
+            if command == Command::TakeOff && obeys && !vehicle.is_ordered_to_fly && !vehicle.body.stands() {
+                vehicle.resumed_at = self.now;
+            }
             match command {
                 Command::TakeOff if obeys => (vehicle.is_ordered_to_fly, vehicle.has_pilot) = (true, false),
                 Command::TakeOff => {}
@@ -264,7 +274,8 @@ impl World {
         let (now, lowest_at_work) = (self.now, self.config().min_altitude - 0.1);
         let vehicle = self.vehicle(drone);
         let is_at_work = vehicle.is_ordered_to_fly && vehicle.battery.is_some_and(|level| level > LAND_BELOW);
-        let is_calm = vehicle.body.follows() && now > vehicle.disturbed_at.max(vehicle.unseen_until) + REARMING;
+        let calm_since = vehicle.disturbed_at.max(vehicle.unseen_until).max(vehicle.resumed_at);
+        let is_calm = vehicle.body.follows() && now > calm_since + REARMING;
         let is_at_work = is_at_work && is_calm && vehicle.body.place.z - vehicle.body.ground() > lowest_at_work;
         self.disturb(drone).obeys = false;
         self.vehicle(drone).has_gone_deaf_at_work = is_at_work;
@@ -336,6 +347,7 @@ impl World {
             Event::CarriedToBench(drone) => {
                 let bench = self.vehicle(drone).body.bench;
                 self.carry(drone, bench.coords.push(BENCH_HEIGHT).into());
+                self.vehicle(drone).may_await_new_order = true;
             }
             Event::CarriedToFloor(drone) => {
                 let pad = self.vehicle(drone).body.pad;
@@ -434,6 +446,7 @@ impl World {
         {
             fleet.handle_drone_pose(now, drone, pose);
         }
+        vehicle.has_had_battery_fault |= vehicle.battery.is_none_or(|level| level < LAND_BELOW);
         if let Some(level) = vehicle.battery {
             fleet.handle_battery(now, drone, if is_nonsense { 1.0 - level } else { level });
         }

@@ -1,0 +1,223 @@
+//! The land detector: it decides whether a drone stands on something or flies.
+//!
+//! Evidence is weighed on every pose, whatever was concluded before. A drone that follows a moving setpoint flies. A
+//! drone that is at rest on a known surface stands. A drone that does not sink although its setpoint does is held up by
+//! something. If there is no evidence, the last conclusion stays. PX4's land detector works in a similar way.
+
+use multicover_solve::geometry::distance;
+
+use super::vertical_response::{Ascent, Descent, Heights};
+use crate::config::{Config, Position};
+use crate::setpoint::Setpoint;
+use crate::tracking::{Fix, StackContact};
+
+/// In metres: a drone that is less than this above a known surface may be standing on it.
+pub(crate) const LEVEL: f64 = 0.05;
+/// In metres: a drone that rises or sinks this far with its setpoint is flying. Noise cannot move a pose so far.
+pub(crate) const FOLLOWED: f64 = 0.08;
+/// In metres: how deeply a setpoint must press a drone on a known surface before the drone counts as landed.
+pub(crate) const LIGHT_PRESS: f64 = 0.1;
+/// In metres: how deeply a setpoint must press a drone that is not known to fly, if the setpoint then stops.
+pub(crate) const SHORT_PRESS: f64 = 0.15;
+/// In metres: how deeply a setpoint must press any other drone. Near the ground, a flying drone can float well above
+/// its setpoint.
+pub(crate) const FIRM_PRESS: f64 = 0.5;
+/// In seconds: a drone has stalled once it has been pressed for this long. It counts as held up after `max_lag` more,
+/// or after half of that if it touches a known surface.
+const SECONDS_TO_STALL: f64 = 0.5;
+/// In metres: a setpoint that is this far above a standing drone may lift it.
+const LIFTING: f64 = 0.025;
+/// In seconds: for this long after its setpoint was above it, a drone may be rising although its flight stack still
+/// says that it is on the ground.
+const LIFT_OFF_TIME: f64 = 1.0;
+/// In metres a second: a setpoint that sinks more slowly than this has stopped.
+const STOPPED: f64 = 0.01;
+/// In metres: a drone has left the place where it stood once it is this far beside it.
+const BESIDE: f64 = 0.25;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Contact {
+    /// The drone may hover, stand on something, or be in someone's hand.
+    #[default]
+    Unknown,
+    /// The drone is on the ground, as far as its poses or its flight stack show. It could still hover a few centimetres
+    /// above it, or be lifting off.
+    Standing,
+    /// The drone has been pressed onto a known surface, or its flight stack says that it is on the ground and
+    /// its setpoint has not been lifting it.
+    Landed,
+    /// The drone does not sink when pressed, but no known surface is under it. It stands on something that the node
+    /// does not know, or it ignores its setpoint.
+    Perched,
+    Air,
+}
+
+impl Contact {
+    pub fn is_on_ground(self) -> bool {
+        matches!(self, Self::Standing | Self::Landed)
+    }
+
+    /// Whether the drone is on the ground, or is held up by something else.
+    pub fn is_supported(self) -> bool {
+        self.is_on_ground() || self == Self::Perched
+    }
+}
+
+/// Whether a setpoint is on its way down.
+pub(crate) fn is_sinking(setpoint: &Setpoint) -> bool {
+    setpoint.velocity.z < -STOPPED
+}
+
+/// What the land detector is told on each tick on which the drone has a believed pose.
+pub(super) struct Observation<'a> {
+    pub fix: &'a Fix,
+    pub setpoint: Setpoint,
+    /// The z of the known surface under the drone.
+    pub ground: f64,
+    pub stack: StackContact,
+    /// Whether the drone has just proved to have been moved by something other than its own controller.
+    pub was_displaced: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct LandDetector {
+    contact: Contact,
+    /// Where the drone was when evidence last showed that something supports it.
+    supported_at: Position,
+    /// The last time at which the setpoint was above the drone.
+    lifted_at: Option<f64>,
+    /// The last time at which the setpoint was sinking.
+    lowered_at: f64,
+    ascent: Ascent,
+    descent: Descent,
+    has_just_followed: bool,
+}
+
+impl LandDetector {
+    /// The detector for a drone whose first believed pose is `position`, over a known surface at the z `ground`.
+    /// Without an operator who could tell, which means with `autostart` or without poses, a high drone is taken to fly.
+    pub(super) fn new(position: Position, ground: f64, stack: StackContact, config: &Config) -> Self {
+        let is_high = !config.is_low(position.z) && stack != StackContact::OnGround;
+        let contact = if position.z < ground + LEVEL {
+            Contact::Standing
+        } else if is_high && (config.autostart || !config.use_drone_poses) {
+            Contact::Air
+        } else {
+            Contact::Unknown
+        };
+        let mut detector = Self { contact, supported_at: position, ..Self::default() };
+        detector.measure_from(position.z, position.z);
+        detector
+    }
+
+    /// Begins to measure the drone's response anew, because its setpoint has jumped.
+    pub(super) fn measure_from(&mut self, z: f64, setpoint_z: f64) {
+        let heights = Heights { drone: z, setpoint: setpoint_z };
+        self.ascent = Ascent::from(heights);
+        self.descent = Descent::from(heights);
+    }
+
+    pub(super) fn update(&mut self, observation: &Observation, config: &Config) {
+        let position = observation.fix.median;
+        let heights = Heights { drone: position.z, setpoint: observation.setpoint.position.z };
+        let has_risen = self.ascent.update(heights);
+        let has_sunk = self.descent.update(observation.fix, heights);
+        self.has_just_followed = has_risen || has_sunk;
+        if heights.setpoint > heights.drone + LIFTING {
+            self.lifted_at = Some(observation.fix.time);
+            // The drone may leave the ground at any moment, so a landing must be proved anew.
+            if self.contact == Contact::Landed {
+                self.contact = Contact::Standing;
+            }
+        }
+        if is_sinking(&observation.setpoint) {
+            self.lowered_at = observation.fix.time;
+        }
+        if let Some(contact) = self.weigh_evidence(observation, config) {
+            self.contact = contact;
+            self.supported_at = position;
+        }
+    }
+
+    /// The conclusion from the strongest evidence that there is, or `None` if there is no evidence.
+    fn weigh_evidence(&self, observation: &Observation, config: &Config) -> Option<Contact> {
+        let &Observation { fix, ground, stack, .. } = observation;
+        let height = fix.median.z - ground;
+        let is_on_level = height < LEVEL;
+        let is_held_up = self.is_held_up(observation, config);
+        // A wrong report of ON_GROUND must not stop the motors of a flying drone, so its poses have to agree.
+        let stack_says_down = stack == StackContact::OnGround && (self.contact != Contact::Air || is_held_up);
+        let may_be_lifting = self.lifted_at.is_some_and(|time| fix.time - time < LIFT_OFF_TIME) && !is_held_up;
+
+        if self.has_just_followed && !is_on_level {
+            Some(Contact::Air)
+        } else if is_held_up && is_on_level {
+            Some(Contact::Landed)
+        } else if stack_says_down {
+            Some(if may_be_lifting { Contact::Standing } else { Contact::Landed })
+        } else if is_on_level && fix.motion.is_still() {
+            Some(if self.contact == Contact::Landed { Contact::Landed } else { Contact::Standing })
+        } else if stack == StackContact::InAir && height > FOLLOWED {
+            Some(Contact::Air)
+        } else if is_held_up && stack != StackContact::InAir {
+            Some(if self.contact == Contact::Landed { Contact::Landed } else { Contact::Perched })
+        } else if observation.was_displaced && self.contact == Contact::Air {
+            Some(Contact::Unknown)
+        } else if self.contact.is_supported() && !is_on_level && self.has_left_support(fix.median) {
+            Some(Contact::Unknown)
+        } else {
+            None
+        }
+    }
+
+    /// Whether the setpoint has pressed deeply enough, and for long enough, to show that the drone can sink no farther.
+    fn is_held_up(&self, observation: &Observation, config: &Config) -> bool {
+        let &Observation { fix, setpoint, ground, stack, .. } = observation;
+        let depth = self.descent.depth(setpoint.position.z);
+        let touches_ground = fix.median.z < ground + LEVEL / 2.0;
+        match stack {
+            StackContact::OnGround => self.has_stalled(),
+            StackContact::Unknown if touches_ground => {
+                depth >= LIGHT_PRESS && self.descent.pressed_for() >= SECONDS_TO_STALL + config.max_lag / 2.0
+            }
+            StackContact::Unknown | StackContact::InAir => {
+                let has_stopped = fix.time - self.lowered_at >= config.settling_time();
+                let needed = if has_stopped && self.contact != Contact::Air { SHORT_PRESS } else { FIRM_PRESS };
+                self.has_resisted(config) && depth >= needed
+            }
+        }
+    }
+
+    fn has_left_support(&self, position: Position) -> bool {
+        (position.z - self.supported_at.z).abs() > FOLLOWED || distance(position.xy(), self.supported_at.xy()) > BESIDE
+    }
+
+    pub fn contact(&self) -> Contact {
+        self.contact
+    }
+
+    /// Whether the last pose has shown that the drone rises or sinks with its setpoint.
+    pub(super) fn has_just_followed(&self) -> bool {
+        self.has_just_followed
+    }
+
+    /// Whether the drone has not sunk for a moment, whatever its setpoint does.
+    pub fn has_stopped_sinking(&self) -> bool {
+        self.descent.stopped_for() >= SECONDS_TO_STALL
+    }
+
+    /// Whether the drone has stopped sinking for a moment although its setpoint sinks. It may have touched down.
+    pub fn has_stalled(&self) -> bool {
+        self.descent.pressed_for() >= SECONDS_TO_STALL
+    }
+
+    /// Whether the drone has stalled for longer than the lag of its controller can explain.
+    pub fn has_resisted(&self, config: &Config) -> bool {
+        self.descent.pressed_for() >= SECONDS_TO_STALL + config.max_lag
+    }
+
+    /// The z below which a setpoint presses the drone, unless the drone follows it down.
+    pub fn pressing_z(&self) -> f64 {
+        self.descent.pressing_z()
+    }
+}

@@ -1,0 +1,203 @@
+//! Says which places on the ground are clear for one drone to land on, and searches for the best of them.
+
+use std::cell::LazyCell;
+
+use multicover_solve::geometry::candidates::direction;
+use multicover_solve::geometry::{Disk, Point, Segment, Vector, distance};
+use rstar::primitives::Line;
+use rstar::{PointDistance, RTree};
+
+use crate::config::Config;
+use crate::drone::Drone;
+use crate::tracking::Assets;
+
+/// In seconds: a landing drone keeps clear of the path that each robot is predicted to drive in this time.
+const FORESIGHT: f64 = 1.5;
+/// In seconds: a place counts as nearby if the drone can fly there in this time at the speed limit.
+const REACH: f64 = 15.0;
+/// In seconds: a place counts as near a pad if it is within the separation plus this much flight at the speed limit.
+const PAD_REACH: f64 = 1.0;
+/// In metres: a newly chosen place must be clear by this much more than is needed, so that noise does not block it.
+const SLACK: f64 = 0.05;
+/// In metres: if no place is clear, a place farther away is preferred only if it has this much more room.
+const WORTH_THE_WAY: f64 = 0.005;
+/// A search samples places on rings. Each ring is wider than the one before by this many metres, or by [`RING_GROWTH`]
+/// of its radius if that is more.
+const RING_STEP: f64 = 0.05;
+const RING_GROWTH: f64 = 0.05;
+const PLACES_ON_A_RING: usize = 48;
+/// A distance that falls short of the separation by less than this share does so only through rounding.
+const ROUNDING: f64 = 1e-9;
+
+/// What keeps a drone from landing at a place.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Blocker {
+    Robot,
+    /// The drone with this index.
+    Drone(usize),
+}
+
+/// The ground that the robots are on, or are about to be on.
+pub(crate) struct RobotPaths {
+    ahead: RTree<Line<[f64; 2]>>,
+    /// A robot that a drone hides from the cameras may be anywhere in that drone's shadow.
+    shadows: Vec<Disk>,
+}
+
+/// The robots' paths, which are indexed only on a tick on which a drone needs them.
+pub(crate) type Robots<'a> = LazyCell<RobotPaths, Box<dyn FnOnce() -> RobotPaths + 'a>>;
+
+pub(crate) fn robots(assets: &Assets, now: f64) -> Robots<'_> {
+    LazyCell::new(Box::new(move || {
+        let ahead = assets.bodies(now).map(|it| Line::new(it.position.into(), it.after(FORESIGHT).into()));
+        RobotPaths { ahead: RTree::bulk_load(ahead.collect()), shadows: assets.shadows().collect() }
+    }))
+}
+
+impl RobotPaths {
+    fn distance_to(&self, place: Point) -> f64 {
+        let nearest = self.ahead.nearest_neighbor(place.into());
+        let to_path = nearest.map_or(f64::INFINITY, |path| path.distance_2(&place.into()).sqrt());
+        self.shadows.iter().map(|shadow| shadow.gap(place)).fold(to_path, f64::min)
+    }
+}
+
+/// The robots and the other drones, as one landing drone sees them during one tick.
+pub(crate) struct Surroundings<'a> {
+    robots: &'a RobotPaths,
+    /// Where the landing drone's setpoint would stop if it braked now.
+    here: Point,
+    /// How far beside its setpoint the landing drone is expected to come to rest.
+    resting_offset: Vector,
+    /// The index and the position of each other drone that will not make way, and so must not be landed on.
+    bodies: Vec<(usize, Point)>,
+    /// The places from which the landing drone's setpoint must keep the separation, each with the drone that is there.
+    keep_out: Vec<(usize, Point)>,
+    /// The positions of the other drones that are off their setpoints.
+    off_setpoint: Vec<Point>,
+    /// The pads of the other drones that are in flight.
+    pads: Vec<Point>,
+    config: &'a Config,
+}
+
+impl<'a> Surroundings<'a> {
+    /// The surroundings of the drone `index`, or `None` if that drone has no setpoint.
+    pub fn of(index: usize, drones: &[Drone], robots: &'a RobotPaths, config: &'a Config) -> Option<Self> {
+        let mut around = Self {
+            robots,
+            here: drones[index].setpoint()?.stop(config).xy(),
+            resting_offset: drones[index].estimates().error().resting_offset(),
+            bodies: Vec::new(),
+            keep_out: Vec::new(),
+            off_setpoint: Vec::new(),
+            pads: Vec::new(),
+            config,
+        };
+        for (other, drone) in drones.iter().enumerate().filter(|&(other, _)| other != index) {
+            around.add(other, drone);
+        }
+        Some(around)
+    }
+
+    fn add(&mut self, index: usize, drone: &Drone) {
+        // A refused pose still blocks a landing place, because the poses of two drones that nearly touch can be refused.
+        let body = match drone.may_move_sideways() {
+            true => drone.position_if_off_setpoint(),
+            false => drone.location().map(|at| at.xy()),
+        };
+        self.bodies.extend(body.map(|at| (index, at)));
+        // A spare gives way to a landing, so the room that it has claimed for its take-off does not count.
+        let claimed = drone.keep_out().filter(|_| !drone.duty().claims_pad());
+        let held = drone.setpoint_in_air().filter(|_| drone.is_held()).map(|setpoint| setpoint.position.xy());
+        self.keep_out.extend(claimed.chain(held).map(|at| (index, at)));
+        self.off_setpoint.extend(drone.position_if_off_setpoint());
+        self.pads.extend(drone.pad().filter(|_| drone.mode().is_launched()).map(|pad| pad.xy()));
+    }
+
+    /// Where the landing drone's setpoint would stop if it braked now.
+    pub fn here(&self) -> Point {
+        self.here
+    }
+
+    /// The metres that a drone at `place` has to spare to the nearest robot or drone, and which that is.
+    fn room_at(&self, place: Point) -> (f64, Blocker) {
+        let robot = (self.robots.distance_to(place) - self.config.robot_clearance(), Blocker::Robot);
+        let span = self.config.drone_clearance();
+        let drones = self.bodies.iter().map(|&(other, at)| (distance(at, place) - span, Blocker::Drone(other)));
+        drones.fold(robot, |least, room| if room.0 < least.0 { room } else { least })
+    }
+
+    /// As [`Self::room_at`], for a drone whose setpoint is at `site`. The drone's steady error may or may not last to
+    /// the ground, so both places count.
+    fn room(&self, site: Point) -> (f64, Blocker) {
+        let (exact, offset) = (self.room_at(site), self.room_at(site + self.resting_offset));
+        if offset.0 < exact.0 { offset } else { exact }
+    }
+
+    /// What the drone would come down on, if its setpoint descended at `site`.
+    pub fn beneath(&self, site: Point) -> Option<Blocker> {
+        let (room, blocker) = self.room(site);
+        (room < 0.0).then_some(blocker)
+    }
+
+    /// Whether a drone that came straight down from `position` would land on something.
+    pub fn is_blocked_at(&self, position: Point) -> bool {
+        self.room_at(position).0 < 0.0
+    }
+
+    /// A drone that keeps the landing drone from hovering over `site`.
+    pub fn overhead(&self, site: Point) -> Option<Blocker> {
+        let separation = self.config.planned_separation() * (1.0 - ROUNDING);
+        self.keep_out.iter().find(|(_, at)| distance(*at, site) < separation).map(|&(other, _)| Blocker::Drone(other))
+    }
+
+    /// The drones that are near enough to limit where the landing drone can go.
+    pub fn neighbours(&self) -> impl Iterator<Item = usize> {
+        let near = 2.0 * self.config.separation + self.config.robot_clearance();
+        self.keep_out.iter().filter(move |(_, at)| distance(*at, self.here) < near).map(|&(other, _)| other)
+    }
+
+    /// Whether `site` is inside the arena, and the drone can fly to it in a straight line.
+    fn can_reach(&self, site: Point) -> bool {
+        let way = Segment { start: self.here, end: site };
+        let passes = |at: Point| {
+            let allowed = self.config.planned_separation().min(distance(at, self.here));
+            distance(at, way.nearest(at)) >= allowed * (1.0 - ROUNDING)
+        };
+        let mut in_the_way = self.keep_out.iter().map(|&(_, at)| at).chain(self.off_setpoint.iter().copied());
+        self.config.arena.contains(site) && in_the_way.all(passes)
+    }
+
+    /// Whether the drone can fly straight to `site`, and land there on nothing.
+    pub fn is_clear(&self, site: Point) -> bool {
+        self.can_reach(site) && self.beneath(site).is_none()
+    }
+
+    /// The first clear place among `former`, the places near `pad`, and the places near the drone, each from the
+    /// nearest outwards. If none is clear, returns the emptiest place that the drone can reach.
+    pub fn search(&self, pad: Option<Point>, former: Option<Point>) -> Point {
+        let Config { arena, separation, horizontal_speed, .. } = *self.config;
+        let near_pad = pad.into_iter().flat_map(|pad| rings(pad, separation + PAD_REACH * horizontal_speed));
+        let places = former.into_iter().chain(near_pad).chain(rings(self.here, REACH * horizontal_speed));
+        let mut emptiest = (f64::NEG_INFINITY, arena.clamp(self.here));
+        for site in places.map(|place| arena.clamp(place)).filter(|&site| self.can_reach(site)) {
+            // Another drone's pad is taken only if no other place is clear.
+            let is_a_pad = self.pads.iter().any(|&pad| distance(pad, site) < self.config.drone_clearance());
+            let room = self.room(site).0.min(if is_a_pad { SLACK / 2.0 } else { SLACK });
+            if room >= SLACK {
+                return site;
+            }
+            if room > emptiest.0 + WORTH_THE_WAY {
+                emptiest = (room, site);
+            }
+        }
+        emptiest.1
+    }
+}
+
+/// Places around `centre`, ring by ring from the inside, up to the radius `widest`.
+fn rings(centre: Point, widest: f64) -> impl Iterator<Item = Point> {
+    let radii = std::iter::successors(Some(0.0), |radius: &f64| Some(radius + RING_STEP.max(RING_GROWTH * radius)));
+    let ring = move |radius: f64| (0..PLACES_ON_A_RING).map(move |k| centre + radius * direction(k, PLACES_ON_A_RING));
+    radii.take_while(move |&radius| radius <= widest).flat_map(ring)
+}

@@ -1,0 +1,292 @@
+//! The steps of a landing: find out whether the drone flies, take it to a clear place, and descend until it is down.
+//!
+//! A landing can go back to an earlier step. If a robot drives under a descending drone, the drone looks for another
+//! place. If a drone stops following its setpoint, it is probed again.
+
+use super::approach::{Approach, Site};
+use super::mode::{Task, WhyDown};
+use super::urgency::{FailsafeLevel, LandingCause, Setback, Urgency};
+use super::{Situation, Traffic};
+use crate::config::Config;
+use crate::estimation::{Contact, FOLLOWED, LEVEL, is_sinking};
+use crate::failsafe::{Failsafe, Flag};
+use crate::pads::Blocker;
+
+/// How far the drone's flight had got, with the farthest last.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(super) enum Progress {
+    /// The node has not launched the drone, which may nevertheless hover.
+    Parked,
+    /// The node has launched the drone, but does not know that it is in the air.
+    Launched,
+    InTheAir,
+}
+
+/// The operator's last order for a landing drone. It decides what the drone does once it is down.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Order {
+    /// The drone has an order to fly, and is landed by the failsafe.
+    Fly,
+    Land,
+    /// The drone was on standby for this reason, and is landed by the failsafe.
+    None(WhyDown),
+}
+
+/// A step in which the setpoint sinks.
+#[derive(Clone, Copy, Debug, Default)]
+struct Sinking {
+    /// The drone's greatest z during this step.
+    highest: Option<f64>,
+    /// The seconds for which the drone has been seen in this step.
+    seconds: f64,
+}
+
+/// A step in which the setpoint sinks slowly where it is, to find out whether the drone follows it.
+#[derive(Clone, Copy, Debug)]
+struct Probe {
+    sinking: Sinking,
+    /// Whether the drone is known to be in the air, and is probed because it has stopped following its setpoint.
+    is_disobedient: bool,
+    /// Whether the setpoint may sink far enough to bring the drone to the ground.
+    may_touch_down: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Step {
+    Probe(Probe),
+    Approach(Approach),
+    Descend(Sinking),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Landing {
+    urgency: Urgency,
+    progress: Progress,
+    order: Order,
+    step: Step,
+}
+
+impl Sinking {
+    fn advanced(self, situation: &Situation) -> Self {
+        let Some(fix) = situation.estimates.fix() else { return self };
+        let highest = self.highest.map_or(fix.median.z, |highest| highest.max(fix.median.z));
+        Self { highest: Some(highest), seconds: self.seconds + situation.config.period() }
+    }
+
+    /// Whether the drone has sunk during this step, and so has obeyed.
+    fn has_sunk(&self, situation: &Situation) -> bool {
+        situation.estimates.fix().zip(self.highest).is_some_and(|(fix, highest)| fix.median.z < highest - FOLLOWED)
+    }
+}
+
+impl Step {
+    fn probe(situation: &Situation) -> Self {
+        let is_disobedient = situation.estimates.contact() == Contact::Air;
+        Self::Probe(Probe { sinking: Sinking::default(), is_disobedient, may_touch_down: false })
+    }
+}
+
+impl Landing {
+    pub(super) fn new(urgency: Urgency, progress: Progress, order: Order, situation: &Situation) -> Self {
+        let urgency = urgency.raised_to(FailsafeLevel::GoHome, urgency.cause());
+        let step = if can_be_steered(situation) { Step::Approach(Approach::default()) } else { Step::probe(situation) };
+        Self { urgency, progress, order, step }.with_progress(situation)
+    }
+
+    /// This landing after the operator has called `~/land`.
+    pub(super) fn ordered(self) -> Self {
+        let urgency = self.urgency.raised_to(FailsafeLevel::GoHome, LandingCause::Ordered);
+        Self { urgency, order: Order::Land, ..self }
+    }
+
+    /// This landing one tick later.
+    pub(super) fn advanced(mut self, situation: &Situation, traffic: &Traffic) -> Self {
+        self = self.with_progress(situation);
+        self.urgency = self.urgency.heeding(situation.failsafe);
+        if self.is_interrupted(situation.failsafe) || (situation.is_fleet_held && !self.outranks_hold()) {
+            let lacks_poses = situation.failsafe.has(Flag::NoPoses);
+            self.urgency.advance(lacks_poses.then_some(Setback::NoPoses), situation.config);
+            return self;
+        }
+        self.step = match self.step {
+            Step::Probe(probe) => self.after_probing(probe, situation, traffic),
+            Step::Approach(approach) => self.after_approaching(approach, situation, traffic),
+            Step::Descend(sinking) => self.after_descending(sinking.advanced(situation), situation, traffic),
+        };
+        self
+    }
+
+    fn with_progress(self, situation: &Situation) -> Self {
+        let progress = match situation.estimates.contact() {
+            Contact::Air => Progress::InTheAir,
+            Contact::Unknown if self.progress == Progress::InTheAir => Progress::Launched,
+            _ => self.progress,
+        };
+        Self { progress, ..self }
+    }
+
+    /// A probe ends once the drone is known to fly and to obey. A drone without poses is flown blind if it was last
+    /// seen flying.
+    fn after_probing(&self, probe: Probe, situation: &Situation, traffic: &Traffic) -> Step {
+        let sinking = probe.sinking.advanced(situation);
+        let is_blind = situation.estimates.fix().is_none();
+        let has_answered = !probe.is_disobedient || sinking.has_sunk(situation) || is_blind;
+        if has_answered && can_be_steered(situation) {
+            return Step::Approach(Approach::default());
+        }
+        // A drone that is high in the air must not drop if it suddenly obeys again.
+        let may_stand = self.progress < Progress::InTheAir || situation.estimates.is_near_ground(situation.config);
+        let may_touch_down = may_stand && !traffic.is_over_something(situation);
+        Step::Probe(Probe { sinking, may_touch_down, ..probe })
+    }
+
+    fn after_approaching(&mut self, mut approach: Approach, situation: &Situation, traffic: &Traffic) -> Step {
+        if !can_be_steered(situation) {
+            return Step::probe(situation);
+        }
+        if is_too_low_to_move(situation) || approach.advance(&mut self.urgency, situation, traffic) {
+            Step::Descend(Sinking::default())
+        } else {
+            Step::Approach(approach)
+        }
+    }
+
+    /// A descent goes on while its place is clear, and also once it is too late to turn away.
+    fn after_descending(&self, sinking: Sinking, situation: &Situation, traffic: &Traffic) -> Step {
+        let is_committed = self.urgency.level() == FailsafeLevel::SinkHere || is_too_late_to_turn_away(situation);
+        if situation.estimates.contact() == Contact::Unknown {
+            Step::probe(situation)
+        } else if !is_committed && traffic.is_over_something(situation) {
+            Step::Approach(Approach::default())
+        } else {
+            Step::Descend(sinking)
+        }
+    }
+
+    /// Whether the landing is over: the drone is on the ground, or has stopped sinking on something else.
+    pub(super) fn is_over(&self, situation: &Situation) -> bool {
+        match situation.estimates.contact() {
+            _ if situation.estimates.fix().is_none() => false,
+            Contact::Landed => true,
+            Contact::Perched => self.has_pressed_in_vain(situation) && !self.is_ignored(situation),
+            Contact::Unknown | Contact::Standing | Contact::Air => false,
+        }
+    }
+
+    /// Whether the drone ignores this landing: it was in the air, and is held up although it has not begun to sink.
+    pub(super) fn is_ignored(&self, situation: &Situation) -> bool {
+        let has_obeyed = self.sinking().is_some_and(|sinking| sinking.has_sunk(situation));
+        situation.estimates.contact() == Contact::Perched && self.progress == Progress::InTheAir && !has_obeyed
+    }
+
+    /// Whether the setpoint has sunk as far as it may, and the drone has had time to follow it, but has not.
+    pub(crate) fn has_pressed_in_vain(&self, situation: &Situation) -> bool {
+        let Situation { estimates, config, .. } = situation;
+        let has_had_time = self.sinking().is_some_and(|sinking| sinking.seconds > config.settling_time());
+        let has_stopped = estimates.setpoint().is_some_and(|it| !is_sinking(&it));
+        has_had_time && has_stopped && estimates.land().has_resisted(config)
+    }
+
+    fn sinking(&self) -> Option<Sinking> {
+        match self.step {
+            Step::Probe(Probe { sinking, .. }) | Step::Descend(sinking) => Some(sinking),
+            Step::Approach(_) => None,
+        }
+    }
+
+    /// Whether the landing waits for missing poses, or for a drone that something else moves. It waits only as long as
+    /// its failsafe level allows.
+    fn is_interrupted(&self, failsafe: &Failsafe) -> bool {
+        let level = self.urgency.level();
+        (failsafe.has(Flag::NoPoses) && level < FailsafeLevel::LandNearby)
+            || (failsafe.has(Flag::Moved) && level < FailsafeLevel::SinkHere)
+    }
+
+    pub(super) fn task(&self, failsafe: &Failsafe) -> Task {
+        match self.step {
+            _ if self.is_interrupted(failsafe) => Task::Hover,
+            Step::Probe(_) => Task::Probe,
+            Step::Approach(_) => Task::GoHome,
+            Step::Descend(_) => Task::Descend,
+        }
+    }
+
+    /// Whether the landing goes on while the fleet is on hold. A descent always does, since nothing is gained by
+    /// hovering over a clear place.
+    pub fn outranks_hold(&self) -> bool {
+        self.urgency.outranks_hold() || matches!(self.step, Step::Descend(_))
+    }
+
+    /// Whether the setpoint may sink far enough to bring the drone to the ground.
+    pub fn may_touch_down(&self) -> bool {
+        match self.step {
+            Step::Probe(probe) => probe.may_touch_down,
+            Step::Approach(_) => false,
+            Step::Descend(_) => true,
+        }
+    }
+
+    /// Whether the drone may climb, which it does to keep its robots covered while it hands them over.
+    pub fn may_climb(&self) -> bool {
+        self.order == Order::Fly && self.urgency.level() == FailsafeLevel::GoHome
+    }
+
+    pub fn hands_over(&self) -> bool {
+        self.approach().is_some_and(|approach| approach.hands_over(&self.urgency))
+    }
+
+    fn approach(&self) -> Option<&Approach> {
+        if let Step::Approach(approach) = &self.step { Some(approach) } else { None }
+    }
+
+    pub fn site(&self) -> Option<Site> {
+        self.approach()?.site()
+    }
+
+    pub fn blocker(&self) -> Option<Blocker> {
+        self.approach()?.blocker()
+    }
+
+    pub fn urgency(&self) -> &Urgency {
+        &self.urgency
+    }
+
+    pub fn order(&self) -> Order {
+        self.order
+    }
+
+    pub fn is_launched(&self) -> bool {
+        self.progress >= Progress::Launched
+    }
+}
+
+/// Whether the drone is known to be in the air, and follows its setpoint as far as the node can tell.
+fn can_be_steered(situation: &Situation) -> bool {
+    situation.estimates.contact() == Contact::Air && !situation.failsafe.has(Flag::Lagging)
+}
+
+/// The z below which the drone may touch the ground.
+fn touching_z(situation: &Situation) -> f64 {
+    let Situation { estimates, config, .. } = situation;
+    let of_room = estimates.location().map_or(f64::INFINITY, |at| config.room.surface_under(at));
+    estimates.ground().min(of_room) + LEVEL
+}
+
+fn is_too_low_to_move(situation: &Situation) -> bool {
+    situation.estimates.fix().is_some_and(|fix| fix.median.z < touching_z(situation))
+}
+
+/// Whether the descending drone may be standing already, or would touch the ground even if its setpoint braked now.
+fn is_too_late_to_turn_away(situation: &Situation) -> bool {
+    let estimates = situation.estimates;
+    let Some(setpoint) = estimates.setpoint() else { return true };
+    let above_setpoint = estimates.fix().map_or(0.0, |fix| fix.median.z - setpoint.position.z);
+    let floats_by = above_setpoint - above_setpoint.clamp(0.0, usual_lag(setpoint.velocity.z, situation.config));
+    let lowest = setpoint.stop(situation.config).z + floats_by;
+    lowest < touching_z(situation) || is_too_low_to_move(situation) || estimates.land().has_stalled()
+}
+
+/// In metres: how far a drone usually trails above a setpoint that has the vertical velocity `climb`.
+fn usual_lag(climb: f64, config: &Config) -> f64 {
+    (-climb).max(0.0) * config.max_lag / 2.0
+}

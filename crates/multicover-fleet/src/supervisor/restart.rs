@@ -1,0 +1,169 @@
+//! Decides when a setpoint should *restart*, which means that it jumps to its drone and is at rest there.
+//!
+//! A setpoint that stayed behind would pull its drone away as soon as the drone obeyed again. This file only asks for
+//! a restart. The safety filter checks the request, and makes the setpoint.
+
+use super::mode::{Mode, Task};
+use crate::config::{Config, Position};
+use crate::drone::Drone;
+use crate::estimation::{Contact, LIGHT_PRESS};
+use crate::failsafe::Flag;
+use crate::setpoint::Vector3;
+use crate::tracking::{Fix, StackContact};
+
+/// In metres: how far a drone that is not being flown may be from its setpoint, on the ground and above it.
+const STANDING_BAND: f64 = 0.05;
+const HOVERING_BAND: f64 = 0.25;
+/// In metres: a setpoint that is more than this above a standing drone might lift it.
+const LIFTING: f64 = 0.01;
+/// In settling times: how long a released drone may keep moving before its setpoint jumps after it.
+const PILOTS_PATIENCE: f64 = 2.5;
+/// The same for any other drone. A change of its steady error can keep a drone moving for half of this time.
+const PATIENCE: f64 = 5.0;
+
+/// A request to restart a setpoint.
+#[derive(Clone, Copy)]
+pub(crate) struct Restart {
+    pub position: Position,
+    /// Whether the drone was being flown, and has left its setpoint. The status reports such a restart.
+    pub is_a_fault: bool,
+}
+
+/// A drone that has a believed pose and a setpoint.
+struct Case<'a> {
+    drone: &'a Drone,
+    fix: &'a Fix,
+    setpoint: Position,
+    /// The vector from the setpoint to the drone, without the drone's steady error.
+    error: Vector3,
+    config: &'a Config,
+}
+
+/// The restart that `drone` needs on this tick, if any. `before` is the same drone before the supervisor's decision.
+pub(crate) fn wanted_restart(drone: &Drone, before: &Drone, config: &Config) -> Option<Restart> {
+    let fix = drone.estimates().fix()?;
+    let setpoint = drone.setpoint()?.position;
+    let error = drone.estimates().error().unexplained(fix.median - setpoint);
+    let case = Case { drone, fix, setpoint, error, config };
+    let routine = |position: Position| Restart { position, is_a_fault: false };
+    let to_begin = case.to_begin_flight(before).or_else(|| case.to_begin_probe(before)).map(routine);
+    let to_follow = || case.to_follow().map(|position| Restart { position, is_a_fault: before.is_led() });
+    to_begin.or_else(to_follow).or_else(|| case.to_keep_down().map(routine))
+}
+
+impl Case<'_> {
+    fn contact(&self) -> Contact {
+        self.drone.estimates().contact()
+    }
+
+    /// A take-off begins at the drone's height, and at the place that the other drones have cleared. A drone that was
+    /// left to itself in the air carries on from where it is.
+    fn to_begin_flight(&self, before: &Drone) -> Option<Position> {
+        let was_spare = matches!(before.mode(), Mode::Spare(_));
+        let lifts_off = matches!(self.drone.mode(), Mode::TakingOff(_)) && self.contact() != Contact::Air;
+        let resumes = before.task() == Task::Stand && self.drone.task().is_steered();
+        if was_spare && lifts_off {
+            Some(self.at_height(self.fix.median.z))
+        } else if was_spare && resumes && self.drone.mode().landing().is_none() {
+            self.onto_drone(HOVERING_BAND, self.fix.median.z, true)
+        } else {
+            None
+        }
+    }
+
+    /// A launched drone is probed because it may not be following its setpoint. That setpoint must not lift the drone,
+    /// or drag it sideways at a low height, if the drone obeys again.
+    fn to_begin_probe(&self, before: &Drone) -> Option<Position> {
+        let begins = self.drone.task() == Task::Probe && !before.task().is_sinking() && self.drone.mode().is_launched();
+        let would_lift = self.contact() != Contact::Air && self.error.z < -LIFTING;
+        let would_drag = self.drone.failsafe().has(Flag::Lagging) && self.error.xy().norm() > HOVERING_BAND;
+        match (begins, would_drag, would_lift) {
+            (true, true, _) => Some(self.at_drone(self.lower_z())),
+            (true, false, true) => Some(self.at_height(self.lower_z())),
+            _ => None,
+        }
+    }
+
+    /// The setpoint follows a drone that has come to rest elsewhere, or that keeps moving.
+    fn to_follow(&self) -> Option<Position> {
+        let estimator = self.drone.estimates().error();
+        let patience = if self.has_pilot() { PILOTS_PATIENCE } else { PATIENCE };
+        let has_come_to_rest = estimator.has_come_to_rest(self.fix);
+        let keeps_moving = estimator.wandered_for(self.fix) > patience * self.config.settling_time();
+        let z = if self.may_rise(has_come_to_rest) { self.fix.median.z } else { self.lower_z() };
+        if self.drone.failsafe().has(Flag::Overridden) && !self.contact().is_on_ground() {
+            // A drone whose stack reports a takeover ignores the setpoint, so the two cannot chase each other.
+            return Some(self.at_drone(z));
+        }
+        if !has_come_to_rest && !keeps_moving {
+            return None;
+        }
+        if self.drone.is_led() && (self.contact() == Contact::Air || self.drone.mode().is_to_fly()) {
+            return estimator.is_beyond_limit(self.fix.median - self.setpoint, self.config).then(|| self.at_drone(z));
+        }
+        let stands = self.drone.is_grounded() || self.contact().is_supported();
+        let band = if stands { STANDING_BAND } else { HOVERING_BAND };
+        // A hovering drone that is only too high or too low would move farther that way after a restart.
+        let height_counts = self.has_pilot() || self.config.is_low(self.setpoint.z);
+        self.onto_drone(band, z, height_counts)
+    }
+
+    /// Where the setpoint restarts if the drone is more than `band` beside it, or if `height_counts` and the drone is
+    /// well above or below it. The new setpoint has the height `z`.
+    fn onto_drone(&self, band: f64, z: f64, height_counts: bool) -> Option<Position> {
+        let is_off_in_height = self.error.z.abs() > HOVERING_BAND && (z - self.setpoint.z).abs() > HOVERING_BAND;
+        if self.error.xy().norm() > band {
+            Some(self.at_drone(z))
+        } else {
+            (height_counts && is_off_in_height).then(|| self.at_height(z))
+        }
+    }
+
+    /// Whether the setpoint may jump upwards to the drone. Without an order to fly, it does so only after a drone that
+    /// has travelled there and may be hovering. A jump of the drone's height estimate must not raise it.
+    fn may_rise(&self, has_come_to_rest: bool) -> bool {
+        let estimates = self.drone.estimates();
+        let stack = estimates.stack().contact;
+        if self.drone.mode().landing().is_some() || self.contact().is_on_ground() || stack == StackContact::OnGround {
+            return false;
+        }
+        if self.drone.mode().is_launched() || self.drone.failsafe().has(Flag::Overridden) {
+            return true;
+        }
+        let is_flown_by_hand = self.has_pilot() || stack == StackContact::InAir;
+        let hovers = has_come_to_rest && self.fix.median.z >= self.config.floor();
+        estimates.error().has_travelled() && (is_flown_by_hand || hovers)
+    }
+
+    /// Unless a drone on the ground is to fly, its setpoint is not left above it. Once the drone has landed, the
+    /// setpoint stays some way below it, so that a drop of the drone's height estimate does not lift it.
+    fn to_keep_down(&self) -> Option<Position> {
+        let z = self.fix.median.z;
+        let new_z = match self.contact() {
+            _ if self.drone.mode().is_to_fly() => return None,
+            Contact::Landed if self.setpoint.z > z - LIGHT_PRESS / 2.0 => z - LIGHT_PRESS,
+            Contact::Standing if self.setpoint.z > z + LIFTING => z,
+            _ => return None,
+        };
+        (z > self.drone.deepest_z(self.config)).then(|| self.at_height(new_z))
+    }
+
+    fn has_pilot(&self) -> bool {
+        matches!(self.drone.mode(), Mode::Manual { .. })
+    }
+
+    /// The point at the height `z` that is straight above or below the drone.
+    fn at_drone(&self, z: f64) -> Position {
+        Position::new(self.fix.median.x, self.fix.median.y, z)
+    }
+
+    /// The point at the height `z` that is straight above or below the setpoint.
+    fn at_height(&self, z: f64) -> Position {
+        Position::new(self.setpoint.x, self.setpoint.y, z)
+    }
+
+    /// The lower of the drone's z and its setpoint's.
+    fn lower_z(&self) -> f64 {
+        self.fix.median.z.min(self.setpoint.z)
+    }
+}

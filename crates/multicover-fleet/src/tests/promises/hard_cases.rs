@@ -1,0 +1,86 @@
+//! Flights with a fixed sequence of events, which random flights meet only rarely. Each must keep every promise.
+
+use super::story::Event::{self, *};
+use super::story::{Roughness, Setup, Story};
+use super::{setting, tell};
+
+const SLOW_AND_ROUGH: Setup = Setup { is_slow: true, ..Setup::ROUGH };
+
+/// Simulates a flight with this `setup` and these `events`, and asserts that it keeps every promise. Returns the
+/// seconds that its last landing took.
+#[track_caller]
+fn keeps_promises(setup: Setup, warm_up: u8, events: &[(Event, u8)]) -> f64 {
+    let story = Story { setup, warm_up, events: events.to_vec() };
+    tell(&story, setting("TRACE", 0) > 0).unwrap()
+}
+
+#[test]
+fn a_drone_that_stops_obeying_long_after_a_gust_does_not_count_as_parked() {
+    keeps_promises(SLOW_AND_ROUGH, 150, &[(Gust(2), 200), (StopsObeying(2), 0)]);
+}
+
+#[test]
+fn a_drone_that_stops_obeying_long_after_its_pilot_gave_it_back_does_not_count_as_parked() {
+    let events = [(PilotMoves(2, [10, 15]), 60), (TakeOff(Some(2)), 200), (StopsObeying(2), 0)];
+    keeps_promises(Setup::ROUGH, 99, &events);
+}
+
+#[test]
+fn a_drone_that_stops_obeying_at_the_end_of_its_take_off_does_not_count_as_parked() {
+    keeps_promises(Setup::ROUGH, 16, &[(StopsObeying(0), 15), (LowerSpeedLimit, 0)]);
+}
+
+#[test]
+fn a_drone_that_has_stopped_obeying_does_not_count_as_parked_after_the_speed_limit_is_lowered() {
+    let events = [(StopsObeying(2), 46), (LowerSpeedLimit, 34), (SteadyError(0, [7, -5, 2]), 44)];
+    keeps_promises(Setup { lag: 0.5, ..Setup::SMOOTH }, 15, &events);
+}
+
+#[test]
+fn an_order_to_take_off_at_touch_down_is_carried_out() {
+    let setup = Setup { drones: 1, ..Setup::ROUGH };
+    keeps_promises(setup, 10, &[(Land(None), 1), (TakeOff(None), 0), (AwaitCover, 0)]);
+}
+
+#[test]
+fn a_drone_that_is_put_on_a_bench_during_its_take_off_takes_off_from_there_on_a_new_order() {
+    let setup = Setup { drones: 1, ..Setup::SMOOTH };
+    keeps_promises(setup, 0, &[(CarriedToBench(0), 150), (TakeOff(None), 0), (AwaitCover, 0)]);
+}
+
+#[test]
+fn a_drone_that_a_gust_has_pushed_in_its_descent_lands_on_no_robot() {
+    let events =
+        [(Battery(0, 95), 5), (Land(None), 7), (Failsafe(0), 38), (Gust(1), 0), (RobotIsPutUnderDescent(1, 30), 0)];
+    keeps_promises(SLOW_AND_ROUGH, 32, &events);
+}
+
+#[test]
+fn a_sluggish_drone_that_hovers_low_after_a_restart_does_not_count_as_landed_before_it_is_down() {
+    let roughness = Some(Roughness { delay: 2, loss: 0.0 });
+    let setup = Setup { drones: 3, is_slow: true, lag: 0.4, noise: 0.003, roughness, ..Setup::SMOOTH };
+    let events = [(Restart, 9), (LowerSpeedLimit, 10), (Land(Some(1)), 33), (Failsafe(0), 1), (TakeOff(None), 8)];
+    keeps_promises(setup, 17, &events);
+}
+
+#[test]
+fn a_drone_with_a_steady_error_drifts_no_farther_if_it_is_released_while_its_setpoint_sinks() {
+    let setup = Setup { drones: 2, is_slow: false, lag: 0.1, noise: 0.0, ..Setup::SMOOTH };
+    let events = [(Restart, 15), (SteadyError(2, [3, 5, 3]), 0), (Battery(0, 25), 32), (Release(0), 0)];
+    keeps_promises(setup, 44, &events);
+}
+
+#[test]
+fn two_drones_that_wait_over_each_others_pads_do_not_wait_for_long() {
+    let setup = Setup { drones: 4, is_slow: true, lag: 0.1, ..Setup::SMOOTH };
+    let events = [
+        (SteadyError(0, [0, 0, 0]), 7),
+        (CannotClimb(1, 4), 59),
+        (CarriedToFloor(3), 2),
+        (SteadyError(2, [-5, 0, 0]), 19),
+        (SteadyError(1, [0, -7, 0]), 40),
+        (SteadyError(2, [-5, -6, 0]), 31),
+        (CannotClimb(0, 3), 16),
+    ];
+    assert!(keeps_promises(setup, 0, &events) < 45.0);
+}
