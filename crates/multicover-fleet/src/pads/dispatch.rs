@@ -236,10 +236,11 @@ impl Dispatcher<'_> {
         (0..self.drones.len()).find(|&other| other != index && is_near(other))
     }
 
-    /// Another drone that keeps the spare `index` from climbing where it is.
+    /// Another drone that keeps the spare `index` from climbing where it is. A drone that will not make way comes first.
     fn drone_over(&self, index: usize) -> Option<usize> {
-        let spare = &self.drones[index];
-        (0..self.drones.len()).find(|&other| other != index && is_in_the_way(&self.drones[other], spare, self.config))
+        let is_over =
+            |&other: &usize| other != index && is_in_the_way(&self.drones[other], &self.drones[index], self.config);
+        (0..self.drones.len()).filter(is_over).min_by_key(|&other| self.drones[other].task().is_steered())
     }
 
     /// Marks the drones that `max_aloft` leaves over, starting with those that wait to be relieved. Also marks the

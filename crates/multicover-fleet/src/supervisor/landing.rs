@@ -173,10 +173,13 @@ impl Landing {
         }
     }
 
-    /// Whether the drone ignores this landing: it was in the air, and is held up although it has not begun to sink.
+    /// Whether the drone ignores this landing: it was in the air, and is held up although it has not begun to sink. A
+    /// drone near the ground may have had no room to sink.
     pub(super) fn is_ignored(&self, situation: &Situation) -> bool {
+        let Situation { estimates, config, .. } = situation;
         let has_obeyed = self.sinking().is_some_and(|sinking| sinking.has_sunk(situation));
-        situation.estimates.contact() == Contact::Perched && self.progress == Progress::InTheAir && !has_obeyed
+        let should_have_sunk = self.progress == Progress::InTheAir && !estimates.is_near_ground(config);
+        estimates.contact() == Contact::Perched && should_have_sunk && !has_obeyed
     }
 
     /// Whether the setpoint has sunk as far as it may, and the drone has had time to follow it, but has not.
