@@ -61,7 +61,7 @@ impl Estimates {
         if self.believed_jumps.is_none() {
             self.join(&fix, config);
         } else if self.has_just_leapt() || !was_believed {
-            self.error.note_leap(&fix);
+            self.error.note_leap(&fix, &setpoint);
         }
         self.believed_jumps = Some(fix.jumps);
 
@@ -73,6 +73,9 @@ impl Estimates {
             self.error.note_obedience();
         } else if matches!(self.contact(), Contact::Landed | Contact::Perched) {
             self.error.forget_steady_error();
+        }
+        if self.contact().is_on_ground() {
+            self.error.note_ground();
         }
         let is_left_low = self.is_near_ground(config) && setpoint.position.z > fix.median.z + config.low_height();
         self.headway.update(fix.median, &setpoint, self.lag(), is_left_low, config);

@@ -39,9 +39,11 @@ struct Trial {
     /// Where the drone was at the restart.
     from: Position,
     /// How far the setpoint jumped. This is `None` for a drone's first setpoint. The setpoint before that is unknown,
-    /// so any error that follows is taken to be steady.
+    /// so any error that follows is taken to be steady, up to the tracking-error limit.
     jump: Option<Vector3>,
     was_pushed: bool,
+    /// Whether the drone had not settled at the restart. Its next move then proves nothing.
+    was_moving: bool,
 }
 
 /// What a drone has done since it was last known to be where its setpoint had led it.
@@ -68,6 +70,8 @@ pub(crate) struct TrackingError {
     setpoint_was_fast_at: f64,
     settled_at: f64,
     leapt_at: f64,
+    /// In metres: the horizontal distance between the drone and its setpoint just after that leap.
+    distance_after_leap: f64,
 }
 
 impl TrackingError {
@@ -75,7 +79,13 @@ impl TrackingError {
     /// may already be following that setpoint in the air.
     pub(super) fn new(fix: &Fix, may_hover: bool) -> Self {
         Self {
-            trial: may_hover.then_some(Trial { since: fix.time, from: fix.median, jump: None, was_pushed: false }),
+            trial: may_hover.then_some(Trial {
+                since: fix.time,
+                from: fix.median,
+                jump: None,
+                was_pushed: false,
+                was_moving: false,
+            }),
             excursion: Excursion { from: fix.median.xy(), has_travelled: false },
             setpoint_moved_at: fix.time,
             settled_at: fix.time,
@@ -90,14 +100,21 @@ impl TrackingError {
             return;
         }
         let was_pushed = distance(self.excursion.from, fix.median.xy()) > PUSHED;
-        self.trial = Some(Trial { since: fix.time, from: fix.median, jump: Some(jump), was_pushed });
+        self.trial = Some(Trial {
+            since: fix.time,
+            from: fix.median,
+            jump: Some(jump),
+            was_pushed,
+            was_moving: !fix.motion.has_settled(f64::INFINITY, HORIZONTAL),
+        });
         self.setpoint_was_fast_at = fix.time;
         self.excursion = Excursion { from: fix.median.xy(), has_travelled: false };
         self.settled_at = fix.time;
     }
 
     /// Notes that the drone's pose has leapt to a new place, or has come back after a gap.
-    pub(super) fn note_leap(&mut self, fix: &Fix) {
+    pub(super) fn note_leap(&mut self, fix: &Fix, setpoint: &Setpoint) {
+        self.distance_after_leap = distance(fix.median.xy(), setpoint.position.xy());
         self.leapt_at = fix.time;
         self.settled_at = fix.time;
         if let Some(trial) = &mut self.trial {
@@ -116,6 +133,11 @@ impl TrackingError {
     /// Notes that the drone cannot follow its setpoint, so that none of its error is its controller's.
     pub(super) fn forget_steady_error(&mut self) {
         self.steady = Vector3::zeros();
+    }
+
+    /// Notes that the drone is on the ground, so that its travels so far have not taken it into the air.
+    pub(super) fn note_ground(&mut self) {
+        self.excursion.has_travelled = false;
     }
 
     /// Call this on every tick, also while the drone has no believed pose.
@@ -168,10 +190,12 @@ impl TrackingError {
         }
         self.trial = None;
         let has_come_back = |axes: Vector3| {
-            trial.jump.is_none_or(|jump| {
-                let (jump, moved) = (jump.component_mul(&axes), (fix.median - trial.from).component_mul(&axes));
-                jump.norm() >= LEAST_JUMP && (moved - jump).norm() <= ALIKE * jump.norm()
-            })
+            let moved = (fix.median - trial.from).component_mul(&axes);
+            match trial.jump.map(|jump| jump.component_mul(&axes)) {
+                _ if trial.was_moving => false,
+                Some(jump) => jump.norm() >= LEAST_JUMP && (moved - jump).norm() <= ALIKE * jump.norm(),
+                None => moved.norm() <= config.horizontal_tracking_error_limit(),
+            }
         };
         let is_steady = has_come_back(HORIZONTAL);
         if is_steady {
@@ -205,8 +229,10 @@ impl TrackingError {
     }
 
     /// Whether the drone has come as near to its setpoint as it will by itself, and no trial is under way.
-    pub fn has_come_to_rest(&self, fix: &Fix) -> bool {
-        let has_leapt_there = AFTER_LEAP.contains(&(fix.time - self.leapt_at)) && !fix.motion.is_travelling();
+    pub fn has_come_to_rest(&self, fix: &Fix, setpoint: Position) -> bool {
+        let moves_on = distance(fix.median.xy(), setpoint.xy()) > self.distance_after_leap + LEAST_JUMP;
+        let has_leapt_there =
+            AFTER_LEAP.contains(&(fix.time - self.leapt_at)) && !moves_on && !fix.motion.is_travelling();
         let is_setpoint_still = fix.time > self.setpoint_moved_at;
         self.trial.is_none() && is_setpoint_still && (self.has_settled(fix) || has_leapt_there)
     }

@@ -11,6 +11,8 @@ const OVERTAKING: f64 = 2.0;
 /// A drone must take this many steps down with its setpoint to count as following it, because a single step may be a
 /// jump of its height estimate.
 const STEPS_TO_FOLLOW: u32 = 2;
+/// In seconds: steps down that are farther apart than this do not belong to one descent.
+const LONGEST_PAUSE: f64 = 1.5;
 /// A press counts only once this many poses have arrived during it.
 const POSES_TO_PRESS: u64 = 3;
 
@@ -50,7 +52,7 @@ impl Ascent {
 pub(super) struct Descent {
     /// The heights at the drone's last step down. The setpoint's height is the greatest since then.
     last_step: Heights,
-    /// The drone's height before the steps that it has taken in a row with its setpoint, and their number.
+    /// The drone's height before its present run of steps, and how many of those kept pace with the setpoint.
     start: f64,
     steps: u32,
     /// Whether the drone has risen since its last step down, as in a bounce. Its descent then counts from the top.
@@ -85,10 +87,12 @@ impl Descent {
 
     fn take_step(&mut self, now: Heights, sunk: f64) -> bool {
         let keeps_pace = sunk <= OVERTAKING * (self.last_step.setpoint - now.setpoint);
-        let (start, steps) = (self.start, self.steps + 1);
-        let has_followed = keeps_pace && steps >= STEPS_TO_FOLLOW && start - now.drone > FOLLOWED;
+        let is_new_run = self.stopped_for > LONGEST_PAUSE;
+        let (start, earlier_steps) = if is_new_run { (self.last_step.drone, 0) } else { (self.start, self.steps) };
+        let steps = earlier_steps + u32::from(keeps_pace);
+        let has_followed = steps >= STEPS_TO_FOLLOW && start - now.drone > FOLLOWED;
         *self = Self::from(now);
-        if keeps_pace && !has_followed {
+        if !has_followed {
             self.start = start;
             self.steps = steps;
         }

@@ -12,6 +12,9 @@ use crate::estimation::{Contact, FOLLOWED, LEVEL, is_sinking};
 use crate::failsafe::{Failsafe, Flag};
 use crate::pads::Blocker;
 
+/// In metres: a standing drone may report itself this far above the ground, because its markers are on its back.
+const TALLEST_DRONE: f64 = 0.3;
+
 /// How far the drone's flight had got, with the farthest last.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(super) enum Progress {
@@ -135,7 +138,7 @@ impl Landing {
             return Step::Approach(Approach::default());
         }
         // A drone that is high in the air must not drop if it suddenly obeys again.
-        let may_stand = self.progress < Progress::InTheAir || situation.estimates.is_near_ground(situation.config);
+        let may_stand = self.progress < Progress::InTheAir || may_stand_on_its_legs(situation);
         let may_touch_down = may_stand && !traffic.is_over_something(situation);
         Step::Probe(Probe { sinking, may_touch_down, ..probe })
     }
@@ -176,9 +179,9 @@ impl Landing {
     /// Whether the drone ignores this landing: it was in the air, and is held up although it has not begun to sink. A
     /// drone near the ground may have had no room to sink.
     pub(super) fn is_ignored(&self, situation: &Situation) -> bool {
-        let Situation { estimates, config, .. } = situation;
+        let estimates = situation.estimates;
         let has_obeyed = self.sinking().is_some_and(|sinking| sinking.has_sunk(situation));
-        let should_have_sunk = self.progress == Progress::InTheAir && !estimates.is_near_ground(config);
+        let should_have_sunk = self.progress == Progress::InTheAir && !may_stand_on_its_legs(situation);
         estimates.contact() == Contact::Perched && should_have_sunk && !has_obeyed
     }
 
@@ -273,6 +276,11 @@ fn touching_z(situation: &Situation) -> f64 {
     let Situation { estimates, config, .. } = situation;
     let of_room = estimates.location().map_or(f64::INFINITY, |at| config.room.surface_under(at));
     estimates.ground().min(of_room) + LEVEL
+}
+
+/// Whether the drone is so low that it could be standing on the known ground.
+fn may_stand_on_its_legs(situation: &Situation) -> bool {
+    situation.estimates.fix().is_some_and(|fix| fix.median.z < situation.estimates.ground() + TALLEST_DRONE)
 }
 
 fn is_too_low_to_move(situation: &Situation) -> bool {

@@ -88,7 +88,7 @@ impl Case<'_> {
     fn to_follow(&self) -> Option<Position> {
         let estimator = self.drone.estimates().error();
         let patience = if self.has_pilot() { PILOTS_PATIENCE } else { PATIENCE };
-        let has_come_to_rest = estimator.has_come_to_rest(self.fix);
+        let has_come_to_rest = estimator.has_come_to_rest(self.fix, self.setpoint);
         let keeps_moving = estimator.wandered_for(self.fix) > patience * self.config.settling_time();
         let z = if self.may_rise(has_come_to_rest) { self.fix.median.z } else { self.lower_z() };
         if self.drone.failsafe().has(Flag::Overridden) && !self.contact().is_on_ground() {
@@ -98,7 +98,10 @@ impl Case<'_> {
         if !has_come_to_rest && !keeps_moving {
             return None;
         }
-        if self.drone.is_led() && (self.contact() == Contact::Air || self.drone.mode().is_to_fly()) {
+        // A drone that may be on a bench keeps its setpoint as near as a waiting drone does.
+        let may_be_on_bench =
+            matches!(self.contact(), Contact::Unknown | Contact::Perched) && !self.drone.mode().is_to_fly();
+        if self.drone.is_led() && !may_be_on_bench {
             return estimator.is_beyond_limit(self.fix.median - self.setpoint, self.config).then(|| self.at_drone(z));
         }
         let stands = self.drone.is_grounded() || self.contact().is_supported();

@@ -42,7 +42,7 @@ pub(super) struct Body {
     /// The waypoints along which a hand, a pilot or a failsafe moves the drone. The last entry is the next waypoint.
     pub way: Vec<Position>,
     /// The seconds for which the drone still ignores its setpoint after a hand or a pilot has moved it. They count down
-    /// only while `way` is empty.
+    /// only while `way` is empty, and go on below zero once the drone obeys again.
     pub pause: f64,
 }
 

@@ -232,7 +232,8 @@ impl Record {
         let has_landed = !is_parked(self.phase) && is_parked(world.phase(drone));
         let has_landed = has_landed && world.node.fleet.drones()[drone].reason() == Reason::Landed;
         let height = vehicle.body.place.z - vehicle.body.ground();
-        let is_judged = has_landed && vehicle.body.follows() && is_known(vehicle, world);
+        let has_obeyed_for_a_while = vehicle.body.follows() && vehicle.body.pause < -NOTICE;
+        let is_judged = has_landed && has_obeyed_for_a_while && is_known(vehicle, world);
         promise(3, !is_judged || height < 0.02, drone, || format!("has landed {height:.2} m above the ground"))?;
         let is_taken_for_parked = vehicle.has_gone_deaf_at_work && is_parked(world.phase(drone));
         promise(3, !is_taken_for_parked, drone, || {

@@ -272,8 +272,11 @@ impl World {
 
     fn stop_obeying(&mut self, drone: usize) {
         let (now, lowest_at_work) = (self.now, self.config().min_altitude - 0.1);
+        // A drone that is reported stuck, as after a displacement, is not known to fly.
+        let is_reported_stuck = self.phase(drone % self.vehicles.len()) == Phase::Stuck;
         let vehicle = self.vehicle(drone);
-        let is_at_work = vehicle.is_ordered_to_fly && vehicle.battery.is_some_and(|level| level > LAND_BELOW);
+        let is_at_work =
+            !is_reported_stuck && vehicle.is_ordered_to_fly && vehicle.battery.is_some_and(|level| level > LAND_BELOW);
         let calm_since = vehicle.disturbed_at.max(vehicle.unseen_until).max(vehicle.resumed_at);
         let is_calm = vehicle.body.follows() && now > calm_since + REARMING;
         let is_at_work = is_at_work && is_calm && vehicle.body.place.z - vehicle.body.ground() > lowest_at_work;
