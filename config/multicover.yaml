@@ -138,7 +138,7 @@
     battery.land_below: 0.0
 
     # A spare may take off by itself once its battery has reached this level, from 0 (empty) to 1 (full). With 0, a
-    # drone whose battery is low or silent when it lands stays on the ground until you call ~/takeoff.
+    # drone that has landed for its battery stays on the ground until you call ~/takeoff.
     # Allowed: a number from 0 to 1.
     battery.ready_above: 0.0
 
@@ -217,8 +217,8 @@
     # Allowed: a ROS topic name. Read at start-up only.
     # drone.d1.state_topic: /uav1/state
 
-    # The place where this drone lands, in metres in frame_id. Without a z, the pad lies at ground_z. If unset, the
-    # drone lands where it took off, but the node forgets that place when it is restarted.
+    # The place where this drone lands, in metres in frame_id. Without a z, the pad lies on the floor, or on a declared
+    # table. If unset, the drone lands where it took off, but the node forgets that place when it is restarted.
     # Allowed: [], [x, y] or [x, y, z]. Read at start-up only.
     # drone.d1.pad: [1.0, -0.5]
 

@@ -124,7 +124,7 @@ pub(super) const DECLARATIONS: &[Declaration] = &[
          to 1 (full). With 0, no drone lands because of its battery."),
     live("battery.ready_above", Kind::Double(0.0, 1.0), "0.0",
         "A spare may take off by itself once its battery has reached this level, from 0 (empty) to 1 (full). With 0, \
-         a drone whose battery is low or silent when it lands stays on the ground until you call ~/takeoff."),
+         a drone that has landed for its battery stays on the ground until you call ~/takeoff."),
     live("battery.timeout", Kind::Double(0.1, 1e9), "10.0",
         "A battery that has reported its level at least twice, and then gives none for this many seconds, counts as \
          low. This has no effect while battery.land_below is 0."),
@@ -171,8 +171,9 @@ pub(super) const DECLARATIONS: &[Declaration] = &[
         "The topic from which the node reads the state that this drone's flight stack reports, instead of \
          <name>/state."),
     fixed("drone.<name>.pad", Kind::Coordinates(3), "[1.0, -0.5]",
-        "The place where this drone lands, in metres in frame_id. Without a z, the pad lies at ground_z. If unset, \
-         the drone lands where it took off, but the node forgets that place when it is restarted."),
+        "The place where this drone lands, in metres in frame_id. Without a z, the pad lies on the floor, or on \
+         a declared table. If unset, the drone lands where it took off, but the node forgets that place when it is \
+         restarted."),
     fixed("drone.<name>.frame_id", Kind::Frame, "odom",
         "The frame of this drone's poses and setpoints, if that differs from the node's frame_id. Say where the frame \
          lies with drone.<name>.origin."),

@@ -1,6 +1,6 @@
 //! Checks that the parameters fit together, and turns them into the typed settings that the node runs with.
 
-use multicover_fleet::{Config, MAX_PRIORITIES, Position};
+use multicover_fleet::{Config, MAX_PRIORITIES, Position, Room};
 use multicover_solve::geometry::Rect;
 use nalgebra::Vector3;
 
@@ -138,9 +138,10 @@ fn wiring(parameters: &Parameters, drone: &str, common_frame: &str) -> Wiring {
     }
 }
 
-fn pad(parameters: &Parameters, drone: &str) -> Option<Position> {
+/// The pad that the parameters give a drone. A pad without a z lies on the surface at or below the robots' plane.
+fn pad(parameters: &Parameters, drone: &str, room: &Room) -> Option<Position> {
     match *parameters.coordinates(&format!("drone.{drone}.pad")) {
-        [x, y] => Some(Position::new(x, y, parameters.number("ground_z"))),
+        [x, y] => Some(Position::new(x, y, room.surface_under(Position::new(x, y, parameters.number("ground_z"))))),
         [x, y, z] => Some(Position::new(x, y, z)),
         _ => None,
     }
@@ -195,6 +196,7 @@ fn asset_area(parameters: &Parameters) -> Option<Rect> {
 }
 
 fn fleet_config(parameters: &Parameters) -> Result<Config, String> {
+    let room = room::room(parameters)?;
     Ok(Config {
         drones: parameters.texts("drones").to_vec(),
         use_drone_poses: parameters.flag("use_drone_poses"),
@@ -205,7 +207,7 @@ fn fleet_config(parameters: &Parameters) -> Result<Config, String> {
         battery_timeout: parameters.number("battery.timeout"),
         separation: parameters.number("separation"),
         drone_radius: parameters.get("drone_radius").map(|_| parameters.number("drone_radius")),
-        pads: parameters.texts("drones").iter().map(|drone| pad(parameters, drone)).collect(),
+        pads: parameters.texts("drones").iter().map(|drone| pad(parameters, drone, &room)).collect(),
         cameras: cameras::cameras(parameters)?,
         default_kappa: parameters.number("kappa.default") as u8,
         margin: parameters.number("margin"),
@@ -213,7 +215,7 @@ fn fleet_config(parameters: &Parameters) -> Result<Config, String> {
         min_altitude: parameters.number("altitude.min"),
         max_altitude: parameters.number("altitude.max"),
         ground_z: parameters.number("ground_z"),
-        room: room::room(parameters)?,
+        room,
         arena: parameters.rect("arena"),
         asset_area: asset_area(parameters),
         horizontal_speed: parameters.number("speed.horizontal"),

@@ -22,7 +22,7 @@ pub enum Action {
 impl Drone {
     pub fn action(&self) -> Action {
         let mode = self.mode();
-        if matches!(mode, Mode::Manual { .. }) {
+        if self.is_released() {
             Action::Release
         } else if self.setpoint().is_none() {
             Action::None

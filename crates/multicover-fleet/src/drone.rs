@@ -39,6 +39,8 @@ struct Summary {
     task: Task,
     is_held: bool,
     is_grounded: bool,
+    /// Whether the last pose is so low that the drone may be on the ground.
+    is_low: bool,
     following: Following,
     /// Whether the drone does not sink although its setpoint has long pressed it down.
     resists_descent: bool,
@@ -52,7 +54,7 @@ pub struct Drone {
     mode: Mode,
     home: Home,
     summary: Summary,
-    /// What people are told. It decides nothing.
+    /// What people are told. No decision of the node reads it.
     status: (Phase, Reason),
 }
 
@@ -81,7 +83,8 @@ impl Drone {
 
     pub(crate) fn raise_flags(&mut self, duty: Duty, has_stand_in: bool, config: &Config) {
         self.duty = duty;
-        self.failsafe.update(&Conditions { estimates: &self.estimates, duty, has_stand_in, config });
+        let is_led = self.is_led();
+        self.failsafe.update(&Conditions { estimates: &self.estimates, duty, is_led, has_stand_in, config });
     }
 
     /// Lets the supervisor choose the drone's next mode.
@@ -114,6 +117,7 @@ impl Drone {
             task,
             is_held: is_fleet_held && !outranks_hold,
             is_grounded: self.setpoint().is_some_and(|it| self.is_grounded_under(it.position, config)),
+            is_low: self.pose().is_some_and(|pose| config.is_low(pose.z)),
             following: self.following(task, config),
             resists_descent: self.estimates.land().has_resisted(config),
         };
@@ -246,9 +250,21 @@ impl Drone {
     }
 
     /// Whether the drone would count as grounded if its setpoint were at `setpoint`.
-    pub(crate) fn is_grounded_under(&self, setpoint: Position, config: &Config) -> bool {
-        let may_fly = self.is_flown() || matches!(self.mode, Mode::Manual { .. });
+    fn is_grounded_under(&self, setpoint: Position, config: &Config) -> bool {
+        let may_fly = self.is_flown() || self.is_released();
         !may_fly && config.is_low(setpoint.z) && self.pose().is_none_or(|pose| config.is_low(pose.z))
+    }
+
+    /// Whether the drone has not been launched, and would stay on the ground or on a bench if its setpoint were at
+    /// `setpoint`.
+    pub(crate) fn is_parked_under(&self, setpoint: Position, config: &Config) -> bool {
+        let stands = self.estimates.contact().is_supported() && !self.mode.is_launched();
+        stands || self.is_grounded_under(setpoint, config)
+    }
+
+    /// Whether the drone belongs to its pilot.
+    pub(crate) fn is_released(&self) -> bool {
+        matches!(self.mode, Mode::Manual { .. })
     }
 
     /// Whether the drone's battery allows it to take off by itself.
@@ -265,7 +281,7 @@ impl Drone {
 
     /// Whether the heading of the drone's setpoint should follow the drone, because the node is not holding it.
     pub fn is_free_to_turn(&self) -> bool {
-        self.is_grounded() || self.link() == Link::Absent || matches!(self.mode, Mode::Manual { .. })
+        self.is_grounded() || self.link() == Link::Absent || self.is_released()
     }
 
     /// The footprint under the drone's pose, if that pose is believed and the drone may be flying.
@@ -279,7 +295,13 @@ impl Drone {
 /// The limits on the drone's setpoint.
 impl Drone {
     pub(crate) fn may_move_sideways(&self) -> bool {
-        matches!(self.task(), Task::Cover | Task::GoHome) && self.may_sink()
+        let has_somewhere_to_go = match self.task() {
+            Task::Cover => !self.summary.is_low,
+            // A landing drone may have to dodge a robot at any height.
+            Task::GoHome => true,
+            _ => false,
+        };
+        has_somewhere_to_go && self.may_sink()
     }
 
     pub(crate) fn may_sink(&self) -> bool {

@@ -56,6 +56,8 @@ pub(crate) enum Flag {
 pub(crate) struct Conditions<'a> {
     pub estimates: &'a Estimates,
     pub duty: Duty,
+    /// Whether the node leads the drone's setpoint. A drone that waits or is released need not follow it.
+    pub is_led: bool,
     /// Whether another drone could take over this drone's robots.
     pub has_stand_in: bool,
     pub config: &'a Config,
@@ -110,11 +112,12 @@ impl Flag {
     }
 
     fn rule(self, conditions: &Conditions) -> Rule {
-        let &Conditions { estimates, duty, has_stand_in, config } = conditions;
+        let &Conditions { estimates, duty, is_led, has_stand_in, config } = conditions;
         let alarm = estimates.charge().alarm();
         let is_seen = estimates.link() == Link::Fresh;
-        let is_waiting = is_seen && estimates.headway().is_waiting();
-        let has_caught_up = !is_seen || estimates.headway().has_caught_up();
+        let should_follow = is_seen && is_led;
+        let is_waiting = should_follow && estimates.headway().is_waiting();
+        let has_caught_up = !should_follow || estimates.headway().has_caught_up();
         let until_caught_up = |holds: bool, must_last: f64| Rule { holds, must_last, clears: has_caught_up };
         let stuck_after = STUCK_AFTER * config.max_lag;
         match self {

@@ -180,8 +180,9 @@ impl Roster {
     ) -> Vec<usize> {
         let mut restarted = Vec::new();
         for (index, before) in before.iter().enumerate() {
-            let Some(restart) = supervisor::wanted_restart(&self.drones[index], before, config) else { continue };
-            let Some(setpoint) = safety.restart(index, restart.position, &self.drones, config) else { continue };
+            let mut wanted = supervisor::wanted_restarts(&self.drones[index], before, config).into_iter().flatten();
+            let made = wanted.find_map(|it| Some((it, safety.restart(index, it.position, &self.drones, config)?)));
+            let Some((restart, setpoint)) = made else { continue };
             let drone = &mut self.drones[index];
             if restart.is_a_fault {
                 let distance = drone.estimates().offset().norm();

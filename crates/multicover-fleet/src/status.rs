@@ -1,11 +1,13 @@
-//! What people are told about a drone: its phase, and the reason for that phase. Nothing here decides anything.
+//! What people are told about a drone: its phase, and the reason for that phase. No decision of the node reads them.
 
 use crate::config::Config;
 use crate::drone::Drone;
 use crate::estimation::{Contact, Implausibility, Link};
 use crate::failsafe::Flag;
 use crate::pads::{Blocker, Duty, Wait};
-use crate::supervisor::{FailsafeLevel, Landing, LandingCause, Mode, Order, Setback, Situation, Task, WhyDown};
+use crate::supervisor::{
+    FailsafeLevel, Footing, Landing, LandingCause, Mode, Order, Setback, Situation, Task, WhyDown,
+};
 
 /// `msg/DroneStatus.msg` describes the phases.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,6 +55,7 @@ pub enum Reason {
     AwaitsTakeoff,
     AwaitsOthers,
     Unsettled,
+    Carried,
     NotReady,
     Wanted,
     EnoughAloft,
@@ -82,6 +85,7 @@ impl Reason {
             Self::AwaitsTakeoff => "waiting for ~/takeoff".into(),
             Self::AwaitsOthers => "waiting for the other drones to report".into(),
             Self::Unsettled => "waiting until it stands still".into(),
+            Self::Carried => "it was picked up: put it on the ground, or call ~/takeoff".into(),
             Self::NotReady => "its stack is not ready".into(),
             Self::Wanted => "it is needed now, but its stack is not ready".into(),
             Self::EnoughAloft => "max_aloft drones fly without it".into(),
@@ -179,6 +183,7 @@ pub(crate) fn of(drone: &Drone, situation: &Situation) -> (Phase, Reason) {
         (_, Mode::Manual { by_stack: true }) => (Phase::Released, Reason::Overridden),
         (_, Mode::Manual { by_stack: false }) => (Phase::Released, Reason::ToldToRelease),
         (_, Mode::Standby(why)) => (Phase::Standby, reason_for_standby(why)),
+        (_, Mode::Spare(waiting)) if waiting.footing == Footing::Carried => (Phase::Spare, Reason::Carried),
         (_, Mode::Spare(_)) if drone.task() == Task::Hover => (Phase::Spare, Reason::Moved),
         (_, Mode::Spare(_)) if drone.is_probed_to_take_off() => (Phase::TakingOff, Reason::Probing),
         (_, Mode::Spare(_)) if drone.task() == Task::Probe => (Phase::Spare, Reason::Probing),
@@ -222,10 +227,8 @@ fn of_landing(drone: &Drone, landing: &Landing, situation: &Situation) -> (Phase
     let is_moved = drone.failsafe().has(Flag::Moved);
     // A user's controller may run the motors in the phase `landing`. So a drone that may be standing, or be in
     // someone's hand, keeps its phase, unless the operator has asked for the landing and the setpoint is high.
-    let is_setpoint_high = drone.setpoint().is_some_and(|it| !situation.config.is_low(it.position.z));
-    let is_asked_down = landing.order() == Order::Land && is_setpoint_high && !is_moved;
-    let was_shown_landing = drone.phase() == Phase::Landing && !is_moved;
-    if !drone.is_flown() && !is_asked_down && !was_shown_landing {
+    let is_asked_down = landing.is_ordered_from_above() && !is_moved && !drone.estimates().contact().is_on_ground();
+    if !drone.is_flown() && !is_asked_down {
         let phase = if landing.order() == Order::Fly { Phase::Spare } else { Phase::Standby };
         return (phase, if is_moved { Reason::Moved } else { Reason::Probing });
     }

@@ -23,9 +23,9 @@ fn constant(action: Action) -> u8 {
     }
 }
 
-fn directive(drone: &Drone, publisher: &SetpointPublisher, fleet: &Fleet) -> Directive {
+fn directive(drone: &Drone, setpoint: Option<Setpoint>, publisher: &SetpointPublisher, fleet: &Fleet) -> Directive {
     let origin = publisher.wiring.origin;
-    let setpoint = drone.setpoint().unwrap_or(Setpoint::at_rest(Position::origin()));
+    let setpoint = setpoint.unwrap_or(Setpoint::at_rest(Position::origin()));
     let pose = drone.pose().filter(|_| drone.link() == Link::Fresh);
     Directive {
         drone: publisher.drone.clone(),
@@ -68,8 +68,9 @@ impl Directives {
             directives: fleet
                 .drones()
                 .iter()
+                .zip(fleet.setpoints())
                 .zip(publishers)
-                .map(|(drone, publisher)| directive(drone, publisher, fleet))
+                .map(|((drone, setpoint), publisher)| directive(drone, setpoint, publisher, fleet))
                 .collect(),
         })
     }

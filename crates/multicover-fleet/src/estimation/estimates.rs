@@ -11,6 +11,10 @@ use crate::tracking::{Control, DroneTrack, Fix, VehicleState};
 
 /// A drone that is less than this share of `altitude.min` above the surface under it has not yet got away from it.
 const NEAR_SURFACE: f64 = 0.25;
+/// A standing drone may report itself above the ground, because its markers are on its back. It does so by at most this
+/// many metres, and by at most [`TALLEST_SHARE`] of `altitude.min`.
+const TALLEST_DRONE: f64 = 0.3;
+const TALLEST_SHARE: f64 = 0.4;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Estimates {
@@ -66,8 +70,7 @@ impl Estimates {
         self.believed_jumps = Some(fix.jumps);
 
         let was_displaced = self.error.update(&fix, &setpoint, config);
-        let observation =
-            Observation { fix: &fix, setpoint, ground: self.ground, stack: self.stack.contact, was_displaced };
+        let observation = Observation { fix: &fix, setpoint, ground: self.ground, stack: self.stack, was_displaced };
         self.land.update(&observation, config);
         if self.land.has_just_followed() {
             self.error.note_obedience();
@@ -142,7 +145,13 @@ impl Estimates {
     /// Whether the drone is too low to move sideways over the robots, or has hardly left the surface under it.
     pub fn is_near_ground(&self, config: &Config) -> bool {
         let is_near = |z: f64| config.is_low(z) || z < self.ground + NEAR_SURFACE * config.min_altitude;
-        self.fix().is_some_and(|fix| is_near(fix.position.z))
+        self.fix().is_some_and(|fix| is_near(fix.median.z))
+    }
+
+    /// Whether the drone is so low that it could be standing on the known surface under it.
+    pub fn may_stand_on_its_legs(&self, config: &Config) -> bool {
+        let tallest = TALLEST_DRONE.min(TALLEST_SHARE * config.min_altitude);
+        self.fix().is_some_and(|fix| fix.median.z < self.ground + tallest)
     }
 
     /// The vector from the setpoint to the drone's pose. It is zero if either is unknown.

@@ -9,7 +9,7 @@ use multicover_solve::geometry::distance;
 use super::vertical_response::{Ascent, Descent, Heights};
 use crate::config::{Config, Position};
 use crate::setpoint::Setpoint;
-use crate::tracking::{Fix, StackContact};
+use crate::tracking::{Control, Fix, StackContact, VehicleState};
 
 /// In metres: a drone that is less than this above a known surface may be standing on it.
 pub(crate) const LEVEL: f64 = 0.05;
@@ -74,7 +74,7 @@ pub(super) struct Observation<'a> {
     pub setpoint: Setpoint,
     /// The z of the known surface under the drone.
     pub ground: f64,
-    pub stack: StackContact,
+    pub stack: VehicleState,
     /// Whether the drone has just proved to have been moved by something other than its own controller.
     pub was_displaced: bool,
 }
@@ -125,8 +125,8 @@ impl LandDetector {
         self.has_just_followed = has_risen || has_sunk;
         if heights.setpoint > heights.drone + LIFTING {
             self.lifted_at = Some(observation.fix.time);
-            // The drone may leave the ground at any moment, so a landing must be proved anew.
-            if self.contact == Contact::Landed {
+            // Under a rising setpoint, the drone may leave the ground at any moment. A landing must then be proved anew.
+            if self.contact == Contact::Landed && observation.setpoint.velocity.z > 0.0 {
                 self.contact = Contact::Standing;
             }
         }
@@ -135,18 +135,25 @@ impl LandDetector {
         }
         if let Some(contact) = self.weigh_evidence(observation, config) {
             self.contact = contact;
-            self.supported_at = position;
+            if contact.is_supported() {
+                self.supported_at = position;
+            }
         }
     }
 
     /// The conclusion from the strongest evidence that there is, or `None` if there is no evidence.
     fn weigh_evidence(&self, observation: &Observation, config: &Config) -> Option<Contact> {
-        let &Observation { fix, ground, stack, .. } = observation;
+        let &Observation { fix, ground, stack: VehicleState { contact: stack, control }, .. } = observation;
         let height = fix.median.z - ground;
         let is_on_level = height < LEVEL;
         let is_held_up = self.is_held_up(observation, config);
-        // A wrong report of ON_GROUND must not stop the motors of a flying drone, so its poses have to agree.
-        let stack_says_down = stack == StackContact::OnGround && (self.contact != Contact::Air || is_held_up);
+        // A wrong report of ON_GROUND must not stop the motors of a drone that flies after our setpoints. Such a drone
+        // must also have stopped sinking under a setpoint that presses it.
+        let ignores_setpoints = matches!(control, Control::NotReady | Control::Overridden);
+        let may_be_flown = self.contact == Contact::Air && !ignores_setpoints;
+        let stack_says_down = stack == StackContact::OnGround && (!may_be_flown || is_held_up);
+        // A box may be declared taller than it is, so a drone can hover on the level of its top.
+        let hovers_over_box = stack == StackContact::InAir && !config.is_low(ground);
         let may_be_lifting = self.lifted_at.is_some_and(|time| fix.time - time < LIFT_OFF_TIME) && !is_held_up;
 
         if self.has_just_followed && !is_on_level {
@@ -155,7 +162,7 @@ impl LandDetector {
             Some(Contact::Landed)
         } else if stack_says_down {
             Some(if may_be_lifting { Contact::Standing } else { Contact::Landed })
-        } else if is_on_level && fix.motion.is_still() {
+        } else if is_on_level && fix.motion.is_still() && !hovers_over_box {
             Some(if self.contact == Contact::Landed { Contact::Landed } else { Contact::Standing })
         } else if stack == StackContact::InAir && height > FOLLOWED {
             Some(Contact::Air)
@@ -175,7 +182,7 @@ impl LandDetector {
         let &Observation { fix, setpoint, ground, stack, .. } = observation;
         let depth = self.descent.depth(setpoint.position.z);
         let touches_ground = fix.median.z < ground + LEVEL / 2.0;
-        match stack {
+        match stack.contact {
             StackContact::OnGround => self.has_stalled(),
             StackContact::Unknown if touches_ground => {
                 depth >= LIGHT_PRESS && self.descent.pressed_for() >= SECONDS_TO_STALL + config.max_lag / 2.0
@@ -194,6 +201,11 @@ impl LandDetector {
 
     pub fn contact(&self) -> Contact {
         self.contact
+    }
+
+    /// Whether a drone at `z` is well below the place where something last supported it.
+    pub fn has_slipped(&self, z: f64) -> bool {
+        z < self.supported_at.z - FOLLOWED
     }
 
     /// Whether the last pose has shown that the drone rises or sinks with its setpoint.

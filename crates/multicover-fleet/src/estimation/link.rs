@@ -61,8 +61,8 @@ pub(crate) fn judge_link(index: usize, all: &[&Estimates], lift_offs: &[Option<P
         if is_at_same_spot(own, fix.median, theirs, lift_offs[other], config) {
             Some(Implausibility::SameSpot(other))
         } else {
-            let has_taken_their_place = is_at_setpoint_of(own, theirs, config) && !is_at_setpoint_of(own, own, config);
-            (has_taken_their_place && is_away(theirs, config)).then_some(Implausibility::Swapped(other))
+            (has_taken_place_of(own, theirs, config) && is_away(theirs, config))
+                .then_some(Implausibility::Swapped(other))
         }
     });
     clash.map_or(Link::Fresh, Link::Refused)
@@ -115,6 +115,17 @@ fn is_at_setpoint_of(own: &Estimates, theirs: &Estimates, config: &Config) -> bo
     both.is_some_and(|(fix, it)| is_within(fix.median, it.position, AT_SETPOINT * config.separation, config))
 }
 
+/// Whether a drone reports another drone's setpoint, and not its own. People do put standing drones on each other's
+/// pads, so this counts only if one of the two may be flying.
+fn has_taken_place_of(own: &Estimates, theirs: &Estimates, config: &Config) -> bool {
+    let may_fly = |drone: &Estimates| match drone.contact() {
+        Contact::Air => true,
+        Contact::Unknown => drone.setpoint().is_some_and(|setpoint| !config.is_low(setpoint.position.z)),
+        Contact::Standing | Contact::Landed | Contact::Perched => false,
+    };
+    is_at_setpoint_of(own, theirs, config) && !is_at_setpoint_of(own, own, config) && (may_fly(own) || may_fly(theirs))
+}
+
 /// Whether a drone is not where it should be: its pose is refused, or is far from its setpoint.
 fn is_away(drone: &Estimates, config: &Config) -> bool {
     matches!(drone.link(), Link::Refused(_)) || drone.is_beyond_limit(config)
@@ -123,8 +134,5 @@ fn is_away(drone: &Estimates, config: &Config) -> bool {
 /// Whether each of two drones reports the other's setpoint, and not its own. This check finds a swap of two neighbours
 /// even if each stays within the tracking-error limit of its own setpoint.
 fn have_traded_places(own: &Estimates, theirs: &Estimates, config: &Config) -> bool {
-    is_at_setpoint_of(own, theirs, config)
-        && is_at_setpoint_of(theirs, own, config)
-        && !is_at_setpoint_of(own, own, config)
-        && !is_at_setpoint_of(theirs, theirs, config)
+    has_taken_place_of(own, theirs, config) && has_taken_place_of(theirs, own, config)
 }

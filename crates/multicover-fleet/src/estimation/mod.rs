@@ -1,5 +1,5 @@
-//! Estimators for one drone. Each reads the drone's poses, its flight stack's reports and its last setpoint. None of
-//! them knows the drone's mode, so a decision can never feed back into the facts that it rests on.
+//! Estimators for one drone. Each reads the drone's poses, its flight stack's reports and its last setpoint, and some
+//! read the surface under it. None of them knows the drone's mode.
 //!
 //! | Estimator | The question that it answers |
 //! |---|---|

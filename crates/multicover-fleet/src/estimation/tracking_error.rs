@@ -99,14 +99,9 @@ impl TrackingError {
         if jump.norm() < LEAST_JUMP {
             return;
         }
+        let was_moving = !fix.motion.has_settled(f64::INFINITY, HORIZONTAL) && !self.has_just_leapt(fix);
         let was_pushed = distance(self.excursion.from, fix.median.xy()) > PUSHED;
-        self.trial = Some(Trial {
-            since: fix.time,
-            from: fix.median,
-            jump: Some(jump),
-            was_pushed,
-            was_moving: !fix.motion.has_settled(f64::INFINITY, HORIZONTAL),
-        });
+        self.trial = Some(Trial { since: fix.time, from: fix.median, jump: Some(jump), was_pushed, was_moving });
         self.setpoint_was_fast_at = fix.time;
         self.excursion = Excursion { from: fix.median.xy(), has_travelled: false };
         self.settled_at = fix.time;
@@ -150,7 +145,7 @@ impl TrackingError {
     }
 
     /// Takes in a believed pose. Returns true if the drone has just proved to have been displaced: it was pushed off
-    /// its setpoint, and has stayed where it was when the setpoint came to it.
+    /// its setpoint, and has not answered the restart of that setpoint as a steady error would.
     pub(super) fn update(&mut self, fix: &Fix, setpoint: &Setpoint, config: &Config) -> bool {
         let offset = fix.median - setpoint.position;
         if self.has_settled(fix) {
@@ -185,8 +180,8 @@ impl TrackingError {
         let Some(trial) = self.trial else { return false };
         let seconds = fix.time - trial.since;
         if seconds < config.settling_time() || !fix.motion.has_settled(seconds, HORIZONTAL) {
-            self.trial.take_if(|_| seconds >= LONGEST_TRIAL * config.settling_time());
-            return false;
+            let has_expired = self.trial.take_if(|_| seconds >= LONGEST_TRIAL * config.settling_time()).is_some();
+            return has_expired && trial.was_pushed;
         }
         self.trial = None;
         let has_come_back = |axes: Vector3| {
@@ -205,6 +200,10 @@ impl TrackingError {
             self.steady.z = ROOM_TO_GROW * offset.z;
         }
         trial.was_pushed && !is_steady
+    }
+
+    fn has_just_leapt(&self, fix: &Fix) -> bool {
+        AFTER_LEAP.contains(&(fix.time - self.leapt_at))
     }
 
     fn has_settled(&self, fix: &Fix) -> bool {
@@ -231,8 +230,7 @@ impl TrackingError {
     /// Whether the drone has come as near to its setpoint as it will by itself, and no trial is under way.
     pub fn has_come_to_rest(&self, fix: &Fix, setpoint: Position) -> bool {
         let moves_on = distance(fix.median.xy(), setpoint.xy()) > self.distance_after_leap + LEAST_JUMP;
-        let has_leapt_there =
-            AFTER_LEAP.contains(&(fix.time - self.leapt_at)) && !moves_on && !fix.motion.is_travelling();
+        let has_leapt_there = self.has_just_leapt(fix) && !moves_on && !fix.motion.is_travelling();
         let is_setpoint_still = fix.time > self.setpoint_moved_at;
         self.trial.is_none() && is_setpoint_still && (self.has_settled(fix) || has_leapt_there)
     }

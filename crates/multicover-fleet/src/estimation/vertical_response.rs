@@ -70,7 +70,8 @@ impl Descent {
         Self { last_step: start, start: start.drone, ..Self::default() }
     }
 
-    /// Returns true each time that the drone has sunk by [`FOLLOWED`] at the pace of its setpoint.
+    /// Returns true each time that the drone has sunk by [`FOLLOWED`], and for at least [`STEPS_TO_FOLLOW`] steps
+    /// of that at the pace of its setpoint.
     pub fn update(&mut self, fix: &Fix, now: Heights) -> bool {
         let sunk = self.last_step.drone - now.drone;
         if sunk > STEP {

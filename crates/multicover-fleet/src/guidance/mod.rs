@@ -24,6 +24,7 @@ use traffic::Traveller;
 
 use super::config::Config;
 use super::drone::Drone;
+use super::estimation::Link;
 use super::planning::FleetPlan;
 use super::setpoint::Vector3;
 use super::supervisor::{FailsafeLevel, Mode, Task};
@@ -111,6 +112,14 @@ fn home(drone: &Drone, config: &Config) -> Option<Disk> {
     Some(Disk::at(site.at + (at - site.at).cap_magnitude(short_by), config.min_radius()))
 }
 
+/// The point halfway between a drone and its setpoint, if the drone is seen more than the separation away from that
+/// setpoint. The drone flies through this point if it suddenly obeys again.
+fn middle_of_way_back(drone: &Drone, config: &Config) -> Option<Point> {
+    let at = drone.position_if_off_setpoint().filter(|_| drone.link() == Link::Fresh)?;
+    let setpoint = drone.setpoint()?.position.xy();
+    (distance(at, setpoint) > config.separation).then(|| nalgebra::center(&at, &setpoint))
+}
+
 fn lands_urgently(drone: &Drone) -> bool {
     drone.failsafe_level() == Some(FailsafeLevel::LandNearby)
 }
@@ -175,9 +184,16 @@ impl Guidance {
             })
             .collect();
         self.turn = sidesteps.map_or(0, |sidesteps| sidesteps.next_turn());
+        // A drone that is probed on the ground is in nobody's way.
+        let (grounded, all_guided): (Vec<_>, Vec<_>) =
+            all_guided.into_iter().partition(|it| drones[it.drone].is_grounded());
         let mut travellers = self.travellers(&all_guided, drones, config);
         traffic::make_way(&mut travellers, &Pursuit::horizontal(config), config);
         let mut desired_velocities = vec![DesiredVelocity::default(); drones.len()];
+        for guided in &grounded {
+            desired_velocities[guided.drone] =
+                self.desired_velocity(guided, &drones[guided.drone], Vector::zeros(), config);
+        }
         for (guided, traveller) in all_guided.iter().zip(&travellers) {
             // A drone makes way for others only as fast as it can while its assets stay covered. The exception is a
             // drone near another drone that may be off its setpoint, or near the place of an urgent landing.
@@ -253,7 +269,7 @@ impl Guidance {
             stepper.zip(sidesteps).and_then(|(stepper, sidesteps)| sidesteps.step(&stepper, memory.sidestep));
         let goal = goal.map(|goal| memory.sidestep.map_or(goal, |step| navigator.within_fence(goal + step.offset)));
         let waypoint = match goal {
-            Some(goal) if !memory.progress.is_yielding => memory.progress.next_waypoint(navigator.at(), goal, config),
+            Some(goal) if !memory.progress.is_yielding() => memory.progress.next_waypoint(navigator.at(), goal, config),
             _ => navigator.within_fence(navigator.at()),
         };
         let direct = navigator.horizontal.velocity_for(waypoint - navigator.at());
@@ -273,7 +289,7 @@ impl Guidance {
         let widest = all_guided.iter().map(|guided| guided.navigator.footprint_area()).fold(0.0, f64::max);
         let mut travellers = Vec::new();
         for &Guided { drone, ref navigator, goal, alone } in all_guided {
-            let pressing = goal.filter(|_| !self.memories[drone].progress.is_yielding);
+            let pressing = goal.filter(|_| !self.memories[drone].progress.is_yielding());
             let insistence =
                 pressing.map_or(0.0, |goal| distance(navigator.at(), goal)) + LEAST_INSISTENCE * config.separation;
             let right_of_way = if lands_urgently(&drones[drone]) { RIGHT_OF_WAY } else { 0.0 };
@@ -292,7 +308,8 @@ impl Guidance {
         }
         for (index, drone) in drones.iter().enumerate() {
             let off_setpoint = drone.position_if_off_setpoint().filter(|_| drone.task().is_steered());
-            travellers.extend(drone.keep_out().chain(off_setpoint).map(|at| Traveller::fixed(index, at)));
+            let places = drone.keep_out().chain(off_setpoint).chain(middle_of_way_back(drone, config));
+            travellers.extend(places.map(|at| Traveller::fixed(index, at)));
         }
         travellers
     }

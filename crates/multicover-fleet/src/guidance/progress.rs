@@ -46,7 +46,7 @@ pub(super) struct Progress {
     /// Whether the drone has stopped heading for its destination for the moment, and lets other drones push it away.
     /// This breaks a deadlock between drones that block each other, and lasts until the drone's progress is next
     /// judged.
-    pub is_yielding: bool,
+    is_yielding: bool,
 }
 
 impl Progress {
@@ -104,6 +104,10 @@ impl Progress {
     pub fn take(&mut self, route: Vec<Point>) {
         self.route = route;
         self.window = None;
+    }
+
+    pub fn is_yielding(&self) -> bool {
+        self.is_yielding
     }
 
     pub fn is_blocked(&self) -> bool {

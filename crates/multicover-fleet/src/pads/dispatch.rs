@@ -9,7 +9,7 @@ use crate::drone::Drone;
 use crate::estimation::{Contact, Link};
 use crate::failsafe::Flag;
 use crate::supervisor::{Mode, Task};
-use crate::tracking::Control;
+use crate::tracking::{Control, StackContact};
 
 /// In seconds: how long a spare waits for a working drone to clear its pad. The spare is then passed over for as long
 /// again, so that another spare gets a turn.
@@ -109,7 +109,8 @@ fn is_unready(drone: &Drone) -> bool {
 }
 
 fn can_fly_on(drone: &Drone) -> bool {
-    drone.estimates().contact() == Contact::Air && !is_unready(drone)
+    let stack_objects = is_unready(drone) || drone.estimates().stack().contact == StackContact::OnGround;
+    drone.estimates().contact() == Contact::Air && !stack_objects
 }
 
 /// Whether the drone covers robots or climbs to do so, and does not wait to be relieved.

@@ -26,6 +26,10 @@ const WORTH_THE_WAY: f64 = 0.005;
 const RING_STEP: f64 = 0.05;
 const RING_GROWTH: f64 = 0.05;
 const PLACES_ON_A_RING: usize = 48;
+/// In metres above the robots' plane: a drone that is lower than this does not fly over a robot to reach a place. The
+/// way there is checked at [`PLACES_ON_A_WAY`] places.
+const LOWEST_OVERFLIGHT: f64 = 0.15;
+const PLACES_ON_A_WAY: u32 = 8;
 /// A distance that falls short of the separation by less than this share does so only through rounding.
 const ROUNDING: f64 = 1e-9;
 
@@ -67,6 +71,8 @@ pub(crate) struct Surroundings<'a> {
     robots: &'a RobotPaths,
     /// Where the landing drone's setpoint would stop if it braked now.
     here: Point,
+    /// Whether the landing drone is too low to fly over a robot.
+    is_low: bool,
     /// How far beside its setpoint the landing drone is expected to come to rest.
     resting_offset: Vector,
     /// The index and the position of each other drone that will not make way, and so must not be landed on.
@@ -86,6 +92,7 @@ impl<'a> Surroundings<'a> {
         let mut around = Self {
             robots,
             here: drones[index].setpoint()?.stop(config).xy(),
+            is_low: drones[index].pose().is_some_and(|pose| pose.z < config.ground_z + LOWEST_OVERFLIGHT),
             resting_offset: drones[index].estimates().error().resting_offset(),
             bodies: Vec::new(),
             keep_out: Vec::new(),
@@ -165,7 +172,15 @@ impl<'a> Surroundings<'a> {
             distance(at, way.nearest(at)) >= allowed * (1.0 - ROUNDING)
         };
         let mut in_the_way = self.keep_out.iter().map(|&(_, at)| at).chain(self.off_setpoint.iter().copied());
-        self.config.arena.contains(site) && in_the_way.all(passes)
+        self.config.arena.contains(site) && in_the_way.all(passes) && !(self.is_low && self.nears_robot(way))
+    }
+
+    /// Whether `way` leads nearer to a robot than a landing may be, and than its start already is.
+    fn nears_robot(&self, way: Segment) -> bool {
+        let allowed = self.config.robot_clearance().min(self.robots.distance_to(way.start)) - SLACK;
+        let mut places =
+            (1..=PLACES_ON_A_WAY).map(|k| way.start.lerp(&way.end, f64::from(k) / f64::from(PLACES_ON_A_WAY)));
+        places.any(|place| self.robots.distance_to(place) < allowed)
     }
 
     /// Whether the drone can fly straight to `site`, and land there on nothing.

@@ -13,9 +13,12 @@
 //! braking is always allowed, and any other step is taken only after it has been checked.
 //!
 //! A *restart* makes a setpoint jump towards its drone, and leaves it at rest. Its new segment is a single point, which
-//! is checked against the same bounds, so the argument holds across a restart too. Two bounds are waived, because the
-//! drone cannot follow the setpoint there: the fence for a drone that stands on something, and ℓ for a drone that stays
-//! on the ground. Only a drone's first setpoint is unchecked, because no other place than the drone's own is safe then.
+//! is checked against ℓ, the fence and `altitude.max`, so the argument holds across a restart too. A restart may go
+//! below `altitude.min`, as a descent does. There are three cases in which the setpoint only mirrors where its drone is:
+//!
+//! - A drone's first setpoint is not checked, because no other place than the drone's own is safe for it.
+//! - Nor is the setpoint of a drone that stands, and has not been launched. That setpoint does not move the drone.
+//! - The setpoint of a released drone keeps ℓ, but follows its pilot beyond the fence and `altitude.max`.
 //!
 //! In the terms of the literature, braking is the filter's backup policy, and the argument above shows recursive
 //! feasibility. The strips are shared as in buffered Voronoi cells, but between segments instead of points.
@@ -102,13 +105,12 @@ impl Safety {
     /// setpoint, or `None` if the setpoint stays as it is. This is the only way in which a setpoint can jump.
     pub fn restart(&mut self, index: usize, wanted: Position, drones: &[Drone], config: &Config) -> Option<Setpoint> {
         let (state, drone) = (self.states[index]?, &drones[index]);
-        let is_grounded = drone.is_grounded_under(wanted, config);
-        let is_supported = is_grounded || drone.estimates().contact().is_supported();
-        let mut obstacles = if is_grounded { Vec::new() } else { self.obstacles(drones, config) };
+        let stands = drone.is_parked_under(wanted, config);
+        let is_fenced = !stands && !drone.is_released();
+        let mut obstacles = if stands { Vec::new() } else { self.obstacles(drones, config) };
         obstacles.retain(|obstacle| obstacle.drone != index);
-        let bounds = Bounds { segment: state.segment(config), is_fenced: !is_supported, obstacles, config };
-        let place = bounds.place_for(wanted.xy())?;
-        let z = wanted.z.min(config.ceiling().max(state.setpoint.position.z));
+        let place = Bounds { segment: state.segment(config), is_fenced, obstacles, config }.place_for(wanted.xy())?;
+        let z = if is_fenced { wanted.z.min(config.ceiling().max(state.setpoint.position.z)) } else { wanted.z };
         let restarted = SetpointState::at_rest(place.coords.push(z).into(), config);
         let is_a_change = restarted.setpoint != state.setpoint;
         is_a_change.then(|| self.states[index].insert(restarted).setpoint)
@@ -234,7 +236,7 @@ fn vertical_limits(config: &Config) -> Dynamics {
 /// If the acceleration limit has been lowered, the setpoint needs more room to stop. So it brakes at the former rate
 /// until it can stop inside `safe_set` at the new rate, and its speed is within the speed limit.
 fn next_velocity(velocity: Vector, wanted: Vector, limits: &Dynamics, safe_set: &SafeSet, braking: &mut f64) -> Vector {
-    if *braking > limits.acceleration && (safe_set.is_breached || velocity.norm() > limits.speed) {
+    if *braking > limits.acceleration && (safe_set.is_breached() || velocity.norm() > limits.speed) {
         return Dynamics { acceleration: *braking, ..*limits }.braked(velocity);
     }
     *braking = limits.acceleration;

@@ -77,12 +77,16 @@ pub(super) struct SafeSet {
     tracking_error_limit: Option<(Vector, f64)>,
     /// Whether the moving point is too fast to stop before one of the boundaries given to `add_wall`, so that the
     /// boundary had to be moved outwards.
-    pub is_breached: bool,
+    is_breached: bool,
 }
 
 impl SafeSet {
     pub fn around(stopping: Vector) -> Self {
         Self { stopping, walls: Vec::new(), tracking_error_limit: None, is_breached: false }
+    }
+
+    pub fn is_breached(&self) -> bool {
+        self.is_breached
     }
 
     /// In metres: how far the point would move against the unit vector `normal` if it braked to rest now. The result is

@@ -12,9 +12,6 @@ use crate::estimation::{Contact, FOLLOWED, LEVEL, is_sinking};
 use crate::failsafe::{Failsafe, Flag};
 use crate::pads::Blocker;
 
-/// In metres: a standing drone may report itself this far above the ground, because its markers are on its back.
-const TALLEST_DRONE: f64 = 0.3;
-
 /// How far the drone's flight had got, with the farthest last.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(super) enum Progress {
@@ -31,7 +28,7 @@ pub(crate) enum Order {
     /// The drone has an order to fly, and is landed by the failsafe.
     Fly,
     Land,
-    /// The drone was on standby for this reason, and is landed by the failsafe.
+    /// The drone has no order, for this reason, and is landed by the failsafe.
     None(WhyDown),
 }
 
@@ -66,6 +63,8 @@ pub(crate) struct Landing {
     urgency: Urgency,
     progress: Progress,
     order: Order,
+    /// Whether the operator ordered this landing while the setpoint was high.
+    is_ordered_from_above: bool,
     step: Step,
 }
 
@@ -93,18 +92,19 @@ impl Landing {
     pub(super) fn new(urgency: Urgency, progress: Progress, order: Order, situation: &Situation) -> Self {
         let urgency = urgency.raised_to(FailsafeLevel::GoHome, urgency.cause());
         let step = if can_be_steered(situation) { Step::Approach(Approach::default()) } else { Step::probe(situation) };
-        Self { urgency, progress, order, step }.with_progress(situation)
+        Self { urgency, progress, order, is_ordered_from_above: false, step }.updated(situation)
     }
 
     /// This landing after the operator has called `~/land`.
-    pub(super) fn ordered(self) -> Self {
+    pub(super) fn ordered(self, situation: &Situation) -> Self {
         let urgency = self.urgency.raised_to(FailsafeLevel::GoHome, LandingCause::Ordered);
-        Self { urgency, order: Order::Land, ..self }
+        let is_high = situation.estimates.setpoint().is_none_or(|it| !situation.config.is_low(it.position.z));
+        Self { urgency, order: Order::Land, is_ordered_from_above: self.is_ordered_from_above || is_high, ..self }
     }
 
     /// This landing one tick later.
     pub(super) fn advanced(mut self, situation: &Situation, traffic: &Traffic) -> Self {
-        self = self.with_progress(situation);
+        self = self.updated(situation);
         self.urgency = self.urgency.heeding(situation.failsafe);
         if self.is_interrupted(situation.failsafe) || (situation.is_fleet_held && !self.outranks_hold()) {
             let lacks_poses = situation.failsafe.has(Flag::NoPoses);
@@ -119,13 +119,16 @@ impl Landing {
         self
     }
 
-    fn with_progress(self, situation: &Situation) -> Self {
+    /// This landing, with what the estimates and the flags now say about the drone.
+    fn updated(self, situation: &Situation) -> Self {
         let progress = match situation.estimates.contact() {
             Contact::Air => Progress::InTheAir,
             Contact::Unknown if self.progress == Progress::InTheAir => Progress::Launched,
             _ => self.progress,
         };
-        Self { progress, ..self }
+        let loses_order = self.order == Order::Fly && situation.failsafe.has(Flag::StuckForLong);
+        let order = if loses_order { Order::None(WhyDown::NotFollowing) } else { self.order };
+        Self { progress, order, ..self }
     }
 
     /// A probe ends once the drone is known to fly and to obey. A drone without poses is flown blind if it was last
@@ -138,7 +141,8 @@ impl Landing {
             return Step::Approach(Approach::default());
         }
         // A drone that is high in the air must not drop if it suddenly obeys again.
-        let may_stand = self.progress < Progress::InTheAir || may_stand_on_its_legs(situation);
+        let may_stand =
+            self.progress < Progress::InTheAir || situation.estimates.may_stand_on_its_legs(situation.config);
         let may_touch_down = may_stand && !traffic.is_over_something(situation);
         Step::Probe(Probe { sinking, may_touch_down, ..probe })
     }
@@ -181,7 +185,8 @@ impl Landing {
     pub(super) fn is_ignored(&self, situation: &Situation) -> bool {
         let estimates = situation.estimates;
         let has_obeyed = self.sinking().is_some_and(|sinking| sinking.has_sunk(situation));
-        let should_have_sunk = self.progress == Progress::InTheAir && !may_stand_on_its_legs(situation);
+        let should_have_sunk =
+            self.progress == Progress::InTheAir && !situation.estimates.may_stand_on_its_legs(situation.config);
         estimates.contact() == Contact::Perched && should_have_sunk && !has_obeyed
     }
 
@@ -217,10 +222,9 @@ impl Landing {
         }
     }
 
-    /// Whether the landing goes on while the fleet is on hold. A descent always does, since nothing is gained by
-    /// hovering over a clear place.
+    /// Whether the landing goes on while the fleet is on hold.
     pub fn outranks_hold(&self) -> bool {
-        self.urgency.outranks_hold() || matches!(self.step, Step::Descend(_))
+        self.urgency.outranks_hold()
     }
 
     /// Whether the setpoint may sink far enough to bring the drone to the ground.
@@ -261,6 +265,10 @@ impl Landing {
         self.order
     }
 
+    pub fn is_ordered_from_above(&self) -> bool {
+        self.is_ordered_from_above
+    }
+
     pub fn is_launched(&self) -> bool {
         self.progress >= Progress::Launched
     }
@@ -276,11 +284,6 @@ fn touching_z(situation: &Situation) -> f64 {
     let Situation { estimates, config, .. } = situation;
     let of_room = estimates.location().map_or(f64::INFINITY, |at| config.room.surface_under(at));
     estimates.ground().min(of_room) + LEVEL
-}
-
-/// Whether the drone is so low that it could be standing on the known ground.
-fn may_stand_on_its_legs(situation: &Situation) -> bool {
-    situation.estimates.fix().is_some_and(|fix| fix.median.z < situation.estimates.ground() + TALLEST_DRONE)
 }
 
 fn is_too_low_to_move(situation: &Situation) -> bool {

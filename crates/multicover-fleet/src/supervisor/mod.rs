@@ -16,10 +16,10 @@ use landing::Progress;
 pub(crate) use landing::{Landing, Order};
 pub use mode::Task;
 use mode::{Climb, Waiting};
-pub(crate) use mode::{Mode, WhyDown};
+pub(crate) use mode::{Footing, Mode, WhyDown};
 pub use orders::Command;
 pub(crate) use orders::{refusal, reply};
-pub(crate) use restart::wanted_restart;
+pub(crate) use restart::wanted_restarts;
 pub use urgency::FailsafeLevel;
 use urgency::Urgency;
 pub(crate) use urgency::{LandingCause, Setback};
@@ -28,7 +28,7 @@ use crate::config::Config;
 use crate::estimation::{Contact, Estimates};
 use crate::failsafe::{Failsafe, Flag, Response};
 use crate::pads::{Duty, Home, Queue, Surroundings, Wait};
-use crate::tracking::Control;
+use crate::tracking::{Control, StackContact};
 
 /// In metres: a setpoint has finished a climb once it is this near to the top.
 const AT_THE_TOP: f64 = 1e-5;
@@ -86,7 +86,7 @@ fn after_order(mode: Mode, command: Command, situation: &Situation) -> Mode {
         (Command::TakeOff, Mode::Landing(landing)) if landing.is_ignored(situation) => climb_again(),
         // Every other flight begins as a spare. A spare that is in the air already flies on during the next tick.
         (Command::TakeOff, _) => Mode::NEW_SPARE,
-        (Command::Land, Mode::Landing(landing)) => Mode::Landing(landing.ordered()),
+        (Command::Land, Mode::Landing(landing)) => Mode::Landing(landing.ordered(situation)),
         (Command::Land, Mode::Standby(_)) if is_surely_down(mode, situation) => mode,
         (Command::Land, _) if is_surely_down(mode, situation) => Mode::Standby(WhyDown::NoOrder),
         (Command::Land, _) => Mode::Landing(ordered_landing(mode, situation)),
@@ -111,7 +111,9 @@ fn after_tick(mode: Mode, traffic: Option<&Traffic>, situation: &Situation) -> M
 
 fn on_standby(why: WhyDown, situation: &Situation) -> Mode {
     let mode = Mode::Standby(why);
-    if why == WhyDown::Perched && !situation.estimates.contact().is_supported() {
+    let estimates = situation.estimates;
+    let has_slipped = estimates.fix().is_some_and(|fix| estimates.land().has_slipped(fix.median.z));
+    if why == WhyDown::Perched && (has_slipped || estimates.contact() == Contact::Air) {
         // What seemed to be a landing was none, or the drone has slipped off what it stood on.
         return Mode::Landing(ordered_landing(mode, situation));
     }
@@ -133,9 +135,26 @@ fn as_spare(waiting: Waiting, situation: &Situation) -> Mode {
         return Mode::TakingOff(first_climb(situation));
     }
     let rests = duty == Duty::Wait(Wait::EnoughAloft) || estimates.charge().alarm().is_some();
-    let is_in_doubt = estimates.contact() == Contact::Unknown && estimates.setpoint().is_some();
-    let may_hover = is_in_doubt && config.use_drone_poses && estimates.stack().control != Control::NotReady;
-    Mode::Spare(Waiting { has_rested: waiting.has_rested || rests, may_hover })
+    Mode::Spare(Waiting { has_rested: waiting.has_rested || rests, footing: next_footing(waiting.footing, situation) })
+}
+
+fn next_footing(footing: Footing, situation: &Situation) -> Footing {
+    let estimates = situation.estimates;
+    let (contact, stack) = (estimates.contact(), estimates.stack());
+    let Some(fix) = estimates.fix() else { return footing };
+    let is_contradicted = contact == Contact::Air && stack.contact == StackContact::OnGround;
+    let may_probe = (contact == Contact::Unknown || is_contradicted) && stack.control != Control::NotReady;
+    match footing {
+        _ if contact.is_on_ground() => Footing::Stands,
+        Footing::Carried => Footing::Carried,
+        _ if contact == Contact::Perched => Footing::Stands,
+        Footing::Stands if fix.motion.is_travelling() => Footing::Carried,
+        // The height estimate of a standing spare can drift or jump. Such a spare does not travel, and is probed.
+        Footing::Stands if may_probe && fix.motion.is_still() && fix.motion.has_long_rested() => Footing::InDoubt,
+        Footing::Stands => Footing::Stands,
+        Footing::Undecided | Footing::InDoubt if may_probe => Footing::InDoubt,
+        Footing::Undecided | Footing::InDoubt => Footing::Undecided,
+    }
 }
 
 fn while_taking_off(climb: Climb, situation: &Situation) -> Mode {
@@ -158,13 +177,15 @@ fn while_taking_off(climb: Climb, situation: &Situation) -> Mode {
     let Some((fix, setpoint)) = estimates.fix().zip(estimates.setpoint()) else { return mode };
     let top = climb.top(home, config);
     let is_sent_up = setpoint.position.z >= top - AT_THE_TOP;
-    let is_airborne = estimates.contact() == Contact::Air && !estimates.is_near_ground(config);
-    let is_up = fix.position.z >= top - NEARLY_UP * config.min_altitude;
-    if is_sent_up && is_airborne && (is_up || climb.waited > config.max_lag) {
+    let is_in_the_air = estimates.contact() == Contact::Air;
+    let is_up = fix.median.z >= top - NEARLY_UP * config.min_altitude;
+    let is_up_enough = climb.waited > config.max_lag && !estimates.is_near_ground(config);
+    if is_sent_up && is_in_the_air && (is_up || is_up_enough) {
         return Mode::Covering;
     }
+    let has_flown = climb.has_flown || (is_in_the_air && !estimates.may_stand_on_its_legs(config));
     let waited = if is_sent_up { climb.waited + config.period() } else { 0.0 };
-    Mode::TakingOff(Climb { has_flown: climb.has_flown || is_airborne, waited, ..climb })
+    Mode::TakingOff(Climb { has_flown, waited, ..climb })
 }
 
 fn while_covering(situation: &Situation) -> Mode {
@@ -174,7 +195,7 @@ fn while_covering(situation: &Situation) -> Mode {
     if let Some(next) = after_mishap(situation) {
         return next;
     }
-    if situation.estimates.is_near_ground(situation.config) { climb_again() } else { Mode::Covering }
+    if is_low(situation) { climb_again() } else { Mode::Covering }
 }
 
 fn while_displaced(situation: &Situation) -> Mode {
@@ -184,18 +205,18 @@ fn while_displaced(situation: &Situation) -> Mode {
     match situation.estimates.contact() {
         Contact::Air => climb_again(),
         Contact::Standing | Contact::Landed => found_on_ground(situation),
-        // A perched drone may have been put on a bench, or may ignore its setpoint. Nothing rises until the drone
-        // follows again, or until the operator gives a new order.
+        // A perched drone may have been put on a bench, or may ignore its setpoint. Its setpoint is not led
+        // upwards until the drone follows again, or until the operator gives a new order.
         Contact::Unknown | Contact::Perched => Mode::Displaced,
     }
 }
 
 fn awaiting_relief(urgency: Urgency, situation: &Situation) -> Mode {
-    let Situation { estimates, failsafe, config, .. } = *situation;
+    let Situation { failsafe, config, .. } = *situation;
     let mut urgency = urgency.heeding(failsafe);
     urgency.advance(None, config);
     let can_work = !failsafe.asks_for(Response::Hover) && after_mishap(situation).is_none();
-    if urgency.level() == FailsafeLevel::Relieve && can_work && !estimates.is_near_ground(config) {
+    if urgency.level() == FailsafeLevel::Relieve && can_work && !is_low(situation) {
         Mode::AwaitingRelief(urgency)
     } else {
         land(Mode::Covering, urgency, situation)
@@ -214,12 +235,11 @@ fn while_landing(landing: Landing, traffic: Option<&Traffic>, situation: &Situat
 }
 
 fn after_landing(landing: &Landing, situation: &Situation) -> Mode {
-    let spare = Mode::Spare(Waiting { has_rested: true, may_hover: false });
+    let spare = Mode::Spare(Waiting { has_rested: true, footing: Footing::Undecided });
     match (landing.order(), landing.urgency().cause()) {
         (Order::Land, _) if situation.estimates.contact() == Contact::Perched => Mode::Standby(WhyDown::Perched),
         (Order::Land, _) => Mode::Standby(WhyDown::Landed),
         (Order::None(why), _) => Mode::Standby(why),
-        (Order::Fly, LandingCause::NotFollowing) => Mode::Standby(WhyDown::NotFollowing),
         (Order::Fly, LandingCause::Surplus) => spare,
         // The radio of a waiting spare may fail for a while, which is no reason to give the spare up.
         (Order::Fly, LandingCause::SilentBattery) if !landing.is_launched() => spare,
@@ -234,9 +254,15 @@ fn after_mishap(situation: &Situation) -> Option<Mode> {
     match situation.estimates.contact() {
         Contact::Standing | Contact::Landed => Some(found_on_ground(situation)),
         Contact::Unknown => Some(Mode::Displaced),
-        // A drone that has stopped sinking with its setpoint is noticed by the flag `Stuck`, once that matters.
+        // A perched drone was flying, and has only stopped sinking with its setpoint. It still covers its robots from
+        // where it is. If it is also left behind sideways, the flag `Stuck` is raised.
         Contact::Perched | Contact::Air => None,
     }
+}
+
+/// Whether the drone is too low to move sideways over the robots.
+fn is_low(situation: &Situation) -> bool {
+    situation.estimates.fix().is_some_and(|fix| situation.config.is_low(fix.median.z))
 }
 
 /// A drone that has fallen or has been put down must not leap up again, unless `autostart` says that it may.
@@ -278,7 +304,7 @@ fn battery_demand_on_parked(situation: &Situation) -> Option<Urgency> {
 
 fn ordered_landing(mode: Mode, situation: &Situation) -> Landing {
     let urgency = mode.urgency().copied().unwrap_or(Urgency::new(FailsafeLevel::GoHome, LandingCause::Ordered));
-    Landing::new(urgency, progress_in(mode), Order::Land, situation).ordered()
+    Landing::new(urgency, progress_in(mode), Order::Land, situation).ordered(situation)
 }
 
 /// The landing that the failsafe asks for, of a drone that has an order to fly.

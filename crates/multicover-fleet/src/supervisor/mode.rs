@@ -42,8 +42,20 @@ pub(crate) enum WhyDown {
 pub(crate) struct Waiting {
     /// Whether the spare has landed or waited since its order to fly, and so needs the level `battery.ready_above`.
     pub has_rested: bool,
-    /// Whether it is not known if the spare stands or hovers. The spare is probed until that is known.
-    pub may_hover: bool,
+    pub footing: Footing,
+}
+
+/// What a spare stands on.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Footing {
+    /// Nothing has been decided since the spare's order to fly.
+    #[default]
+    Undecided,
+    /// The spare may stand or hover. It is probed until that is known.
+    InDoubt,
+    Stands,
+    /// Someone has picked the standing spare up. It is left alone until it is on the ground again.
+    Carried,
 }
 
 /// A climb straight up, before the drone may move sideways.
@@ -98,14 +110,15 @@ impl Task {
 
 impl Mode {
     /// A drone that has just been given an order to fly.
-    pub const NEW_SPARE: Self = Self::Spare(Waiting { has_rested: false, may_hover: false });
+    pub const NEW_SPARE: Self = Self::Spare(Waiting { has_rested: false, footing: Footing::Undecided });
 
     /// What the setpoint does in this mode. A flag that asks for a hover stops the setpoint, but leaves the mode as it
     /// is. So the drone carries on by itself once the flag has cleared.
     pub fn task(&self, failsafe: &Failsafe) -> Task {
         let is_interrupted = failsafe.has(Flag::NoPoses) || failsafe.has(Flag::Moved);
         match self {
-            Self::Standby(_) | Self::Spare(Waiting { may_hover: false, .. }) | Self::Manual { .. } => Task::Stand,
+            Self::Standby(_) | Self::Manual { .. } => Task::Stand,
+            Self::Spare(waiting) if waiting.footing != Footing::InDoubt => Task::Stand,
             Self::Landing(landing) => landing.task(failsafe),
             Self::Spare(_) | Self::Displaced if is_interrupted => Task::Hover,
             Self::Spare(_) | Self::Displaced => Task::Probe,
@@ -124,7 +137,7 @@ impl Mode {
         }
     }
 
-    /// Whether the drone is meant to be in the air, now or as soon as it can be.
+    /// Whether the drone climbs to cover robots, or covers them.
     pub fn is_to_fly(&self) -> bool {
         matches!(self, Self::TakingOff(_) | Self::Covering | Self::AwaitingRelief(_))
     }

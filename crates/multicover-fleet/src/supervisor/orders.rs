@@ -1,8 +1,7 @@
 //! Decides whether a drone accepts an operator's order, and words the reply. `next` carries out an accepted order.
 
 use super::landing::Order;
-use super::mode::Mode;
-use super::urgency::LandingCause;
+use super::mode::{Mode, WhyDown};
 use crate::config::Config;
 use crate::drone::Drone;
 use crate::estimation::{Contact, Link};
@@ -69,7 +68,7 @@ fn is_left_to_pilot(drone: &Drone, is_named: bool) -> bool {
 /// Whether the drone is on its way down for a reason that an order cannot overrule.
 fn lands_by_itself(mode: Mode) -> bool {
     let Some(landing) = mode.landing().filter(|landing| landing.is_launched()) else { return false };
-    landing.order() != Order::Land && landing.urgency().cause() != LandingCause::NotFollowing
+    !matches!(landing.order(), Order::Land | Order::None(WhyDown::NotFollowing))
 }
 
 fn unfitness(drone: &Drone, config: &Config) -> Option<String> {

@@ -14,8 +14,9 @@ use crate::tracking::{Fix, StackContact};
 /// In metres: how far a drone that is not being flown may be from its setpoint, on the ground and above it.
 const STANDING_BAND: f64 = 0.05;
 const HOVERING_BAND: f64 = 0.25;
-/// In metres: a setpoint that is more than this above a standing drone might lift it.
-const LIFTING: f64 = 0.01;
+/// In metres: a setpoint that must not lift its drone is lowered once it is this far above the drone. A smaller
+/// difference is only noise.
+const TOO_HIGH: f64 = 0.01;
 /// In settling times: how long a released drone may keep moving before its setpoint jumps after it.
 const PILOTS_PATIENCE: f64 = 2.5;
 /// The same for any other drone. A change of its steady error can keep a drone moving for half of this time.
@@ -39,16 +40,19 @@ struct Case<'a> {
     config: &'a Config,
 }
 
-/// The restart that `drone` needs on this tick, if any. `before` is the same drone before the supervisor's decision.
-pub(crate) fn wanted_restart(drone: &Drone, before: &Drone, config: &Config) -> Option<Restart> {
-    let fix = drone.estimates().fix()?;
-    let setpoint = drone.setpoint()?.position;
-    let error = drone.estimates().error().unexplained(fix.median - setpoint);
-    let case = Case { drone, fix, setpoint, error, config };
+/// The restarts that `drone` needs on this tick, of which the first that is safe should be made. `before` is the same
+/// drone before the supervisor's decision.
+pub(crate) fn wanted_restarts(drone: &Drone, before: &Drone, config: &Config) -> [Option<Restart>; 4] {
+    let Some((fix, setpoint)) = drone.estimates().fix().zip(drone.setpoint()) else { return [None; 4] };
+    let error = drone.estimates().error().unexplained(fix.median - setpoint.position);
+    let case = Case { drone, fix, setpoint: setpoint.position, error, config };
     let routine = |position: Position| Restart { position, is_a_fault: false };
-    let to_begin = case.to_begin_flight(before).or_else(|| case.to_begin_probe(before)).map(routine);
-    let to_follow = || case.to_follow().map(|position| Restart { position, is_a_fault: before.is_led() });
-    to_begin.or_else(to_follow).or_else(|| case.to_keep_down().map(routine))
+    [
+        case.to_begin_flight(before).map(routine),
+        case.to_begin_probe(before).map(routine),
+        case.to_follow().map(|position| Restart { position, is_a_fault: before.is_led() }),
+        case.to_keep_down().map(routine),
+    ]
 }
 
 impl Case<'_> {
@@ -75,7 +79,7 @@ impl Case<'_> {
     /// or drag it sideways at a low height, if the drone obeys again.
     fn to_begin_probe(&self, before: &Drone) -> Option<Position> {
         let begins = self.drone.task() == Task::Probe && !before.task().is_sinking() && self.drone.mode().is_launched();
-        let would_lift = self.contact() != Contact::Air && self.error.z < -LIFTING;
+        let would_lift = self.contact() != Contact::Air && self.error.z < -TOO_HIGH;
         let would_drag = self.drone.failsafe().has(Flag::Lagging) && self.error.xy().norm() > HOVERING_BAND;
         match (begins, would_drag, would_lift) {
             (true, true, _) => Some(self.at_drone(self.lower_z())),
@@ -87,7 +91,7 @@ impl Case<'_> {
     /// The setpoint follows a drone that has come to rest elsewhere, or that keeps moving.
     fn to_follow(&self) -> Option<Position> {
         let estimator = self.drone.estimates().error();
-        let patience = if self.has_pilot() { PILOTS_PATIENCE } else { PATIENCE };
+        let patience = if self.drone.is_released() { PILOTS_PATIENCE } else { PATIENCE };
         let has_come_to_rest = estimator.has_come_to_rest(self.fix, self.setpoint);
         let keeps_moving = estimator.wandered_for(self.fix) > patience * self.config.settling_time();
         let z = if self.may_rise(has_come_to_rest) { self.fix.median.z } else { self.lower_z() };
@@ -107,7 +111,7 @@ impl Case<'_> {
         let stands = self.drone.is_grounded() || self.contact().is_supported();
         let band = if stands { STANDING_BAND } else { HOVERING_BAND };
         // A hovering drone that is only too high or too low would move farther that way after a restart.
-        let height_counts = self.has_pilot() || self.config.is_low(self.setpoint.z);
+        let height_counts = self.drone.is_released() || self.config.is_low(self.setpoint.z);
         self.onto_drone(band, z, height_counts)
     }
 
@@ -133,7 +137,7 @@ impl Case<'_> {
         if self.drone.mode().is_launched() || self.drone.failsafe().has(Flag::Overridden) {
             return true;
         }
-        let is_flown_by_hand = self.has_pilot() || stack == StackContact::InAir;
+        let is_flown_by_hand = self.drone.is_released() || stack == StackContact::InAir;
         let hovers = has_come_to_rest && self.fix.median.z >= self.config.floor();
         estimates.error().has_travelled() && (is_flown_by_hand || hovers)
     }
@@ -145,14 +149,10 @@ impl Case<'_> {
         let new_z = match self.contact() {
             _ if self.drone.mode().is_to_fly() => return None,
             Contact::Landed if self.setpoint.z > z - LIGHT_PRESS / 2.0 => z - LIGHT_PRESS,
-            Contact::Standing if self.setpoint.z > z + LIFTING => z,
+            Contact::Standing if self.setpoint.z > z + TOO_HIGH => z,
             _ => return None,
         };
         (z > self.drone.deepest_z(self.config)).then(|| self.at_height(new_z))
-    }
-
-    fn has_pilot(&self) -> bool {
-        matches!(self.drone.mode(), Mode::Manual { .. })
     }
 
     /// The point at the height `z` that is straight above or below the drone.

@@ -100,3 +100,15 @@ fn robots_count_in_the_asset_area_even_beyond_the_fence_and_no_drone_lands_on_a_
     lab.run_until(|lab| lab.phase(0) == Phase::Standby);
     assert!(lab.aircraft[0].pose.xy().coords.norm() >= 0.35);
 }
+
+#[test]
+fn a_drone_that_the_tracker_lists_among_the_robots_is_dropped_once_it_flies_even_if_it_is_listed_too_low() {
+    let mut lab = Lab::new(config(1), &[[0.0; 3]], &[]);
+    lab.tracking = false;
+    for _ in 0..100 {
+        let (now, listed) = (lab.now, lab.aircraft[0].pose - Vector3::z() * 0.15);
+        lab.fleet().handle_assets(now, [("7", listed)]);
+        lab.step();
+    }
+    assert!(lab.phase(0) == Phase::Flying && lab.health().assets.is_empty());
+}

@@ -56,6 +56,11 @@ fn motions(fleet: &Fleet) -> Vec<Option<Motion>> {
     both.map(|(setpoint, stop)| Some(Motion { setpoint: setpoint?, stop: stop? })).collect()
 }
 
+/// Whether the fleet takes the drone to stand, on the ground or on a bench, and has not launched it.
+fn is_parked(drone: &Drone) -> bool {
+    drone.is_grounded() || (drone.estimates().contact().is_supported() && !drone.mode().is_launched())
+}
+
 impl Judge {
     pub fn new(drones: usize) -> Self {
         Self {
@@ -83,7 +88,7 @@ impl Judge {
     /// Checks that no two setpoints in the air have come closer than the separation, even if they have jumped.
     fn check_separation_across_jumps(&self, fleet: &Fleet, now: &[Option<Motion>]) {
         let in_the_air = |index: usize| {
-            let is_grounded = self.drones[index].is_grounded() || fleet.drones()[index].is_grounded();
+            let is_grounded = self.drones[index].is_grounded() || is_parked(&fleet.drones()[index]);
             self.motions[index].zip(now[index]).filter(|_| !is_grounded)
         };
         let moves: Vec<(Motion, Motion)> = (0..now.len()).filter_map(in_the_air).collect();
@@ -176,13 +181,15 @@ fn is_jump(old: &Setpoint, new: &Setpoint, config: &Config) -> bool {
 }
 
 /// Checks that a setpoint has jumped only towards its drone, which is at `pose`, or downwards, and is at rest. Only a
-/// drone that is taken to stand can draw its setpoint out of the arena.
+/// drone that stands or is released can draw its setpoint out of the arena or above `altitude.max`.
 fn check_jump(old: &Setpoint, new: &Setpoint, pose: Position, drone: &Drone, config: &Config) {
     assert_eq!(*new, Setpoint::at_rest(new.position));
     assert!(distance(new.position.xy(), pose.xy()) <= distance(old.position.xy(), pose.xy()));
-    assert!(new.position.z <= old.position.z.max(pose.z.min(config.ceiling())));
-    let stands = drone.is_grounded() || drone.estimates().contact().is_supported();
-    assert!(stands || new.position.xy() == old.position.xy() || config.arena.contains(new.position.xy()));
+    assert!(new.position.z <= old.position.z.max(pose.z));
+    if !is_parked(drone) && !drone.is_released() {
+        assert!(new.position.z <= old.position.z.max(config.ceiling()));
+        assert!(new.position.xy() == old.position.xy() || config.arena.contains(new.position.xy()));
+    }
 }
 
 /// Checks that the new velocity and acceleration keep their limits. After a limit has been lowered,

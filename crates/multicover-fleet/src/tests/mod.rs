@@ -4,6 +4,7 @@
 //! the limits of docs/safety.md on every tick.
 
 mod aircraft;
+mod airframe;
 mod batteries;
 mod cameras;
 mod endings;
@@ -17,6 +18,7 @@ mod planning;
 mod promises;
 mod random;
 mod rearranging;
+mod rough_lab;
 mod tracking;
 mod wrong_poses;
 

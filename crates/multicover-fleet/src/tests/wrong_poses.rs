@@ -220,3 +220,28 @@ fn a_robot_far_under_the_floor_is_kept_and_named_in_a_warning() {
     let found: Vec<_> = health.rejections.iter().collect();
     assert_eq!((health.assets.len(), found), (2, vec![(Cause::OffTheGround, 1, "\"y up\" at z = -3.00")]));
 }
+
+#[test]
+fn a_swap_of_two_neighbours_is_noticed_within_a_wide_tracking_error_limit() {
+    let mut lab = Lab::new(Config { max_lag: 5.0, ..fenced() }, &PADS, &ROBOTS);
+    lab.settle();
+    lab.aircraft[0].mistaken_for = Some(1);
+    lab.aircraft[1].mistaken_for = Some(0);
+    lab.run(1.0);
+    assert_eq!([lab.phase(0), lab.phase(1)], [Phase::Refused; 2]);
+}
+
+#[test]
+fn a_setpoint_that_restarts_from_a_displaced_drone_keeps_the_fence_and_the_separation() {
+    for place in [[11.5, 3.0, 0.5], [4.2, 3.3, 0.5]] {
+        let mut lab = settled();
+        // On hold, the other drones do not make way.
+        lab.fleet().set_hold(true);
+        lab.aircraft[0].response = 0.0;
+        lab.aircraft[0].pose = place.into();
+        lab.run(5.0);
+        let [moved, other] = [0, 2].map(|drone| lab.setpoint(drone).position.xy());
+        assert!(moved.x <= 10.0 && distance(moved, other) >= 1.0, "{moved}");
+        assert!(distance(moved, lab.aircraft[0].pose.xy()) < 1.6 && lab.health().restarts.count == 1);
+    }
+}

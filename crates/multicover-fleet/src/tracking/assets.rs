@@ -71,35 +71,35 @@ impl Assets {
     /// settings change.
     pub fn iter(&self, now: f64, default_kappa: u8) -> impl Iterator<Item = Tracked<'_>> {
         self.tracks.iter().filter(|track| track.is_to_be_covered()).map(move |track| Tracked {
-            id: &track.id,
-            estimate: track.estimator.estimate(now),
-            kappa: track.kappa.unwrap_or(default_kappa),
-            age: track.estimator.age(now),
-            hiding: track.hiding.as_ref(),
+            id: &track.id(),
+            estimate: track.estimator().estimate(now),
+            kappa: track.kappa().unwrap_or(default_kappa),
+            age: track.estimator().age(now),
+            hiding: track.hiding(),
         })
     }
 
     /// The position and velocity of every asset that a landing drone must avoid, including assets just outside the
     /// arena. An asset that only one message has reported is left out, since it may not exist.
     pub fn bodies(&self, now: f64) -> impl Iterator<Item = Estimate> {
-        self.tracks.iter().filter(|track| track.is_confirmed).map(move |track| track.estimator.estimate(now))
+        self.tracks.iter().filter(|track| track.is_confirmed()).map(move |track| track.estimator().estimate(now))
     }
 
     /// For each asset that a drone hides from a tracking camera, the disk of ground that the drone hides. An asset that
     /// only one message has reported is left out.
     pub fn shadows(&self) -> impl Iterator<Item = Disk> {
-        self.tracks.iter().filter(|track| track.is_confirmed).filter_map(|track| Some(track.hiding?.shadow))
+        self.tracks.iter().filter(|track| track.is_confirmed()).filter_map(|track| Some(track.hiding()?.shadow))
     }
 
     /// Whether the asset `id` has been seen more than once, is estimated to be at `position`, and has not risen.
     pub(super) fn is_known_at(&self, now: f64, id: &str, position: Position) -> bool {
         let Some(track) = self.by_id.get(id).map(|&index| &self.tracks[index]) else { return false };
-        let is_there = distance(track.estimator.estimate(now).position, position.xy()) < SAME_PLACE;
-        track.is_confirmed && is_there && position.z < track.first_z() + SAME_HEIGHT
+        let is_there = distance(track.estimator().estimate(now).position, position.xy()) < SAME_PLACE;
+        track.is_confirmed() && is_there && position.z < track.first_z() + SAME_HEIGHT
     }
 
     pub(super) fn ids(&self) -> impl Iterator<Item = &str> + Clone {
-        self.tracks.iter().map(|track| &*track.id)
+        self.tracks.iter().map(|track| &**track.id())
     }
 
     pub fn has_heard_tracker(&self) -> bool {
@@ -170,11 +170,11 @@ impl Assets {
         let mut doubted = Vec::new();
         for &(id, pose) in poses {
             match self.by_id.get(id) {
-                Some(&index) if self.tracks[index].estimator.recognises(now, pose) => continued[index] = true,
+                Some(&index) if self.tracks[index].estimator().recognises(now, pose) => continued[index] = true,
                 Some(&index) => {
                     let (expected, _) = self.tracks[index].expectation(now, config);
                     doubtful_poses.push(DoubtfulPose { id, pose, miss: distance(pose, expected) });
-                    doubted.push(self.tracks[index].message);
+                    doubted.push(self.tracks[index].message());
                 }
                 None => doubtful_poses.push(DoubtfulPose { id, pose, miss: f64::INFINITY }),
             }
@@ -195,7 +195,7 @@ impl Assets {
         doubted.sort_unstable();
         let mut vacancies = Vec::new();
         for (index, track) in self.tracks.iter().enumerate() {
-            if !continued[index] && (track.hiding.is_some() || doubted.binary_search(&track.message).is_ok()) {
+            if !continued[index] && (track.hiding().is_some() || doubted.binary_search(&track.message()).is_ok()) {
                 let (expected, tolerance) = track.expectation(now, config);
                 vacancies.push(Vacancy { track: index, expected, tolerance });
             }
@@ -205,15 +205,14 @@ impl Assets {
 
     /// Gives `id` to the track at `index`. If another track had that id, the two tracks swap their ids.
     fn give_id(&mut self, id: &str, index: usize) {
-        if check_id(id).is_err() || *self.tracks[index].id == *id {
+        if check_id(id).is_err() || **self.tracks[index].id() == *id {
             return;
         }
         let id: Arc<str> = id.into();
-        let freed = std::mem::replace(&mut self.tracks[index].id, id.clone());
-        self.tracks[index].just_relabelled = true;
+        let freed = self.tracks[index].relabel(id.clone());
         self.by_id.remove(&freed);
         if let Some(former) = self.by_id.insert(id, index) {
-            self.tracks[former].id = freed.clone();
+            self.tracks[former].rename(freed.clone());
             self.by_id.insert(freed, former);
         }
         self.note(Change::Motion);
@@ -221,15 +220,13 @@ impl Assets {
 
     fn update(&mut self, index: usize, now: f64, pose: Point, config: &Config) -> Result<(), Cause> {
         let track = &mut self.tracks[index];
-        let demand_before = (track.is_to_be_covered(), track.kappa);
-        let was_hidden = track.hiding.is_some();
-        let before = track.estimator.estimate(now);
+        let demand_before = (track.is_to_be_covered(), track.kappa());
+        let was_hidden = track.hiding().is_some();
+        let before = track.estimator().estimate(now);
         track.observe(now, pose, self.messages, config);
-        let after = track.estimator.estimate(now);
-        if !std::mem::take(&mut track.just_relabelled) {
-            track.kappa = self.priorities.get(&track.id);
-        }
-        if (track.is_to_be_covered(), track.kappa) != demand_before {
+        let after = track.estimator().estimate(now);
+        track.adopt_kappa(self.priorities.get(track.id()));
+        if (track.is_to_be_covered(), track.kappa()) != demand_before {
             self.note(Change::Demand);
         } else if after != before || was_hidden {
             self.note(Change::Motion);
@@ -268,7 +265,7 @@ impl Assets {
         }
         self.give_up_overdue(heard, config, rejections);
         self.drop_gone(now, heard, drones, config);
-        let is_moving = self.tracks.iter().any(|track| track.estimator.estimate(now).velocity.norm_squared() > 0.0);
+        let is_moving = self.tracks.iter().any(|track| track.estimator().estimate(now).velocity.norm_squared() > 0.0);
         if is_moving || self.was_moving {
             self.note(Change::Motion);
         }
@@ -296,18 +293,18 @@ impl Assets {
     fn give_up_overdue(&mut self, heard: f64, config: &Config, rejections: &mut Rejections) {
         for track in self.tracks.iter_mut().filter(|it| it.is_to_be_covered() && it.is_overdue(heard, config)) {
             track.give_up();
-            rejections.add(Cause::StayedHidden, describe(&track.id, track.estimator.estimate(heard).position));
+            rejections.add(Cause::StayedHidden, describe(&track.id(), track.estimator().estimate(heard).position));
             self.change = Some(Change::Demand);
         }
     }
 
     fn drop_gone(&mut self, now: f64, heard: f64, drones: &[Position], config: &Config) {
         let gone: Vec<Track> = self.tracks.extract_if(.., |track| track.is_gone(now, heard, config)).collect();
-        for track in gone.iter().filter(|track| track.is_confirmed) {
-            self.vanishing.note_loss(now, track.estimator.estimate(now).position, drones, config);
+        for track in gone.iter().filter(|track| track.is_confirmed()) {
+            self.vanishing.note_loss(now, track.estimator().estimate(now).position, drones, config);
         }
         if !gone.is_empty() {
-            self.by_id = self.tracks.iter().enumerate().map(|(index, track)| (track.id.clone(), index)).collect();
+            self.by_id = self.tracks.iter().enumerate().map(|(index, track)| (track.id().clone(), index)).collect();
             self.note(Change::Demand);
         }
     }
@@ -315,7 +312,7 @@ impl Assets {
     /// Decides anew which assets are inside the asset area, after the settings have changed.
     pub fn fit_asset_area(&mut self, now: f64, config: &Config) {
         for track in &mut self.tracks {
-            track.in_asset_area = config.asset_area().contains(track.estimator.estimate(now).position);
+            track.fit_asset_area(now, config);
         }
     }
 
@@ -326,7 +323,7 @@ impl Assets {
     pub fn set_priority(&mut self, id: &str, kappa: Option<u8>, default: u8) -> Result<(), Cause> {
         self.priorities.set(id, kappa)?;
         if let Some(&index) = self.by_id.get(id) {
-            let former = std::mem::replace(&mut self.tracks[index].kappa, kappa);
+            let former = self.tracks[index].set_kappa(kappa);
             if former.unwrap_or(default) != kappa.unwrap_or(default) {
                 self.note(Change::Demand);
             }

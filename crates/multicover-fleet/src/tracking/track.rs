@@ -15,17 +15,17 @@ use crate::config::{Config, Position};
 const OUTLIVED: f64 = 1.0 / 3.0;
 
 pub(super) struct Track {
-    pub id: Arc<str>,
-    pub estimator: Estimator,
+    id: Arc<str>,
+    estimator: Estimator,
     /// The κ that is set for this asset's id, or `None` for the default. If the tracker gives the asset a different id,
     /// the former κ is kept until the second message with the new id.
-    pub kappa: Option<u8>,
-    pub just_relabelled: bool,
-    pub in_asset_area: bool,
+    kappa: Option<u8>,
+    just_relabelled: bool,
+    in_asset_area: bool,
     /// Whether the asset has been seen more than once.
-    pub is_confirmed: bool,
+    is_confirmed: bool,
     /// The sequence number of the tracker's message in which the asset was last seen, counted from the node's start.
-    pub message: u64,
+    message: u64,
     /// The time at which the asset was last seen, or at which the tracker resumed after a silence if `awaited` is set.
     seen: f64,
     /// Whether `seen` holds the time at which a silent tracker resumed, instead of the time of a real sighting.
@@ -35,7 +35,7 @@ pub(super) struct Track {
     excused: f64,
     /// The area in which the asset can be while a drone hides it from the cameras. This is set when the asset vanishes
     /// on ground that a drone hides, and cleared when the asset is seen again.
-    pub hiding: Option<Hiding>,
+    hiding: Option<Hiding>,
     /// Whether drones have hidden the asset from the cameras for too long. The drones then stop covering it, but still
     /// avoid it when they choose where to land.
     is_given_up: bool,
@@ -60,6 +60,58 @@ impl Track {
             hiding: None,
             is_given_up: false,
         }
+    }
+
+    pub fn id(&self) -> &Arc<str> {
+        &self.id
+    }
+
+    pub fn estimator(&self) -> &Estimator {
+        &self.estimator
+    }
+
+    pub fn kappa(&self) -> Option<u8> {
+        self.kappa
+    }
+
+    pub fn is_confirmed(&self) -> bool {
+        self.is_confirmed
+    }
+
+    pub fn message(&self) -> u64 {
+        self.message
+    }
+
+    pub fn hiding(&self) -> Option<&Hiding> {
+        self.hiding.as_ref()
+    }
+
+    /// Gives the track the id under which its asset has just been reported, and returns its former id.
+    pub fn relabel(&mut self, id: Arc<str>) -> Arc<str> {
+        self.just_relabelled = true;
+        std::mem::replace(&mut self.id, id)
+    }
+
+    /// Gives the track another id, because its own has gone to another track.
+    pub fn rename(&mut self, id: Arc<str>) {
+        self.id = id;
+    }
+
+    /// Sets the κ of the track, and returns its former κ.
+    pub fn set_kappa(&mut self, kappa: Option<u8>) -> Option<u8> {
+        std::mem::replace(&mut self.kappa, kappa)
+    }
+
+    /// Takes on `kappa`, which is the κ of the track's id, unless the track has only just got that id.
+    pub fn adopt_kappa(&mut self, kappa: Option<u8>) {
+        if !std::mem::take(&mut self.just_relabelled) {
+            self.kappa = kappa;
+        }
+    }
+
+    /// Decides anew whether the asset is inside the asset area.
+    pub fn fit_asset_area(&mut self, now: f64, config: &Config) {
+        self.in_asset_area = config.asset_area().contains(self.estimator.estimate(now).position);
     }
 
     /// The z at which the asset was first seen.
@@ -94,7 +146,7 @@ impl Track {
         } else {
             self.estimator.observe(now, pose, config);
         }
-        self.in_asset_area = config.asset_area().contains(self.estimator.estimate(now).position);
+        self.fit_asset_area(now, config);
         self.is_confirmed = true;
         self.message = message;
         self.seen = now;

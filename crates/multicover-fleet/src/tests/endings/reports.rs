@@ -135,3 +135,14 @@ fn a_drone_that_reports_less_often_than_the_timeout_joins_and_its_interval_is_re
     lab.aircraft[0].reports = true;
     assert!(lab.is_covered() && lab.health().paces[0].is_some_and(|pace| (pace - 0.7).abs() < 1e-6));
 }
+
+#[test]
+fn a_released_drone_is_still_taken_back_only_by_name_after_its_relay_has_gone_down() {
+    let mut lab = usual();
+    lab.aircraft[0].control = Some(Control::Ready);
+    lab.run(0.5);
+    lab.command(Command::Release, &["d0"]).unwrap();
+    lab.aircraft[0].control = None;
+    lab.run(5.0);
+    assert!(lab.command(Command::TakeOff, &[]).unwrap_err().contains("released"));
+}

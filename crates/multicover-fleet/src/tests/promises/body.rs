@@ -1,8 +1,8 @@
 //! The true motion of a simulated drone in the randomised safety test. The drone flies over a floor and a bench, its
 //! controller can have faults, and sometimes a hand carries it.
 
+use super::super::airframe::Airframe;
 use super::super::*;
-use super::airframe::Airframe;
 
 /// The seconds between two steps of the simulation. While the node runs, it ticks once in each step.
 pub(super) const PERIOD: f64 = 0.05;

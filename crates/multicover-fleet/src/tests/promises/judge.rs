@@ -14,6 +14,9 @@ const NOTICE: f64 = 2.5;
 /// The seconds that the node may take to notice a robot under a descending drone. A landing too near a robot is a
 /// failure only if the robot had stopped at least this long before the drone sank below the height `HOP`.
 const REACTION: f64 = 0.2;
+/// In seconds: a drone that is pushed aside less than this long before it sinks below the height `HOP` cannot be kept
+/// off whatever it is pushed onto.
+const TIME_TO_DODGE: f64 = 1.0;
 /// The seconds after the final `~/land` within which every drone that the node can land must be on the ground. Before
 /// that call, the test also waits at most this long for hands, pilots and failsafes to stop moving drones.
 pub(super) const TIME_TO_LAND: f64 = 80.0;
@@ -246,7 +249,9 @@ impl Record {
     fn nothing_is_landed_on(&self, drone: usize, world: &World) -> Verdict {
         let vehicle = &world.vehicles[drone];
         let was_a_hop = self.highest < HOP || world.now < self.stood_at + HOP_TIME;
-        if was_a_hop || !vehicle.body.stands() || !is_known(vehicle, world) || vehicle.has_pilot {
+        let was_pushed_too_late = vehicle.disturbed_at > self.high_at - TIME_TO_DODGE;
+        if was_a_hop || was_pushed_too_late || !vehicle.body.stands() || !is_known(vehicle, world) || vehicle.has_pilot
+        {
             return Ok(());
         }
         let (at, radius) = (vehicle.body.place.xy(), world.config().drone_radius());

@@ -9,7 +9,6 @@
 //! The environment variable `FLIGHTS` sets the number of stories, and `SEED` chooses them. `TRACE=1` prints the
 //! shortest failing story tick by tick.
 
-mod airframe;
 mod body;
 mod channel;
 mod cover;

@@ -6,8 +6,8 @@
 
 use fastrand::Rng;
 
+use super::super::airframe::{Airframe, normal};
 use super::super::*;
-use super::airframe::{Airframe, normal};
 use super::body::{BENCH_HEIGHT, Body, PERIOD};
 use super::channel::Channel;
 use super::story::{Event, Setup};

@@ -5,9 +5,10 @@ use std::f64::consts::TAU;
 
 use fastrand::Rng;
 
-use super::super::*;
-use super::body::PERIOD;
+use super::*;
 
+/// The seconds between two ticks of the node.
+const PERIOD: f64 = 0.05;
 /// The damping ratio of the drone's position controller. With this ratio, the drone overshoots a step by a tenth.
 const DAMPING_RATIO: f64 = 0.6;
 /// The drone's greatest acceleration, in m/s².
@@ -18,7 +19,7 @@ const SPOOL_UP: f64 = 0.5;
 /// axis, in metres, and its correlation time, in seconds.
 const WOBBLE: f64 = 0.01;
 const WOBBLE_TIME: f64 = 1.0;
-/// The number of steps in which the drone's motion is integrated during one tick of the node, which lasts 0.05 s.
+/// The number of steps in which the drone's motion is integrated during one tick of the node.
 const STEPS_IN_A_TICK: u32 = 5;
 
 /// Three standard normal numbers, by the Box–Muller transform.
