@@ -57,7 +57,7 @@ impl Drone {
         }
     }
 
-    /// Whether the drone's own poses show it to be in the air.
+    /// Whether the drone is taken to be in the air, and its poses are arriving.
     pub fn is_airborne(&self) -> bool {
         self.estimates().contact() == Contact::Air && self.link() == Link::Fresh && self.pose().is_some()
     }

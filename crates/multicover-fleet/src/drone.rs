@@ -6,7 +6,7 @@
 use multicover_solve::geometry::{Disk, Point};
 
 use crate::config::{Config, Position};
-use crate::estimation::{Charge, Contact, Estimates, FIRM_PRESS, Headway, Link, SHORT_PRESS};
+use crate::estimation::{Charge, Contact, Estimates, Headway, Link, SHORT_PRESS};
 use crate::failsafe::{Conditions, Failsafe, Flag};
 use crate::pads::{Duty, Home};
 use crate::setpoint::Setpoint;
@@ -255,8 +255,8 @@ impl Drone {
         !may_fly && config.is_low(setpoint.z) && self.pose().is_none_or(|pose| config.is_low(pose.z))
     }
 
-    /// Whether the drone has not been launched, and would stay on the ground or on a bench if its setpoint were at
-    /// `setpoint`.
+    /// Whether the drone has not been launched, and either is taken to stand on something, or would count as grounded
+    /// if its setpoint were at `setpoint`.
     pub(crate) fn is_parked_under(&self, setpoint: Position, config: &Config) -> bool {
         let stands = self.estimates.contact().is_supported() && !self.mode.is_launched();
         stands || self.is_grounded_under(setpoint, config)
@@ -334,8 +334,7 @@ impl Drone {
         if self.estimates.fix().is_none() {
             return self.lowest_ground(config) - DEEPEST_BLIND;
         }
-        let may_touch_down = self.mode.landing().is_some_and(|landing| landing.may_touch_down());
-        let press = if may_touch_down { FIRM_PRESS } else { SHORT_PRESS };
+        let press = self.mode.landing().map_or(SHORT_PRESS, |landing| landing.press_depth());
         (self.estimates.land().pressing_z() - press - OVERSHOOT).max(self.deepest_z(config))
     }
 

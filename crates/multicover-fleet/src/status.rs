@@ -226,16 +226,17 @@ fn reason_for_spare(drone: &Drone, config: &Config) -> Reason {
 fn of_landing(drone: &Drone, landing: &Landing, situation: &Situation) -> (Phase, Reason) {
     let is_moved = drone.failsafe().has(Flag::Moved);
     // A user's controller may run the motors in the phase `landing`. So a drone that may be standing, or be in
-    // someone's hand, keeps its phase, unless the operator has asked for the landing and the setpoint is high.
+    // someone's hand, is shown as `standby` or `spare`. That is not done if the operator has ordered a high drone down.
     let is_asked_down = landing.is_ordered_from_above() && !is_moved && !drone.estimates().contact().is_on_ground();
     if !drone.is_flown() && !is_asked_down {
         let phase = if landing.order() == Order::Fly { Phase::Spare } else { Phase::Standby };
         return (phase, if is_moved { Reason::Moved } else { Reason::Probing });
     }
     let is_on_ground = drone.estimates().contact() == Contact::Standing;
+    let is_in_vain = landing.has_pressed_in_vain(situation) || landing.is_disobeyed();
     match (drone.task(), landing.blocker()) {
         (Task::Hover, _) => (Phase::Stuck, Reason::Moved),
-        _ if landing.has_pressed_in_vain(situation) && !is_on_ground => (Phase::Stuck, Reason::NotFollowing),
+        _ if is_in_vain && !is_on_ground => (Phase::Stuck, Reason::NotFollowing),
         (Task::Probe, _) => (Phase::Landing, Reason::Probing),
         (Task::GoHome, Some(Blocker::Robot)) => (Phase::Returning, Reason::RobotBelow),
         (Task::GoHome, Some(Blocker::Drone(other))) => (Phase::Returning, Reason::PlaceTaken(other)),

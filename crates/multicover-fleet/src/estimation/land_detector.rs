@@ -82,8 +82,9 @@ pub(super) struct Observation<'a> {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct LandDetector {
     contact: Contact,
-    /// Where the drone was when evidence last showed that something supports it.
-    supported_at: Position,
+    /// Where the drone was when evidence last decided its contact.
+    decided_at: Position,
+    was_picked_up: bool,
     /// The last time at which the setpoint was above the drone.
     lifted_at: Option<f64>,
     /// The last time at which the setpoint was sinking.
@@ -95,7 +96,7 @@ pub(crate) struct LandDetector {
 
 impl LandDetector {
     /// The detector for a drone whose first believed pose is `position`, over a known surface at the z `ground`.
-    /// Without an operator who could tell, which means with `autostart` or without poses, a high drone is taken to fly.
+    /// With `autostart`, or without `use_drone_poses`, a drone that is high is taken to be flying.
     pub(super) fn new(position: Position, ground: f64, stack: StackContact, config: &Config) -> Self {
         let is_high = !config.is_low(position.z) && stack != StackContact::OnGround;
         let contact = if position.z < ground + LEVEL {
@@ -105,7 +106,7 @@ impl LandDetector {
         } else {
             Contact::Unknown
         };
-        let mut detector = Self { contact, supported_at: position, ..Self::default() };
+        let mut detector = Self { contact, decided_at: position, ..Self::default() };
         detector.measure_from(position.z, position.z);
         detector
     }
@@ -134,10 +135,10 @@ impl LandDetector {
             self.lowered_at = observation.fix.time;
         }
         if let Some(contact) = self.weigh_evidence(observation, config) {
+            let has_slipped = self.contact == Contact::Perched && position.z < self.decided_at.z - FOLLOWED;
+            self.was_picked_up = contact == Contact::Unknown && self.contact.is_supported() && !has_slipped;
             self.contact = contact;
-            if contact.is_supported() {
-                self.supported_at = position;
-            }
+            self.decided_at = position;
         }
     }
 
@@ -147,14 +148,19 @@ impl LandDetector {
         let height = fix.median.z - ground;
         let is_on_level = height < LEVEL;
         let is_held_up = self.is_held_up(observation, config);
-        // A wrong report of ON_GROUND must not stop the motors of a drone that flies after our setpoints. Such a drone
-        // must also have stopped sinking under a setpoint that presses it.
+        // A wrong report of ON_GROUND must not stop the motors of a drone that flies after our setpoints. For such a
+        // drone, the report is believed only once the drone has stopped sinking under a setpoint that presses it.
         let ignores_setpoints = matches!(control, Control::NotReady | Control::Overridden);
         let may_be_flown = self.contact == Contact::Air && !ignores_setpoints;
         let stack_says_down = stack == StackContact::OnGround && (!may_be_flown || is_held_up);
-        // A box may be declared taller than it is, so a drone can hover on the level of its top.
+        // A box or a raised pad may be declared higher than it is. So on its level, a report of IN_AIR is believed.
         let hovers_over_box = stack == StackContact::InAir && !config.is_low(ground);
         let may_be_lifting = self.lifted_at.is_some_and(|time| fix.time - time < LIFT_OFF_TIME) && !is_held_up;
+        let was_moved = match self.contact {
+            Contact::Air => observation.was_displaced,
+            Contact::Unknown => false,
+            Contact::Standing | Contact::Landed | Contact::Perched => !is_on_level && self.has_left_support(fix.median),
+        };
 
         if self.has_just_followed && !is_on_level {
             Some(Contact::Air)
@@ -168,9 +174,7 @@ impl LandDetector {
             Some(Contact::Air)
         } else if is_held_up && stack != StackContact::InAir {
             Some(if self.contact == Contact::Landed { Contact::Landed } else { Contact::Perched })
-        } else if observation.was_displaced && self.contact == Contact::Air {
-            Some(Contact::Unknown)
-        } else if self.contact.is_supported() && !is_on_level && self.has_left_support(fix.median) {
+        } else if was_moved {
             Some(Contact::Unknown)
         } else {
             None
@@ -188,7 +192,7 @@ impl LandDetector {
                 depth >= LIGHT_PRESS && self.descent.pressed_for() >= SECONDS_TO_STALL + config.max_lag / 2.0
             }
             StackContact::Unknown | StackContact::InAir => {
-                let has_stopped = fix.time - self.lowered_at >= config.settling_time();
+                let has_stopped = !self.was_just_lowered(fix, config);
                 let needed = if has_stopped && self.contact != Contact::Air { SHORT_PRESS } else { FIRM_PRESS };
                 self.has_resisted(config) && depth >= needed
             }
@@ -196,16 +200,22 @@ impl LandDetector {
     }
 
     fn has_left_support(&self, position: Position) -> bool {
-        (position.z - self.supported_at.z).abs() > FOLLOWED || distance(position.xy(), self.supported_at.xy()) > BESIDE
+        (position.z - self.decided_at.z).abs() > FOLLOWED || distance(position.xy(), self.decided_at.xy()) > BESIDE
     }
 
     pub fn contact(&self) -> Contact {
         self.contact
     }
 
-    /// Whether a drone at `z` is well below the place where something last supported it.
-    pub fn has_slipped(&self, z: f64) -> bool {
-        z < self.supported_at.z - FOLLOWED
+    /// Whether the drone has left what supported it, upwards or sideways, without following its setpoint. Someone is
+    /// then probably holding it, or has put it down elsewhere.
+    pub fn was_picked_up(&self) -> bool {
+        self.was_picked_up
+    }
+
+    /// Whether the setpoint was sinking so recently that the drone may still be on its way down to it.
+    pub fn was_just_lowered(&self, fix: &Fix, config: &Config) -> bool {
+        fix.time - self.lowered_at < config.settling_time()
     }
 
     /// Whether the last pose has shown that the drone rises or sinks with its setpoint.

@@ -94,13 +94,15 @@ impl TrackingError {
         }
     }
 
-    /// Notes that the setpoint has restarted, and has jumped by `jump`.
-    pub(super) fn note_restart(&mut self, fix: &Fix, jump: Vector3) {
+    /// Notes that the setpoint has restarted, and has jumped by `jump` from `former`.
+    pub(super) fn note_restart(&mut self, fix: &Fix, former: Point, jump: Vector3) {
         if jump.norm() < LEAST_JUMP {
             return;
         }
         let was_moving = !fix.motion.has_settled(f64::INFINITY, HORIZONTAL) && !self.has_just_leapt(fix);
-        let was_pushed = distance(self.excursion.from, fix.median.xy()) > PUSHED;
+        // A drone that has come nearer to its setpoint was only catching up with it.
+        let has_strayed = distance(fix.median.xy(), former) > distance(self.excursion.from, former);
+        let was_pushed = has_strayed && distance(self.excursion.from, fix.median.xy()) > PUSHED;
         self.trial = Some(Trial { since: fix.time, from: fix.median, jump: Some(jump), was_pushed, was_moving });
         self.setpoint_was_fast_at = fix.time;
         self.excursion = Excursion { from: fix.median.xy(), has_travelled: false };
@@ -221,8 +223,7 @@ impl TrackingError {
         TRACKING_ERROR_SHARE * self.unexplained(offset).xy().norm() > config.horizontal_tracking_error_limit()
     }
 
-    /// Whether the setpoint has restarted after the drone was pushed or had leapt away, and it is not known yet why the
-    /// drone was there.
+    /// Whether the setpoint has jumped well to the side in a restart, and it is not known yet why the drone was there.
     pub fn awaits_explanation(&self) -> bool {
         self.trial.and_then(|trial| trial.jump).is_some_and(|jump| jump.xy().norm() > PUSHED)
     }

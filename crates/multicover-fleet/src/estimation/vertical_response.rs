@@ -13,6 +13,8 @@ const OVERTAKING: f64 = 2.0;
 const STEPS_TO_FOLLOW: u32 = 2;
 /// In seconds: steps down that are farther apart than this do not belong to one descent.
 const LONGEST_PAUSE: f64 = 1.5;
+/// In metres: no drone hovers more than this above its setpoint, so a setpoint that is farther below always presses.
+const HIGHEST_FLOAT: f64 = 2.0;
 /// A press counts only once this many poses have arrived during it.
 const POSES_TO_PRESS: u64 = 3;
 
@@ -70,8 +72,8 @@ impl Descent {
         Self { last_step: start, start: start.drone, ..Self::default() }
     }
 
-    /// Returns true each time that the drone has sunk by [`FOLLOWED`], and for at least [`STEPS_TO_FOLLOW`] steps
-    /// of that at the pace of its setpoint.
+    /// Returns true each time that the drone has sunk by [`FOLLOWED`] with its setpoint. At least
+    /// [`STEPS_TO_FOLLOW`] of its steps down must have kept pace with the setpoint.
     pub fn update(&mut self, fix: &Fix, now: Heights) -> bool {
         let sunk = self.last_step.drone - now.drone;
         if sunk > STEP {
@@ -115,7 +117,7 @@ impl Descent {
     /// The z below which a setpoint presses. A drone may hover above its setpoint, so this is the lower of the two
     /// heights at the drone's last step down.
     pub fn pressing_z(&self) -> f64 {
-        self.last_step.drone.min(self.last_step.setpoint)
+        self.last_step.setpoint.clamp(self.last_step.drone - HIGHEST_FLOAT, self.last_step.drone)
     }
 
     /// In metres: how deeply a setpoint at `setpoint_z` presses.

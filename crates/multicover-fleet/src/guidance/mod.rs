@@ -35,6 +35,8 @@ const PATIENCE: f64 = 3.0;
 /// A take-off aims higher than it must get, by this share of `altitude.min`. Otherwise the setpoint would slow down and
 /// only creep up to the required height.
 const TAKE_OFF_EXCESS: f64 = 0.2;
+/// In metres: a drone that is at least this high proves to fly, and stops, well before a probe takes it to the ground.
+const ROOM_TO_PROBE: f64 = 0.45;
 /// In seconds: how long a real drone is assumed to need to settle on its setpoint after the setpoint has accelerated at
 /// the limit. Other drones give it extra room, which shrinks to nothing over that time.
 const SETTLING_TIME: f64 = 2.0;
@@ -136,6 +138,12 @@ fn is_threatened(drone: usize, at: Point, drones: &[Drone], config: &Config) -> 
     others.flat_map(|(_, other)| threats(other)).any(|place| distance(place, at) < THREAT * config.separation)
 }
 
+/// Whether a probed drone has little room to sink before it would come down on a robot or on another drone.
+fn is_low_over_something(drone: &Drone) -> bool {
+    let is_low = drone.pose().is_some_and(|pose| pose.z < drone.estimates().ground() + ROOM_TO_PROBE);
+    is_low && drone.mode().landing().is_some_and(|landing| landing.is_probed_over_something())
+}
+
 /// The desired velocity of a drone that has no target or landing place to fly to, or may not move sideways. Such a
 /// drone only makes way for others (with the horizontal velocity `granted`), takes off, descends, or returns to within
 /// the altitude limits.
@@ -148,6 +156,7 @@ fn desired_velocity_without_goal(
     let steering = if granted == Vector::zeros() { Steering::BRAKE } else { navigator.steer(granted) };
     let top = if let Mode::TakingOff(climb) = drone.mode() { climb.top(drone.home(), config) } else { f64::MIN };
     let climb = match drone.task() {
+        Task::Probe if is_low_over_something(drone) => navigator.creep_down(),
         Task::Probe => navigator.descend(drone.pose().map_or(0.0, |pose| navigator.z() - pose.z)),
         Task::Descend => {
             let touch_down_z = drone.location().map_or(config.ground_z, |at| drone.home().touch_down_z(at, config));

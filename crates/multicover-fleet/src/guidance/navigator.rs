@@ -199,7 +199,15 @@ impl<'a> Navigator<'a> {
     /// The next vertical velocity of a descent, at `height` above the expected ground. The descent does not stop at the
     /// expected ground, because the real ground may be lower.
     pub fn descend(&self, height: f64) -> f64 {
-        let speed = LANDING_SPEED.min(TOUCHING_SPEED + (height - TOUCHING_HEIGHT).max(0.0) / FLARE);
+        self.sink_at(LANDING_SPEED.min(TOUCHING_SPEED + (height - TOUCHING_HEIGHT).max(0.0) / FLARE))
+    }
+
+    /// The next vertical velocity of a descent that is so slow that the drone hardly sinks on once its setpoint stops.
+    pub fn creep_down(&self) -> f64 {
+        self.sink_at(TOUCHING_SPEED / 2.0)
+    }
+
+    fn sink_at(&self, speed: f64) -> f64 {
         let gentle = Pursuit {
             speed: self.vertical.speed.min(speed),
             look_ahead: DESCENT_LOOK_AHEAD.max(SHORTEST_LOOK_AHEAD * self.vertical.period),

@@ -118,6 +118,12 @@ fn is_at_work(drone: &Drone) -> bool {
     drone.task().is_on_hand() && !matches!(drone.mode(), Mode::AwaitingRelief(_))
 }
 
+/// Whether the drone is in flight, and is at work or on its way down. A drone that does not sink when it is pressed is
+/// left out, because it may stay where it is for good, and no spare should wait for it.
+fn is_aloft(drone: &Drone) -> bool {
+    drone.task().is_steered() && drone.mode().is_launched() && drone.estimates().contact() != Contact::Perched
+}
+
 /// Whether the spare stands where its setpoint is, so that it would climb straight up.
 fn is_settled(drone: &Drone) -> bool {
     let estimates = drone.estimates();
@@ -158,7 +164,7 @@ impl Dispatcher<'_> {
         spares.sort_by_key(|&index| (is_unready(&self.drones[index]), !self.drones[index].duty().claims_pad()));
         let resuming = self.duties.iter().filter(|&&duty| duty == Duty::TakeOff).count();
         let mut at_work = self.count(is_at_work) + resuming;
-        let mut aloft = self.count(|drone| drone.task().is_steered() && drone.mode().is_launched()) + resuming;
+        let mut aloft = self.count(is_aloft) + resuming;
         let mut is_spare_coming = self.count(|drone| drone.task() == Task::Climb) > 0;
         for index in spares {
             if let Some(duty) = grounding.map(Duty::Wait).or_else(|| self.reason_to_wait(index, at_work)) {

@@ -26,9 +26,9 @@ const WORTH_THE_WAY: f64 = 0.005;
 const RING_STEP: f64 = 0.05;
 const RING_GROWTH: f64 = 0.05;
 const PLACES_ON_A_RING: usize = 48;
-/// In metres above the robots' plane: a drone that is lower than this does not fly over a robot to reach a place. The
-/// way there is checked at [`PLACES_ON_A_WAY`] places.
+/// In metres above the robots' plane: a drone that is lower than this does not fly over a robot to reach a place.
 const LOWEST_OVERFLIGHT: f64 = 0.15;
+/// The way of so low a drone is checked for robots at this many places.
 const PLACES_ON_A_WAY: u32 = 8;
 /// A distance that falls short of the separation by less than this share does so only through rounding.
 const ROUNDING: f64 = 1e-9;

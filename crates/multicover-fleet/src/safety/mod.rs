@@ -14,10 +14,10 @@
 //!
 //! A *restart* makes a setpoint jump towards its drone, and leaves it at rest. Its new segment is a single point, which
 //! is checked against ℓ, the fence and `altitude.max`, so the argument holds across a restart too. A restart may go
-//! below `altitude.min`, as a descent does. There are three cases in which the setpoint only mirrors where its drone is:
+//! below `altitude.min`, as a descent does. In three cases, a setpoint that was kept from its drone would do more harm:
 //!
-//! - A drone's first setpoint is not checked, because no other place than the drone's own is safe for it.
-//! - Nor is the setpoint of a drone that stands, and has not been launched. That setpoint does not move the drone.
+//! - A drone's first setpoint is not checked.
+//! - Nor is the setpoint of a drone that has not been launched, and that is low or is taken to stand on something.
 //! - The setpoint of a released drone keeps ℓ, but follows its pilot beyond the fence and `altitude.max`.
 //!
 //! In the terms of the literature, braking is the filter's backup policy, and the argument above shows recursive

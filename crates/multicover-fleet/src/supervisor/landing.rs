@@ -8,9 +8,13 @@ use super::mode::{Task, WhyDown};
 use super::urgency::{FailsafeLevel, LandingCause, Setback, Urgency};
 use super::{Situation, Traffic};
 use crate::config::Config;
-use crate::estimation::{Contact, FOLLOWED, LEVEL, is_sinking};
+use crate::estimation::{Contact, FIRM_PRESS, FOLLOWED, LEVEL, SHORT_PRESS, is_sinking};
 use crate::failsafe::{Failsafe, Flag};
 use crate::pads::Blocker;
+
+/// In seconds: after this long, a probe of a flying drone presses twice as deeply. A drone that has begun to obey again
+/// may by chance float just as far above its setpoint as the first press is deep.
+const SECOND_TRY_AFTER: f64 = 10.0;
 
 /// How far the drone's flight had got, with the farthest last.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -42,13 +46,17 @@ struct Sinking {
 }
 
 /// A step in which the setpoint sinks slowly where it is, to find out whether the drone follows it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Probe {
     sinking: Sinking,
     /// Whether the drone is known to be in the air, and is probed because it has stopped following its setpoint.
     is_disobedient: bool,
-    /// Whether the setpoint may sink far enough to bring the drone to the ground.
-    may_touch_down: bool,
+    /// Whether the drone may be standing, so that pressing it firmly cannot make it drop far.
+    may_stand: bool,
+    /// Whether the drone would come down on a robot or on another drone.
+    is_over_something: bool,
+    /// Whether the setpoint has once sunk as far as it could without the drone following it.
+    has_failed: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +71,7 @@ pub(crate) struct Landing {
     urgency: Urgency,
     progress: Progress,
     order: Order,
-    /// Whether the operator ordered this landing while the setpoint was high.
+    /// Whether the setpoint has been high since the operator ordered this landing.
     is_ordered_from_above: bool,
     step: Step,
 }
@@ -81,10 +89,26 @@ impl Sinking {
     }
 }
 
+impl Probe {
+    /// In metres: how far the setpoint may sink below a drone that does not follow it. A drone that is high in the air
+    /// must not drop far if it suddenly obeys again.
+    fn depth(&self) -> f64 {
+        if self.is_over_something {
+            SHORT_PRESS
+        } else if self.may_stand {
+            FIRM_PRESS
+        } else if self.is_disobedient && self.sinking.seconds > SECOND_TRY_AFTER {
+            2.0 * SHORT_PRESS
+        } else {
+            SHORT_PRESS
+        }
+    }
+}
+
 impl Step {
     fn probe(situation: &Situation) -> Self {
         let is_disobedient = situation.estimates.contact() == Contact::Air;
-        Self::Probe(Probe { sinking: Sinking::default(), is_disobedient, may_touch_down: false })
+        Self::Probe(Probe { is_disobedient, ..Probe::default() })
     }
 }
 
@@ -98,8 +122,7 @@ impl Landing {
     /// This landing after the operator has called `~/land`.
     pub(super) fn ordered(self, situation: &Situation) -> Self {
         let urgency = self.urgency.raised_to(FailsafeLevel::GoHome, LandingCause::Ordered);
-        let is_high = situation.estimates.setpoint().is_none_or(|it| !situation.config.is_low(it.position.z));
-        Self { urgency, order: Order::Land, is_ordered_from_above: self.is_ordered_from_above || is_high, ..self }
+        Self { urgency, order: Order::Land, ..self }.updated(situation)
     }
 
     /// This landing one tick later.
@@ -128,7 +151,9 @@ impl Landing {
         };
         let loses_order = self.order == Order::Fly && situation.failsafe.has(Flag::StuckForLong);
         let order = if loses_order { Order::None(WhyDown::NotFollowing) } else { self.order };
-        Self { progress, order, ..self }
+        let is_high = situation.estimates.setpoint().is_some_and(|it| !situation.config.is_low(it.position.z));
+        let is_ordered_from_above = self.is_ordered_from_above || (order == Order::Land && is_high);
+        Self { progress, order, is_ordered_from_above, ..self }
     }
 
     /// A probe ends once the drone is known to fly and to obey. A drone without poses is flown blind if it was last
@@ -140,11 +165,11 @@ impl Landing {
         if has_answered && can_be_steered(situation) {
             return Step::Approach(Approach::default());
         }
-        // A drone that is high in the air must not drop if it suddenly obeys again.
         let may_stand =
             self.progress < Progress::InTheAir || situation.estimates.may_stand_on_its_legs(situation.config);
-        let may_touch_down = may_stand && !traffic.is_over_something(situation);
-        Step::Probe(Probe { sinking, may_touch_down, ..probe })
+        let is_over_something = traffic.is_over_something(situation);
+        let has_failed = probe.has_failed || self.has_pressed_in_vain(situation);
+        Step::Probe(Probe { sinking, may_stand, is_over_something, has_failed, ..probe })
     }
 
     fn after_approaching(&mut self, mut approach: Approach, situation: &Situation, traffic: &Traffic) -> Step {
@@ -182,7 +207,7 @@ impl Landing {
 
     /// Whether the drone ignores this landing: it was in the air, and is held up although it has not begun to sink. A
     /// drone near the ground may have had no room to sink.
-    pub(super) fn is_ignored(&self, situation: &Situation) -> bool {
+    fn is_ignored(&self, situation: &Situation) -> bool {
         let estimates = situation.estimates;
         let has_obeyed = self.sinking().is_some_and(|sinking| sinking.has_sunk(situation));
         let should_have_sunk =
@@ -227,13 +252,28 @@ impl Landing {
         self.urgency.outranks_hold()
     }
 
+    /// In metres: how far the setpoint may sink below a drone that does not follow it.
+    pub fn press_depth(&self) -> f64 {
+        match self.step {
+            Step::Probe(probe) => probe.depth(),
+            Step::Approach(_) => SHORT_PRESS,
+            Step::Descend(_) => FIRM_PRESS,
+        }
+    }
+
     /// Whether the setpoint may sink far enough to bring the drone to the ground.
     pub fn may_touch_down(&self) -> bool {
-        match self.step {
-            Step::Probe(probe) => probe.may_touch_down,
-            Step::Approach(_) => false,
-            Step::Descend(_) => true,
-        }
+        self.press_depth() >= FIRM_PRESS
+    }
+
+    /// Whether the drone is being probed above a robot or another drone.
+    pub fn is_probed_over_something(&self) -> bool {
+        matches!(self.step, Step::Probe(probe) if probe.is_over_something)
+    }
+
+    /// Whether the drone was known to fly, and has not answered its probe although it has had time to.
+    pub fn is_disobeyed(&self) -> bool {
+        matches!(self.step, Step::Probe(probe) if probe.is_disobedient && probe.has_failed)
     }
 
     /// Whether the drone may climb, which it does to keep its robots covered while it hands them over.
@@ -267,6 +307,11 @@ impl Landing {
 
     pub fn is_ordered_from_above(&self) -> bool {
         self.is_ordered_from_above
+    }
+
+    /// Whether the drone has been in the air during this flight, and nothing has moved it since.
+    pub fn was_in_the_air(&self) -> bool {
+        self.progress == Progress::InTheAir
     }
 
     pub fn is_launched(&self) -> bool {

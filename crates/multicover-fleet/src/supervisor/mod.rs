@@ -82,9 +82,7 @@ fn after_order(mode: Mode, command: Command, situation: &Situation) -> Mode {
         (Command::Release, Mode::Manual { .. }) => mode,
         (Command::Release, _) => Mode::Manual { by_stack: false },
         (Command::TakeOff, _) if mode.is_to_fly() => mode,
-        // A flying drone that does not sink is not standing, so it must not be taken for a spare on a bench.
-        (Command::TakeOff, Mode::Landing(landing)) if landing.is_ignored(situation) => climb_again(),
-        // Every other flight begins as a spare. A spare that is in the air already flies on during the next tick.
+        // Every flight begins as a spare. A spare that is in the air already flies on during the next tick.
         (Command::TakeOff, _) => Mode::NEW_SPARE,
         (Command::Land, Mode::Landing(landing)) => Mode::Landing(landing.ordered(situation)),
         (Command::Land, Mode::Standby(_)) if is_surely_down(mode, situation) => mode,
@@ -112,10 +110,10 @@ fn after_tick(mode: Mode, traffic: Option<&Traffic>, situation: &Situation) -> M
 fn on_standby(why: WhyDown, situation: &Situation) -> Mode {
     let mode = Mode::Standby(why);
     let estimates = situation.estimates;
-    let has_slipped = estimates.fix().is_some_and(|fix| estimates.land().has_slipped(fix.median.z));
-    if why == WhyDown::Perched && (has_slipped || estimates.contact() == Contact::Air) {
+    if why == WhyDown::Perched && !estimates.contact().is_supported() && !estimates.land().was_picked_up() {
         // What seemed to be a landing was none, or the drone has slipped off what it stood on.
-        return Mode::Landing(ordered_landing(mode, situation));
+        let urgency = Urgency::new(FailsafeLevel::GoHome, LandingCause::Ordered);
+        return Mode::Landing(Landing::new(urgency, Progress::Parked, Order::None(why), situation));
     }
     match battery_demand_on_parked(situation) {
         Some(urgency) => Mode::Landing(Landing::new(urgency, Progress::Parked, Order::None(why), situation)),
@@ -149,8 +147,15 @@ fn next_footing(footing: Footing, situation: &Situation) -> Footing {
         Footing::Carried => Footing::Carried,
         _ if contact == Contact::Perched => Footing::Stands,
         Footing::Stands if fix.motion.is_travelling() => Footing::Carried,
-        // The height estimate of a standing spare can drift or jump. Such a spare does not travel, and is probed.
-        Footing::Stands if may_probe && fix.motion.is_still() && fix.motion.has_long_rested() => Footing::InDoubt,
+        // The spare has got off its support without moving steadily, so its height estimate has drifted or jumped. If
+        // it is now high, it may instead have been lifted while its markers were hidden.
+        Footing::Stands if may_probe && fix.motion.is_still() && fix.motion.has_long_rested() => {
+            if is_low(situation) {
+                Footing::InDoubt
+            } else {
+                Footing::Carried
+            }
+        }
         Footing::Stands => Footing::Stands,
         Footing::Undecided | Footing::InDoubt if may_probe => Footing::InDoubt,
         Footing::Undecided | Footing::InDoubt => Footing::Undecided,
@@ -254,8 +259,8 @@ fn after_mishap(situation: &Situation) -> Option<Mode> {
     match situation.estimates.contact() {
         Contact::Standing | Contact::Landed => Some(found_on_ground(situation)),
         Contact::Unknown => Some(Mode::Displaced),
-        // A perched drone was flying, and has only stopped sinking with its setpoint. It still covers its robots from
-        // where it is. If it is also left behind sideways, the flag `Stuck` is raised.
+        // A perched drone was flying, and has only stopped sinking with its setpoint. It carries on in its mode. If it
+        // also falls behind its setpoint sideways or upwards, the failsafe notices that it does not follow.
         Contact::Perched | Contact::Air => None,
     }
 }
@@ -295,7 +300,9 @@ fn is_surely_down(mode: Mode, situation: &Situation) -> bool {
 fn battery_demand_on_parked(situation: &Situation) -> Option<Urgency> {
     let estimates = situation.estimates;
     let may_hover = match estimates.contact() {
-        Contact::Unknown | Contact::Air => estimates.setpoint().is_some(),
+        Contact::Air => true,
+        // A drone is usually picked up to change its battery, and must not be flown in the hand.
+        Contact::Unknown => estimates.setpoint().is_some() && !estimates.land().was_picked_up(),
         Contact::Standing => estimates.fix().is_some(),
         Contact::Landed | Contact::Perched => false,
     };

@@ -54,7 +54,8 @@ pub(crate) enum Footing {
     /// The spare may stand or hover. It is probed until that is known.
     InDoubt,
     Stands,
-    /// Someone has picked the standing spare up. It is left alone until it is on the ground again.
+    /// Someone has picked the standing spare up. It is not probed, and so does not take off, until it is on the ground
+    /// again.
     Carried,
 }
 

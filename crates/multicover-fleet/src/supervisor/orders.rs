@@ -36,7 +36,7 @@ pub(crate) fn refusal(
 
 fn take_off_refusal(drone: &Drone, is_named: bool, is_fleet_held: bool, config: &Config) -> Option<String> {
     let mode = drone.mode();
-    let is_faulty = drone.link() != Link::Fresh || is_stuck(drone);
+    let is_faulty = drone.link() != Link::Fresh || is_stuck(drone) || ignores_landing(drone, config);
     if is_faulty || is_left_to_pilot(drone, is_named) || lands_by_itself(mode) {
         return Some(state(drone, config));
     }
@@ -56,6 +56,16 @@ fn is_stuck(drone: &Drone) -> bool {
     let is_stuck = drone.failsafe().has(Flag::Stuck) || drone.failsafe().has(Flag::StuckForLong);
     // A drone that is probed after it was moved needs a new order to take off again.
     is_stuck && drone.mode().is_launched() && !matches!(drone.mode(), Mode::Displaced)
+}
+
+/// Whether the drone was in the air, and does not sink with its setpoint although it is not known to be on the ground.
+fn ignores_landing(drone: &Drone, config: &Config) -> bool {
+    let resists = match drone.estimates().contact() {
+        Contact::Air => drone.estimates().land().has_resisted(config),
+        Contact::Perched => true,
+        Contact::Unknown | Contact::Standing | Contact::Landed => false,
+    };
+    drone.mode().landing().is_some_and(|landing| landing.was_in_the_air() && (resists || landing.is_disobeyed()))
 }
 
 /// Whether a pilot may still be flying the drone. If the drone has a flight stack that reports, only an order that

@@ -137,6 +137,9 @@ impl Case<'_> {
         if self.drone.mode().is_launched() || self.drone.failsafe().has(Flag::Overridden) {
             return true;
         }
+        if estimates.land().was_just_lowered(self.fix, self.config) {
+            return false;
+        }
         let is_flown_by_hand = self.drone.is_released() || stack == StackContact::InAir;
         let hovers = has_come_to_rest && self.fix.median.z >= self.config.floor();
         estimates.error().has_travelled() && (is_flown_by_hand || hovers)

@@ -71,7 +71,7 @@ impl Assets {
     /// settings change.
     pub fn iter(&self, now: f64, default_kappa: u8) -> impl Iterator<Item = Tracked<'_>> {
         self.tracks.iter().filter(|track| track.is_to_be_covered()).map(move |track| Tracked {
-            id: &track.id(),
+            id: track.id(),
             estimate: track.estimator().estimate(now),
             kappa: track.kappa().unwrap_or(default_kappa),
             age: track.estimator().age(now),
@@ -293,7 +293,7 @@ impl Assets {
     fn give_up_overdue(&mut self, heard: f64, config: &Config, rejections: &mut Rejections) {
         for track in self.tracks.iter_mut().filter(|it| it.is_to_be_covered() && it.is_overdue(heard, config)) {
             track.give_up();
-            rejections.add(Cause::StayedHidden, describe(&track.id(), track.estimator().estimate(heard).position));
+            rejections.add(Cause::StayedHidden, describe(track.id(), track.estimator().estimate(heard).position));
             self.change = Some(Change::Demand);
         }
     }

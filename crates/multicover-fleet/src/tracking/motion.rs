@@ -23,9 +23,9 @@ const STEPS_TO_TRAVEL: usize = 3;
 /// `SPACING` seconds apart.
 const LEAST_STEP: f64 = 0.025;
 /// In metres. So that a slow drift of a drone's position is not taken for flight, the drone counts as moving steadily
-/// only if it has moved at least this far over the last [`STEPS_TO_TRAVEL`] steps of its stored history. A step lasts
-/// at least `SPACING` seconds.
-const LEAST_WAY: f64 = 0.12;
+/// only if it has moved at least this far over the last [`STEPS_TO_TRAVEL`] steps of its stored history. The longest of
+/// those steps does not count, because it may be a jump. A step lasts at least `SPACING` seconds.
+const LEAST_WAY: f64 = 0.08;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MotionHistory {
@@ -74,7 +74,10 @@ impl MotionHistory {
     /// Whether the drone is moving steadily. A position estimate that jumps once or drifts slowly does not count.
     pub fn is_travelling(&self) -> bool {
         let places = &self.samples[..=STEPS_TO_TRAVEL];
-        let is_steady = places.windows(2).all(|step| (step[0].1 - step[1].1).norm() >= LEAST_STEP);
-        is_steady && (places[0].1 - places[STEPS_TO_TRAVEL].1).norm() >= LEAST_WAY
+        let steps = || places.windows(2).map(|step| step[0].1 - step[1].1);
+        let is_steady = steps().all(|step| step.norm() >= LEAST_STEP);
+        let longest = steps().max_by(|a, b| a.norm().total_cmp(&b.norm())).unwrap_or_default();
+        let way = places[0].1 - places[STEPS_TO_TRAVEL].1;
+        is_steady && (way - longest).norm() >= LEAST_WAY
     }
 }

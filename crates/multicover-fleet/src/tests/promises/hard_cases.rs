@@ -84,3 +84,46 @@ fn two_drones_that_wait_over_each_others_pads_do_not_wait_for_long() {
     ];
     assert!(keeps_promises(setup, 0, &events) < 45.0);
 }
+
+fn with_link(delay: usize, loss: f64, setup: Setup) -> Setup {
+    Setup { roughness: Some(Roughness { delay, loss }), ..setup }
+}
+
+#[test]
+fn a_drone_that_stops_obeying_while_it_catches_up_with_its_setpoint_does_not_count_as_parked() {
+    let setup = with_link(1, 0.05, Setup { lag: 0.3, has_given_pads: true, ..Setup::ROUGH });
+    keeps_promises(setup, 11, &[(RaiseLowestAltitude, 27), (StopsObeying(1), 0), (LowerSpeedLimit, 9)]);
+}
+
+#[test]
+fn a_jump_of_a_noisy_height_estimate_does_not_lift_a_released_drone() {
+    let setup = with_link(2, 0.05, Setup { lag: 0.3, noise: 0.01, has_spare: true, ..Setup::ROUGH });
+    keeps_promises(setup, 1, &[(PilotMoves(3, [-6, -4]), 17), (HeightIsOff(0, 1), 30)]);
+}
+
+#[test]
+fn a_drone_that_is_released_in_its_descent_is_not_sent_back_up() {
+    let setup = with_link(1, 0.05, Setup { drones: 1, has_spare: true, stacks_report: true, ..Setup::ROUGH });
+    keeps_promises(setup, 85, &[(RaiseLowestAltitude, 50), (RobotIsPutUnderDescent(0, 33), 46), (Release(0), 30)]);
+}
+
+#[test]
+fn a_low_drone_that_is_probed_over_a_robot_stops_above_it() {
+    let setup = Setup { drones: 1, lag: 0.3, noise: 0.01, has_given_pads: true, ..SLOW_AND_ROUGH };
+    let events =
+        [(RobotIsPutUnderDescent(0, 37), 57), (SteadyError(1, [1, 2, 2]), 22), (Gust(1), 41), (PosesDropOut(0, 2), 39)];
+    keeps_promises(with_link(2, 0.05, setup), 85, &events);
+}
+
+#[test]
+fn a_drone_that_floats_just_as_high_as_its_first_probe_is_deep_still_lands() {
+    let events = [
+        (Battery(0, 3), 10),
+        (Battery(3, 25), 53),
+        (AwaitCover, 37),
+        (SteadyError(0, [-7, -1, 2]), 18),
+        (PilotMoves(3, [14, -10]), 3),
+        (TakeOff(None), 61),
+    ];
+    keeps_promises(with_link(1, 0.2, Setup { stacks_report: true, ..Setup::ROUGH }), 30, &events);
+}

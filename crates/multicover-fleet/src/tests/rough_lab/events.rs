@@ -272,3 +272,29 @@ fn a_hold_does_not_keep_a_drone_with_a_silent_battery_in_its_descent_for_ever() 
         lab.reaches(90.0, |lab| lab.is_parked(0));
     });
 }
+
+#[test]
+fn a_landed_drone_with_a_low_battery_is_not_flown_in_the_hand_that_changes_the_battery() {
+    in_labs(rough_config(), floor, |lab| {
+        lab.charge([0.9; 3]);
+        lab.launch(3);
+        lab.bodies[0].battery = Some(0.25);
+        lab.reaches(40.0, |lab| lab.is_parked(0));
+        for z in [1.0, 0.96, 0.92, 0.88, 0.6] {
+            lab.carry(0, [1.0, -0.5, z], 0.5);
+            lab.keeps(1.0, |lab| lab.drone(0).task() == Task::Stand);
+        }
+        lab.bodies[0].battery = Some(1.0);
+        lab.keeps(10.0, |lab| lab.drone(0).reason() == Reason::Carried);
+    });
+}
+
+#[test]
+fn a_take_off_is_refused_for_a_drone_that_ignores_its_landing() {
+    in_labs(rough_config(), floor, |lab| {
+        lab.launch(3);
+        lab.land_deaf();
+        let (obeys, reply) = lab.node.fleet.command(Command::TakeOff, &["d2".into()]);
+        assert!(!obeys && reply.contains("is stuck"), "{reply}");
+    });
+}
