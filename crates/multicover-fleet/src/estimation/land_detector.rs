@@ -85,6 +85,8 @@ pub(crate) struct LandDetector {
     /// Where the drone was when evidence last decided its contact.
     decided_at: Position,
     was_picked_up: bool,
+    /// The z of the setpoint when the drone was last perched, unless it has since proved to fly or to be on the ground.
+    pressed_to: Option<f64>,
     /// The last time at which the setpoint was above the drone.
     lifted_at: Option<f64>,
     /// The last time at which the setpoint was sinking.
@@ -139,6 +141,21 @@ impl LandDetector {
             self.was_picked_up = contact == Contact::Unknown && self.contact.is_supported() && !has_slipped;
             self.contact = contact;
             self.decided_at = position;
+        }
+        self.watch_perch(observation);
+    }
+
+    /// A drone that only seemed to be perched comes to rest at the height of its setpoint once it obeys again. It was
+    /// then not picked up, however it has drifted in the meantime.
+    fn watch_perch(&mut self, observation: &Observation) {
+        let fix = observation.fix;
+        match self.contact {
+            Contact::Perched => self.pressed_to = Some(observation.setpoint.position.z),
+            Contact::Unknown => {
+                let is_at_setpoint = self.pressed_to.is_some_and(|z| (fix.median.z - z).abs() < FOLLOWED);
+                self.was_picked_up &= !(is_at_setpoint && fix.motion.is_still());
+            }
+            Contact::Standing | Contact::Landed | Contact::Air => self.pressed_to = None,
         }
     }
 

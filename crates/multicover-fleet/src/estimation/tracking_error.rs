@@ -101,7 +101,8 @@ impl TrackingError {
         }
         let was_moving = !fix.motion.has_settled(f64::INFINITY, HORIZONTAL) && !self.has_just_leapt(fix);
         // A drone that has come nearer to its setpoint was only catching up with it.
-        let has_strayed = distance(fix.median.xy(), former) > distance(self.excursion.from, former);
+        let error_at = |place: Point| self.unexplained((place - former).push(0.0)).norm();
+        let has_strayed = error_at(fix.median.xy()) > error_at(self.excursion.from);
         let was_pushed = has_strayed && distance(self.excursion.from, fix.median.xy()) > PUSHED;
         self.trial = Some(Trial { since: fix.time, from: fix.median, jump: Some(jump), was_pushed, was_moving });
         self.setpoint_was_fast_at = fix.time;

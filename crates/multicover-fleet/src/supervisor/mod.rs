@@ -82,12 +82,21 @@ fn after_order(mode: Mode, command: Command, situation: &Situation) -> Mode {
         (Command::Release, Mode::Manual { .. }) => mode,
         (Command::Release, _) => Mode::Manual { by_stack: false },
         (Command::TakeOff, _) if mode.is_to_fly() => mode,
+        (Command::TakeOff, Mode::Manual { .. }) => taken_back(situation),
         // Every flight begins as a spare. A spare that is in the air already flies on during the next tick.
         (Command::TakeOff, _) => Mode::NEW_SPARE,
         (Command::Land, Mode::Landing(landing)) => Mode::Landing(landing.ordered(situation)),
         (Command::Land, Mode::Standby(_)) if is_surely_down(mode, situation) => mode,
         (Command::Land, _) if is_surely_down(mode, situation) => Mode::Standby(WhyDown::NoOrder),
         (Command::Land, _) => Mode::Landing(ordered_landing(mode, situation)),
+    }
+}
+
+/// A drone that its pilot hands back in the air is landed at once if its battery asks for that.
+fn taken_back(situation: &Situation) -> Mode {
+    match battery_demand(situation).filter(|_| !situation.estimates.contact().is_supported()) {
+        Some(urgency) => land(Mode::NEW_SPARE, urgency, situation),
+        None => Mode::NEW_SPARE,
     }
 }
 
@@ -150,11 +159,8 @@ fn next_footing(footing: Footing, situation: &Situation) -> Footing {
         // The spare has got off its support without moving steadily, so its height estimate has drifted or jumped. If
         // it is now high, it may instead have been lifted while its markers were hidden.
         Footing::Stands if may_probe && fix.motion.is_still() && fix.motion.has_long_rested() => {
-            if is_low(situation) {
-                Footing::InDoubt
-            } else {
-                Footing::Carried
-            }
+            let may_be_held = !is_low(situation) && estimates.land().was_picked_up();
+            if may_be_held { Footing::Carried } else { Footing::InDoubt }
         }
         Footing::Stands => Footing::Stands,
         Footing::Undecided | Footing::InDoubt if may_probe => Footing::InDoubt,
@@ -218,6 +224,9 @@ fn while_displaced(situation: &Situation) -> Mode {
 
 fn awaiting_relief(urgency: Urgency, situation: &Situation) -> Mode {
     let Situation { failsafe, config, .. } = *situation;
+    if has_fallen(situation) && !config.autostart {
+        return Mode::Standby(WhyDown::FoundOnGround);
+    }
     let mut urgency = urgency.heeding(failsafe);
     urgency.advance(None, config);
     let can_work = !failsafe.asks_for(Response::Hover) && after_mishap(situation).is_none();
@@ -229,6 +238,10 @@ fn awaiting_relief(urgency: Urgency, situation: &Situation) -> Mode {
 }
 
 fn while_landing(landing: Landing, traffic: Option<&Traffic>, situation: &Situation) -> Mode {
+    let could_fly_again = landing.order() == Order::Fly && landing.was_in_the_air();
+    if could_fly_again && has_fallen(situation) && !situation.config.autostart {
+        return Mode::Standby(WhyDown::FoundOnGround);
+    }
     match traffic {
         Some(_) if landing.is_over(situation) => after_landing(&landing, situation),
         Some(traffic) => Mode::Landing(landing.advanced(situation, traffic)),
@@ -242,8 +255,10 @@ fn while_landing(landing: Landing, traffic: Option<&Traffic>, situation: &Situat
 fn after_landing(landing: &Landing, situation: &Situation) -> Mode {
     let spare = Mode::Spare(Waiting { has_rested: true, footing: Footing::Undecided });
     match (landing.order(), landing.urgency().cause()) {
-        (Order::Land, _) if situation.estimates.contact() == Contact::Perched => Mode::Standby(WhyDown::Perched),
-        (Order::Land, _) => Mode::Standby(WhyDown::Landed),
+        (Order::Land | Order::None(WhyDown::Perched), _) => {
+            let is_perched = situation.estimates.contact() == Contact::Perched;
+            Mode::Standby(if is_perched { WhyDown::Perched } else { WhyDown::Landed })
+        }
         (Order::None(why), _) => Mode::Standby(why),
         (Order::Fly, LandingCause::Surplus) => spare,
         // The radio of a waiting spare may fail for a while, which is no reason to give the spare up.
@@ -263,6 +278,12 @@ fn after_mishap(situation: &Situation) -> Option<Mode> {
         // also falls behind its setpoint sideways or upwards, the failsafe notices that it does not follow.
         Contact::Perched | Contact::Air => None,
     }
+}
+
+/// Whether the drone is on the ground although its setpoint is well above it.
+fn has_fallen(situation: &Situation) -> bool {
+    let Situation { estimates, config, .. } = *situation;
+    estimates.contact().is_on_ground() && -estimates.offset().z > config.low_height()
 }
 
 /// Whether the drone is too low to move sideways over the robots.
@@ -306,7 +327,11 @@ fn battery_demand_on_parked(situation: &Situation) -> Option<Urgency> {
         Contact::Standing => estimates.fix().is_some(),
         Contact::Landed | Contact::Perched => false,
     };
-    Urgency::demanded_by(situation.failsafe).filter(|_| may_hover && estimates.charge().alarm().is_some())
+    battery_demand(situation).filter(|_| may_hover)
+}
+
+fn battery_demand(situation: &Situation) -> Option<Urgency> {
+    Urgency::demanded_by(situation.failsafe).filter(|_| situation.estimates.charge().alarm().is_some())
 }
 
 fn ordered_landing(mode: Mode, situation: &Situation) -> Landing {

@@ -78,7 +78,7 @@ fn is_left_to_pilot(drone: &Drone, is_named: bool) -> bool {
 /// Whether the drone is on its way down for a reason that an order cannot overrule.
 fn lands_by_itself(mode: Mode) -> bool {
     let Some(landing) = mode.landing().filter(|landing| landing.is_launched()) else { return false };
-    !matches!(landing.order(), Order::Land | Order::None(WhyDown::NotFollowing))
+    !matches!(landing.order(), Order::Land | Order::None(WhyDown::NotFollowing | WhyDown::Perched))
 }
 
 fn unfitness(drone: &Drone, config: &Config) -> Option<String> {

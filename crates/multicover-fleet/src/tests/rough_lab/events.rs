@@ -298,3 +298,37 @@ fn a_take_off_is_refused_for_a_drone_that_ignores_its_landing() {
         assert!(!obeys && reply.contains("is stuck"), "{reply}");
     });
 }
+
+#[test]
+fn a_drone_that_falls_on_its_way_home_with_a_low_battery_stays_down_once_it_is_charged() {
+    for seconds_to_fall in [0.3, 4.0] {
+        in_labs(Config { ready_above: 0.8, ..rough_config() }, floor, |lab| {
+            lab.charge([0.9; 3]);
+            lab.launch(3);
+            lab.bodies[0].battery = Some(0.25);
+            lab.reaches(10.0, |lab| lab.drone(0).failsafe_level().is_some());
+            lab.run(seconds_to_fall);
+            let place = lab.bodies[0].place;
+            lab.carry(0, [place.x, place.y, 0.0], 2.0);
+            lab.run(15.0);
+            lab.bodies[0].battery = Some(1.0);
+            lab.bodies[0].has_motors = true;
+            lab.keeps(20.0, |lab| lab.stands(0) && lab.drone(0).reason() == Reason::FoundOnGround);
+        });
+    }
+}
+
+#[test]
+fn a_drone_that_its_pilot_has_flown_up_is_landed_if_it_is_handed_back_with_a_low_battery() {
+    in_labs(rough_config(), floor, |lab| {
+        lab.charge([0.9; 3]);
+        lab.run(3.0);
+        lab.order(Command::Release, &["d2"]);
+        lab.carry(2, [5.0, 1.0, 1.2], 0.5);
+        lab.bodies[2].battery = Some(0.25);
+        lab.run(6.0);
+        lab.bodies[2].has_motors = true;
+        lab.order(Command::TakeOff, &["d2"]);
+        lab.reaches(40.0, |lab| lab.is_parked(2));
+    });
+}
