@@ -43,8 +43,11 @@ impl Drone {
         matches!(self.mode(), Mode::Spare(_)) && self.task() == Task::Probe && !self.is_grounded() && !self.is_held()
     }
 
-    /// Whether the drone may have touched down. An autopilot says that it is in the air until it is told to sink fast,
-    /// so the relay must then give that command.
+    /// Whether a landing drone has probably touched down: it has stopped sinking, and its setpoint is well below it.
+    /// Without a fresh pose, the setpoint must be that far below the lowest ground instead.
+    ///
+    /// The directive passes this on to the relay. Even on the ground, an autopilot reports that it is in the air until
+    /// it is told to descend fast, so its relay gives that command when this is true.
     pub fn is_pressed_down(&self, config: &Config) -> bool {
         let may_touch_down = self.mode().landing().is_some_and(|landing| landing.may_touch_down());
         let Some(setpoint) = self.setpoint().filter(|_| may_touch_down && self.task().is_sinking()) else {

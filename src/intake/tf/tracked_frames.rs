@@ -173,8 +173,8 @@ impl TrackedFrames {
     }
 
     /// Returns the pose of `frame` in the frame in which the node plans, at the stamp of the transform `update`.
-    /// Returns `None` unless `update` is for the first link that is not static on the path between those two frames,
-    /// because only that link measures `frame` anew.
+    /// Only the moving link that is nearest to `frame` measures `frame` anew, so an update of any other link gives
+    /// `None`.
     fn locate(&self, now: f64, tree: &TfTree, frame: &str, update: &Transform) -> Result<Option<Pose>, Rejection> {
         let path = tree.path(frame, &self.common_frame)?;
         if path.first_moving_link() != Some(&update.child) {

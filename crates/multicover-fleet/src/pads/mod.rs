@@ -1,7 +1,7 @@
 //! The places where drones take off and land, and the turns that the drones take at them.
 //!
 //! [`home`] remembers each drone's pad. [`site`] finds places that are clear to land on, and [`queue`] says which
-//! drones will soon be out of the way. [`dispatch`] decides which spares take off, and which drones they relieve.
+//! drones will soon be out of the way. [`dispatch()`] decides which spares take off, and which drones they relieve.
 
 mod dispatch;
 mod home;

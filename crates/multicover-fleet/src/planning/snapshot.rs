@@ -10,9 +10,10 @@ use crate::config::Config;
 use crate::drone::Drone;
 use crate::tracking::{Assets, Estimate, Hiding};
 
-/// Keeps a proved lower bound on the footprints' total area usable after small moves of the assets. To that end, the
-/// thorough background solver (the method `best`) is allowed footprints of this many times the largest radius that a
-/// drone can have, unless a footprint of the present plan is already near that radius.
+/// The background solver (the method `best`) is allowed footprints of this many times the largest radius that a drone
+/// can have, unless a footprint of the present plan is already near that radius. That keeps the solver's lower bound on
+/// the area usable after the assets have moved a little. [`Snapshot::carry_bound`] grows each footprint by the distance
+/// moved, and its argument holds only if the solver was allowed the grown footprints.
 const HEADROOM: f64 = 1.1;
 /// The thorough background solver (the method `best`) is usually allowed slightly wider footprints than a drone can
 /// have, by the factor `HEADROOM`. If a footprint of the plan has at least this share of the largest real radius, the

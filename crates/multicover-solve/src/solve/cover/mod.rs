@@ -263,7 +263,7 @@ impl<'a> Cover<'a> {
         }
     }
 
-    /// Returns the cover to a state that was copied earlier from `slots()`, and commits.
+    /// Resets the cover to a state that was copied earlier from `slots()`, and commits.
     pub fn restore(&mut self, slots: &[Slot]) {
         for (slot, &former) in slots.iter().enumerate() {
             self.scratch.fill(0);
