@@ -106,7 +106,7 @@ impl Estimates {
             // A drone that something supports cannot answer a change of height with a steady error.
             jump.z = 0.0;
         }
-        self.error.note_restart(&fix, former.position.xy(), jump);
+        self.error.note_restart(&fix, former.position.xy(), jump, config);
         self.land.measure_from(fix.median.z, position.z);
     }
 

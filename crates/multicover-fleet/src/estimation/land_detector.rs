@@ -68,6 +68,11 @@ pub(crate) fn is_sinking(setpoint: &Setpoint) -> bool {
     setpoint.velocity.z < -STOPPED
 }
 
+/// Whether a drone at `position` is clearly above, below or beside `place`.
+fn is_away_from(place: Position, position: Position) -> bool {
+    (position.z - place.z).abs() > FOLLOWED || distance(position.xy(), place.xy()) > BESIDE
+}
+
 /// What the land detector is told on each tick on which the drone has a believed pose.
 pub(super) struct Observation<'a> {
     pub fix: &'a Fix,
@@ -85,8 +90,8 @@ pub(crate) struct LandDetector {
     /// Where the drone was when evidence last decided its contact.
     decided_at: Position,
     was_picked_up: bool,
-    /// The z of the setpoint when the drone was last perched, unless it has since proved to fly or to be on the ground.
-    pressed_to: Option<f64>,
+    /// Where the setpoint was when the drone was last perched, unless it has since proved to fly or to be on the ground.
+    pressed_to: Option<Position>,
     /// The last time at which the setpoint was above the drone.
     lifted_at: Option<f64>,
     /// The last time at which the setpoint was sinking.
@@ -145,14 +150,14 @@ impl LandDetector {
         self.watch_perch(observation);
     }
 
-    /// A drone that only seemed to be perched comes to rest at the height of its setpoint once it obeys again. It was
+    /// A drone that only seemed to be perched comes to rest at its setpoint once it obeys again. It was
     /// then not picked up, however it has drifted in the meantime.
     fn watch_perch(&mut self, observation: &Observation) {
         let fix = observation.fix;
         match self.contact {
-            Contact::Perched => self.pressed_to = Some(observation.setpoint.position.z),
+            Contact::Perched => self.pressed_to = Some(observation.setpoint.position),
             Contact::Unknown => {
-                let is_at_setpoint = self.pressed_to.is_some_and(|z| (fix.median.z - z).abs() < FOLLOWED);
+                let is_at_setpoint = self.pressed_to.is_some_and(|setpoint| !is_away_from(setpoint, fix.median));
                 self.was_picked_up &= !(is_at_setpoint && fix.motion.is_still());
             }
             Contact::Standing | Contact::Landed | Contact::Air => self.pressed_to = None,
@@ -176,7 +181,9 @@ impl LandDetector {
         let was_moved = match self.contact {
             Contact::Air => observation.was_displaced,
             Contact::Unknown => false,
-            Contact::Standing | Contact::Landed | Contact::Perched => !is_on_level && self.has_left_support(fix.median),
+            Contact::Standing | Contact::Landed | Contact::Perched => {
+                !is_on_level && is_away_from(self.decided_at, fix.median)
+            }
         };
 
         if self.has_just_followed && !is_on_level {
@@ -214,10 +221,6 @@ impl LandDetector {
                 self.has_resisted(config) && depth >= needed
             }
         }
-    }
-
-    fn has_left_support(&self, position: Position) -> bool {
-        (position.z - self.decided_at.z).abs() > FOLLOWED || distance(position.xy(), self.decided_at.xy()) > BESIDE
     }
 
     pub fn contact(&self) -> Contact {

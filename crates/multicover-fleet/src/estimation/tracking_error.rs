@@ -13,6 +13,8 @@ use crate::tracking::Fix;
 
 /// In multiples of the settling time: a trial ends without a result if the drone has not settled by then.
 const LONGEST_TRIAL: f64 = 2.5;
+/// In multiples of the settling time: a drone that moves for longer is not just settling at a new steady error.
+const LONGEST_SETTLING: f64 = 2.0;
 /// An error has come back if the drone's move differs from the setpoint's by at most this share of the latter.
 const ALIKE: f64 = 0.35;
 /// A steady error is allowed for up to this many times its measured size, because a drone that seems to have settled
@@ -42,7 +44,7 @@ struct Trial {
     /// so any error that follows is taken to be steady, up to the tracking-error limit.
     jump: Option<Vector3>,
     was_pushed: bool,
-    /// Whether the drone had not settled at the restart. Its next move then proves nothing.
+    /// Whether the drone had long been moving at the restart. Its next move then proves nothing.
     was_moving: bool,
 }
 
@@ -95,11 +97,12 @@ impl TrackingError {
     }
 
     /// Notes that the setpoint has restarted, and has jumped by `jump` from `former`.
-    pub(super) fn note_restart(&mut self, fix: &Fix, former: Point, jump: Vector3) {
+    pub(super) fn note_restart(&mut self, fix: &Fix, former: Point, jump: Vector3, config: &Config) {
         if jump.norm() < LEAST_JUMP {
             return;
         }
-        let was_moving = !fix.motion.has_settled(f64::INFINITY, HORIZONTAL) && !self.has_just_leapt(fix);
+        let is_moving = !fix.motion.has_settled(f64::INFINITY, HORIZONTAL) && !self.has_just_leapt(fix);
+        let was_moving = is_moving && self.wandered_for(fix) > LONGEST_SETTLING * config.settling_time();
         // A drone that has come nearer to its setpoint was only catching up with it.
         let error_at = |place: Point| self.unexplained((place - former).push(0.0)).norm();
         let has_strayed = error_at(fix.median.xy()) > error_at(self.excursion.from);

@@ -140,8 +140,7 @@ fn is_threatened(drone: usize, at: Point, drones: &[Drone], config: &Config) -> 
 
 /// Whether a probed drone has little room to sink before it would come down on a robot or on another drone.
 fn is_low_over_something(drone: &Drone) -> bool {
-    let estimates = drone.estimates();
-    let is_low = estimates.fix().is_some_and(|fix| fix.median.z < estimates.ground() + ROOM_TO_PROBE);
+    let is_low = drone.pose().is_some_and(|pose| pose.z < drone.estimates().ground() + ROOM_TO_PROBE);
     is_low && drone.mode().landing().is_some_and(|landing| landing.is_probed_over_something())
 }
 

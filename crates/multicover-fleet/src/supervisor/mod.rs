@@ -95,7 +95,7 @@ fn after_order(mode: Mode, command: Command, situation: &Situation) -> Mode {
 /// A drone that its pilot hands back in the air is landed at once if its battery asks for that.
 fn taken_back(situation: &Situation) -> Mode {
     match battery_demand(situation).filter(|_| !situation.estimates.contact().is_supported()) {
-        Some(urgency) => land(Mode::NEW_SPARE, urgency, situation),
+        Some(urgency) => Mode::Landing(Landing::new(urgency, Progress::Launched, Order::Fly, situation)),
         None => Mode::NEW_SPARE,
     }
 }
@@ -159,8 +159,11 @@ fn next_footing(footing: Footing, situation: &Situation) -> Footing {
         // The spare has got off its support without moving steadily, so its height estimate has drifted or jumped. If
         // it is now high, it may instead have been lifted while its markers were hidden.
         Footing::Stands if may_probe && fix.motion.is_still() && fix.motion.has_long_rested() => {
-            let may_be_held = !is_low(situation) && estimates.land().was_picked_up();
-            if may_be_held { Footing::Carried } else { Footing::InDoubt }
+            if is_low(situation) {
+                Footing::InDoubt
+            } else {
+                Footing::Carried
+            }
         }
         Footing::Stands => Footing::Stands,
         Footing::Undecided | Footing::InDoubt if may_probe => Footing::InDoubt,

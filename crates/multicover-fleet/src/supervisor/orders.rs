@@ -103,6 +103,7 @@ pub(crate) fn reply(command: Command, drone: &Drone, config: &Config) -> Result<
     match command {
         Command::Release => Ok("belongs to its pilot".into()),
         Command::TakeOff if drone.mode().is_to_fly() => Ok("is in the air".into()),
+        Command::TakeOff if drone.mode().landing().is_some() => Ok("lands, because of its battery".into()),
         Command::TakeOff if drone.estimates().stack().control == Control::NotReady => {
             Err("is not ready, and waits as a spare until its stack says that it is".into())
         }

@@ -127,3 +127,8 @@ fn a_drone_that_floats_just_as_high_as_its_first_probe_is_deep_still_lands() {
     ];
     keeps_promises(with_link(1, 0.2, Setup { stacks_report: true, ..Setup::ROUGH }), 30, &events);
 }
+
+#[test]
+fn a_drone_that_is_told_to_fly_while_it_settles_at_a_new_steady_error_does_not_drift_away() {
+    keeps_promises(Setup::ROUGH, 92, &[(Restart, 44), (SteadyError(2, [7, -4, 3]), 10), (TakeOff(Some(2)), 13)]);
+}
