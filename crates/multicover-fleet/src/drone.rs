@@ -104,7 +104,7 @@ impl Drone {
         self.estimates.note_start(setpoint, config);
     }
 
-    /// Takes in the setpoint after the safety filter's step.
+    /// Stores the drone's new setpoint, once the module `safety` has moved all setpoints on by one tick.
     pub(crate) fn note_step(&mut self, setpoint: Option<Setpoint>) {
         self.estimates.note_step(setpoint);
     }

@@ -151,7 +151,7 @@ impl LandDetector {
     }
 
     /// A drone that only seemed to be perched comes to rest at its setpoint once it obeys again. It was
-    /// then not picked up, however it has drifted in the meantime.
+    /// then not picked up. A drone that comes to rest anywhere else may be in a hand, and still counts as picked up.
     fn watch_perch(&mut self, observation: &Observation) {
         let fix = observation.fix;
         match self.contact {
@@ -164,7 +164,7 @@ impl LandDetector {
         }
     }
 
-    /// The conclusion from the strongest evidence that there is, or `None` if there is no evidence.
+    /// Whether the drone stands or flies, by the strongest evidence that there is. `None` means that there is none.
     fn weigh_evidence(&self, observation: &Observation, config: &Config) -> Option<Contact> {
         let &Observation { fix, ground, stack: VehicleState { contact: stack, control }, .. } = observation;
         let height = fix.median.z - ground;

@@ -92,7 +92,8 @@ fn after_order(mode: Mode, command: Command, situation: &Situation) -> Mode {
     }
 }
 
-/// A drone that its pilot hands back in the air is landed at once if its battery asks for that.
+/// The mode of a drone that its pilot has handed back. It becomes a spare, unless it may be in the air and its battery
+/// asks for a landing.
 fn taken_back(situation: &Situation) -> Mode {
     match battery_demand(situation).filter(|_| !situation.estimates.contact().is_supported()) {
         Some(urgency) => Mode::Landing(Landing::new(urgency, Progress::Launched, Order::Fly, situation)),

@@ -103,10 +103,10 @@ pub(crate) fn reply(command: Command, drone: &Drone, config: &Config) -> Result<
     match command {
         Command::Release => Ok("belongs to its pilot".into()),
         Command::TakeOff if drone.mode().is_to_fly() => Ok("is in the air".into()),
-        Command::TakeOff if drone.mode().landing().is_some() => Ok("lands, because of its battery".into()),
         Command::TakeOff if drone.estimates().stack().control == Control::NotReady => {
             Err("is not ready, and waits as a spare until its stack says that it is".into())
         }
+        Command::TakeOff if drone.mode().landing().is_some() => Ok("lands, because of its battery".into()),
         Command::TakeOff if drone.is_flown() => Ok("flies on".into()),
         Command::TakeOff => Ok("takes off once it is needed and has room".into()),
         Command::Land => landing_reply(drone, config),

@@ -110,7 +110,8 @@ impl Case<'_> {
         }
         let stands = self.drone.is_grounded() || self.contact().is_supported();
         let band = if stands { STANDING_BAND } else { HOVERING_BAND };
-        // A hovering drone that is only too high or too low would move farther that way after a restart.
+        // An error in height alone restarts the setpoint only for a released drone, or near the ground. A drone that
+        // hovers steadily above or below its setpoint would do so at the new setpoint too, and so would move farther.
         let height_counts = self.drone.is_released() || self.config.is_low(self.setpoint.z);
         self.onto_drone(band, z, height_counts)
     }

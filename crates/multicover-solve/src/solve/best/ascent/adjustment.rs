@@ -26,10 +26,8 @@ const SWEEPS: usize = 10;
 /// must stay below 2. The prices of cliques, the regions with room for only one disk centre, do not overshoot, because
 /// those regions overlap too much.
 const OVER_RELAXATION: f64 = 1.85;
-/// Keeps the prices from which the lower bound on the area is computed, such as the reward for covering an asset, from
-/// jumping too far at once. This is the most that one update changes a price, in multiples of the temperature, which is
-/// the amount of cost by which the bound is smoothed. For an asset's price, the change is then multiplied by
-/// `OVER_RELAXATION`.
+/// The most that one update may change a price, in multiples of the temperature, which the top of this file explains.
+/// For an asset's price, the limited change is then multiplied by `OVER_RELAXATION`.
 const LONGEST_STEP: f64 = 2.0;
 /// Keeps a very dear disk's share of the working plan from being rounded to zero, from where it could not grow again.
 /// That plan may use any fraction of a disk, and uses each in proportion to exp(−x). Here x is how much dearer the disk
