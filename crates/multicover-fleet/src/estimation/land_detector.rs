@@ -151,7 +151,7 @@ impl LandDetector {
     }
 
     /// A drone that only seemed to be perched comes to rest at its setpoint once it obeys again. It was
-    /// then not picked up. A drone that comes to rest anywhere else may be in a hand, and still counts as picked up.
+    /// then not picked up. Anywhere else, a drone that counts as picked up may really be in a hand.
     fn watch_perch(&mut self, observation: &Observation) {
         let fix = observation.fix;
         match self.contact {
@@ -164,7 +164,7 @@ impl LandDetector {
         }
     }
 
-    /// Whether the drone stands or flies, by the strongest evidence that there is. `None` means that there is none.
+    /// The drone's contact with the ground according to the strongest evidence, or `None` if there is no evidence.
     fn weigh_evidence(&self, observation: &Observation, config: &Config) -> Option<Contact> {
         let &Observation { fix, ground, stack: VehicleState { contact: stack, control }, .. } = observation;
         let height = fix.median.z - ground;

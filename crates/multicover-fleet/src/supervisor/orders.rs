@@ -100,13 +100,18 @@ fn state(drone: &Drone, config: &Config) -> String {
 /// What a drone does now that it has accepted `command`. The reply is an error if the order stands, but cannot be
 /// carried out as the operator would expect.
 pub(crate) fn reply(command: Command, drone: &Drone, config: &Config) -> Result<String, String> {
+    let is_landing = drone.mode().landing().is_some();
+    let is_unready = drone.estimates().stack().control == Control::NotReady;
     match command {
         Command::Release => Ok("belongs to its pilot".into()),
         Command::TakeOff if drone.mode().is_to_fly() => Ok("is in the air".into()),
-        Command::TakeOff if drone.estimates().stack().control == Control::NotReady => {
+        Command::TakeOff if is_landing && is_unready => {
+            Err("is not ready, and must land because of its battery".into())
+        }
+        Command::TakeOff if is_landing => Ok("lands, because of its battery".into()),
+        Command::TakeOff if is_unready => {
             Err("is not ready, and waits as a spare until its stack says that it is".into())
         }
-        Command::TakeOff if drone.mode().landing().is_some() => Ok("lands, because of its battery".into()),
         Command::TakeOff if drone.is_flown() => Ok("flies on".into()),
         Command::TakeOff => Ok("takes off once it is needed and has room".into()),
         Command::Land => landing_reply(drone, config),

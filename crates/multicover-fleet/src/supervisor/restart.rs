@@ -110,7 +110,7 @@ impl Case<'_> {
         }
         let stands = self.drone.is_grounded() || self.contact().is_supported();
         let band = if stands { STANDING_BAND } else { HOVERING_BAND };
-        // An error in height alone restarts the setpoint only for a released drone, or near the ground. A drone that
+        // An error in height alone counts only if the drone is released or its setpoint is low. A drone that
         // hovers steadily above or below its setpoint would do so at the new setpoint too, and so would move farther.
         let height_counts = self.drone.is_released() || self.config.is_low(self.setpoint.z);
         self.onto_drone(band, z, height_counts)

@@ -196,7 +196,7 @@ impl Urgency {
         self.cause >= LandingCause::CriticalBattery
     }
 
-    /// Whether the drone has had a landing place to fly to since it entered its present failsafe level.
+    /// Whether the drone has had a landing place to fly to since its time limits last began anew.
     pub(super) fn has_way(&self) -> bool {
         self.way.is_some()
     }

@@ -328,7 +328,8 @@ fn a_drone_that_its_pilot_has_flown_up_is_landed_if_it_is_handed_back_with_a_low
         lab.bodies[2].battery = Some(0.25);
         lab.run(6.0);
         lab.bodies[2].has_motors = true;
-        lab.order(Command::TakeOff, &["d2"]);
+        let (obeys, reply) = lab.node.fleet.command(Command::TakeOff, &["d2".into()]);
+        assert!(obeys && reply.contains("lands, because of its battery"), "{reply}");
         lab.reaches(40.0, |lab| lab.is_parked(2));
     });
 }
