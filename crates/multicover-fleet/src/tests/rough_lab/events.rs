@@ -333,3 +333,17 @@ fn a_drone_that_its_pilot_has_flown_up_is_landed_if_it_is_handed_back_with_a_low
         lab.reaches(40.0, |lab| lab.is_parked(2));
     });
 }
+
+#[test]
+fn handing_back_a_drone_that_is_not_ready_and_has_a_low_battery_fails_with_both_reasons() {
+    in_labs(rough_config(), floor, |lab| {
+        lab.charge([0.9; 3]);
+        lab.launch(3);
+        lab.order(Command::Release, &["d2"]);
+        lab.bodies[2].battery = Some(0.25);
+        lab.bodies[2].state = Some(VehicleState { contact: StackContact::InAir, control: Control::NotReady });
+        lab.run(4.0);
+        let (obeys, reply) = lab.node.fleet.command(Command::TakeOff, &["d2".into()]);
+        assert!(!obeys && reply.contains("is not ready, and must land because of its battery"), "{reply}");
+    });
+}
