@@ -81,10 +81,10 @@ impl Drone {
         self.estimates.update(now, link, config);
     }
 
-    pub(crate) fn raise_flags(&mut self, duty: Duty, has_stand_in: bool, config: &Config) {
+    pub(crate) fn raise_flags(&mut self, duty: Duty, has_replacement: bool, config: &Config) {
         self.duty = duty;
         let is_led = self.is_led();
-        self.failsafe.update(&Conditions { estimates: &self.estimates, duty, is_led, has_stand_in, config });
+        self.failsafe.update(&Conditions { estimates: &self.estimates, duty, is_led, has_replacement, config });
     }
 
     /// Lets the supervisor choose the drone's next mode.

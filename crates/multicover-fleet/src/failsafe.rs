@@ -59,7 +59,7 @@ pub(crate) struct Conditions<'a> {
     /// Whether the node leads the drone's setpoint. A drone that waits or is released need not follow it.
     pub is_led: bool,
     /// Whether another drone could take over this drone's robots.
-    pub has_stand_in: bool,
+    pub has_replacement: bool,
     pub config: &'a Config,
 }
 
@@ -112,7 +112,7 @@ impl Flag {
     }
 
     fn rule(self, conditions: &Conditions) -> Rule {
-        let &Conditions { estimates, duty, is_led, has_stand_in, config } = conditions;
+        let &Conditions { estimates, duty, is_led, has_replacement, config } = conditions;
         let alarm = estimates.charge().alarm();
         let is_seen = estimates.link() == Link::Fresh;
         let should_follow = is_seen && is_led;
@@ -126,7 +126,7 @@ impl Flag {
             Self::NoPoses => Rule::confirmed(!is_seen),
             Self::Moved => Rule::lasting(is_being_moved(estimates, config), SECONDS_TO_BE_MOVED),
             // If no drone could take over, as before the fleet is armed, there is nothing to gain from giving up.
-            Self::Stuck => until_caught_up(is_waiting && has_stand_in, stuck_after),
+            Self::Stuck => until_caught_up(is_waiting && has_replacement, stuck_after),
             Self::StuckForLong => until_caught_up(is_waiting && !config.autostart, stuck_after + LONGEST_STUCK),
             // A battery raises an alarm after `battery.timeout` of silence, or after 2 s below a level.
             Self::SilentBattery => Rule::confirmed(alarm == Some(BatteryAlarm::Silent)),

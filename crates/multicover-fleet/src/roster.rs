@@ -6,7 +6,7 @@ use crate::drone::Drone;
 use crate::estimation::{Link, judge_link};
 use crate::pads::{self, Queue, Surroundings, Wait};
 use crate::safety::Safety;
-use crate::supervisor::{self, Command, Event, Task, Traffic};
+use crate::supervisor::{self, Command, Event, Former, Task, Traffic};
 use crate::tracking::Tracking;
 
 /// How often the setpoint of a flying drone has restarted because the drone was too far from it, and the last case.
@@ -96,13 +96,14 @@ impl Roster {
         is_held: bool,
         config: &Config,
     ) -> Review {
-        let before = self.drones.clone();
+        let planned_before: Vec<_> = self.drones.iter().map(as_planned).collect();
+        let before: Vec<_> = self.drones.iter().map(Former::of).collect();
         self.estimate(now, tracking, config);
         let mut started = self.admit_newcomers(safety, config);
         self.raise_flags(now, is_held, config);
         self.supervise(now, tracking, is_held, config);
         started.extend(self.restart_setpoints(&before, safety, is_held, config));
-        let affects_plan = !self.drones.iter().map(as_planned).eq(before.iter().map(as_planned));
+        let affects_plan = !self.drones.iter().map(as_planned).eq(planned_before);
         Review { started, affects_plan }
     }
 
@@ -149,10 +150,10 @@ impl Roster {
 
     fn raise_flags(&mut self, now: f64, is_held: bool, config: &Config) {
         let awaits_others = (!self.has_gathered(now, config)).then_some(Wait::ForOthers);
-        let grounding = is_held.then_some(Wait::OnHold).or(awaits_others);
-        let dispatch = pads::dispatch(&self.drones, grounding, config);
+        let take_off_ban = is_held.then_some(Wait::OnHold).or(awaits_others);
+        let dispatch = pads::dispatch(&self.drones, take_off_ban, config);
         for (drone, duty) in self.drones.iter_mut().zip(dispatch.duties) {
-            drone.raise_flags(duty, dispatch.has_stand_in, config);
+            drone.raise_flags(duty, dispatch.has_replacement, config);
         }
     }
 
@@ -173,7 +174,7 @@ impl Roster {
     /// Passes the supervisor's requests for restarts to `safety`. Returns the drones whose setpoints have restarted.
     fn restart_setpoints(
         &mut self,
-        before: &[Drone],
+        before: &[Former],
         safety: &mut Safety,
         is_held: bool,
         config: &Config,

@@ -179,6 +179,11 @@ impl Estimates {
         self.stack
     }
 
+    /// Whether the drone's flight stack says that it cannot follow setpoints, for example because it is not armed.
+    pub fn is_unready(&self) -> bool {
+        self.stack.control == Control::NotReady
+    }
+
     /// Whether a flight stack has ever said who controls this drone.
     pub fn has_stack(&self) -> bool {
         self.has_stack

@@ -6,7 +6,7 @@
 //! in proportion to their compliance, which is a weight for how readily each gives way.
 
 use multicover_solve::geometry::candidates::direction;
-use multicover_solve::geometry::{Point, Vector};
+use multicover_solve::geometry::{Point, Vector, distance_squared};
 
 use super::pursuit::Pursuit;
 use crate::config::Config;
@@ -71,9 +71,16 @@ pub(super) fn make_way(travellers: &mut [Traveller], pursuit: &Pursuit, config: 
 fn encounters(travellers: &[Traveller], pursuit: &Pursuit, config: &Config) -> Vec<Encounter> {
     let room = (config.guarded_separation() + config.planned_separation()) / 2.0;
     let head_on_speed = 2.0 * pursuit.speed;
+    let fastest = travellers.iter().map(|it| it.velocity.norm()).fold(0.0, f64::max);
+    let longest_trailing = fastest * seconds_to_stop(fastest, pursuit);
+    // Most pairs are farther apart than this, and cannot meet in time whatever their velocities are.
+    let out_of_reach = room + OVERSHOOT_ALLOWANCE + longest_trailing + head_on_speed * pursuit.look_ahead;
     let mut encounters = Vec::new();
     for (first, a) in travellers.iter().enumerate().filter(|_| room > 0.0) {
         for (second, b) in travellers[..first].iter().enumerate() {
+            if distance_squared(a.at, b.at) > out_of_reach.powi(2) {
+                continue;
+            }
             if a.drone == b.drone || a.compliance + b.compliance == 0.0 {
                 continue;
             }
@@ -102,7 +109,12 @@ fn trailing(a: &Traveller, b: &Traveller, normal: Vector, pursuit: &Pursuit) -> 
         return 0.0;
     }
     let speed = a.velocity.norm().min(b.velocity.norm());
-    along_a.abs().min(along_b.abs()) * (speed / (2.0 * pursuit.acceleration) + TRAILING_PERIODS * pursuit.period)
+    along_a.abs().min(along_b.abs()) * seconds_to_stop(speed, pursuit)
+}
+
+/// The distance that a following drone needs to stop from `speed`, as the seconds in which it flies that far at `speed`.
+fn seconds_to_stop(speed: f64, pursuit: &Pursuit) -> f64 {
+    speed / (2.0 * pursuit.acceleration) + TRAILING_PERIODS * pursuit.period
 }
 
 impl Traveller {

@@ -9,7 +9,7 @@ use crate::drone::Drone;
 use crate::estimation::{Contact, Link};
 use crate::failsafe::Flag;
 use crate::supervisor::{Mode, Task};
-use crate::tracking::{Control, StackContact};
+use crate::tracking::StackContact;
 
 /// In seconds: how long a spare waits for a working drone to clear its pad. The spare is then passed over for as long
 /// again, so that another spare gets a turn.
@@ -78,20 +78,20 @@ pub(crate) struct Dispatch {
     /// The duty of each drone.
     pub duties: Vec<Duty>,
     /// Whether a drone that got stuck could be replaced, by a working drone or by a spare.
-    pub has_stand_in: bool,
+    pub has_replacement: bool,
 }
 
-/// Decides each drone's duty for this tick. If `grounding` is given, no drone may take off, for that reason.
-pub(crate) fn dispatch(drones: &[Drone], grounding: Option<Wait>, config: &Config) -> Dispatch {
+/// Decides each drone's duty for this tick. If `take_off_ban` is given, no drone may take off, for that reason.
+pub(crate) fn dispatch(drones: &[Drone], take_off_ban: Option<Wait>, config: &Config) -> Dispatch {
     let mut dispatcher = Dispatcher { drones, duties: vec![Duty::None; drones.len()], config };
     dispatcher.resume_hovering_spares();
-    let is_spare_coming = dispatcher.call_up_spares(grounding);
-    if grounding != Some(Wait::OnHold) {
+    let is_spare_coming = dispatcher.call_up_spares(take_off_ban);
+    if take_off_ban != Some(Wait::OnHold) {
         dispatcher.relieve(is_spare_coming);
     }
     let has_reserve = dispatcher.duties.contains(&Duty::Wait(Wait::EnoughAloft));
     let any_follows = drones.iter().any(|drone| drone.may_move_sideways() && !drone.is_lagging());
-    Dispatch { duties: dispatcher.duties, has_stand_in: has_reserve || any_follows }
+    Dispatch { duties: dispatcher.duties, has_replacement: has_reserve || any_follows }
 }
 
 struct Dispatcher<'a> {
@@ -104,12 +104,8 @@ fn is_spare(drone: &Drone) -> bool {
     matches!(drone.mode(), Mode::Spare(_)) && drone.link() == Link::Fresh
 }
 
-fn is_unready(drone: &Drone) -> bool {
-    drone.estimates().stack().control == Control::NotReady
-}
-
 fn can_fly_on(drone: &Drone) -> bool {
-    let stack_objects = is_unready(drone) || drone.estimates().stack().contact == StackContact::OnGround;
+    let stack_objects = drone.estimates().is_unready() || drone.estimates().stack().contact == StackContact::OnGround;
     drone.estimates().contact() == Contact::Air && !stack_objects
 }
 
@@ -159,15 +155,17 @@ impl Dispatcher<'_> {
 
     /// Calls up spares until `max_aloft` drones are at work. Returns whether a spare is on its way up, or will be once
     /// there is room for it.
-    fn call_up_spares(&mut self, grounding: Option<Wait>) -> bool {
+    fn call_up_spares(&mut self, take_off_ban: Option<Wait>) -> bool {
         let mut spares = self.fullest_first(|drone| is_spare(drone) && !can_fly_on(drone));
-        spares.sort_by_key(|&index| (is_unready(&self.drones[index]), !self.drones[index].duty().claims_pad()));
+        spares.sort_by_key(|&index| {
+            (self.drones[index].estimates().is_unready(), !self.drones[index].duty().claims_pad())
+        });
         let resuming = self.duties.iter().filter(|&&duty| duty == Duty::TakeOff).count();
         let mut at_work = self.count(is_at_work) + resuming;
         let mut aloft = self.count(is_aloft) + resuming;
         let mut is_spare_coming = self.count(|drone| drone.task() == Task::Climb) > 0;
         for index in spares {
-            if let Some(duty) = grounding.map(Duty::Wait).or_else(|| self.reason_to_wait(index, at_work)) {
+            if let Some(duty) = take_off_ban.map(Duty::Wait).or_else(|| self.reason_to_wait(index, at_work)) {
                 self.duties[index] = duty;
                 continue;
             }
@@ -189,7 +187,7 @@ impl Dispatcher<'_> {
         let drone = &self.drones[index];
         let is_charged = drone.is_charged(self.config);
         let is_needed = at_work < self.config.max_aloft;
-        let wait = if is_unready(drone) {
+        let wait = if drone.estimates().is_unready() {
             Wait::NotReady { is_needed: is_needed && is_charged }
         } else if !is_charged {
             Wait::Charging

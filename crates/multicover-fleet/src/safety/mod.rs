@@ -26,7 +26,7 @@
 mod restart;
 mod step;
 
-use multicover_solve::geometry::{Point, Segment, Vector, distance};
+use multicover_solve::geometry::{Point, Segment, Vector, distance_squared};
 use restart::Bounds;
 use step::{Dynamics, SafeSet, safe_velocity};
 
@@ -66,9 +66,24 @@ struct Obstacle {
     /// The drone that the obstacle belongs to.
     drone: usize,
     segment: Segment,
+    /// The length of `segment`, which every other drone asks for.
+    length: f64,
     /// Another setpoint may approach this obstacle until only the separation is left between them. This is the share of
     /// that approach that the setpoint may make in one tick.
     share: f64,
+}
+
+impl Obstacle {
+    fn new(drone: usize, segment: Segment, share: f64) -> Self {
+        Self { drone, segment, length: segment.length(), share }
+    }
+
+    /// Whether this obstacle may limit the next step of a setpoint at `position`, whose braking path is `length` long
+    /// now, and extends at most `reach` after the step. This is a quick test that errs towards `true`.
+    fn may_limit(&self, position: Point, length: f64, reach: f64, separation: f64) -> bool {
+        let range = separation + self.length + length + reach / SHARE_OF_EACH;
+        distance_squared(position, self.segment.start) <= range * range
+    }
 }
 
 pub(super) struct Safety {
@@ -145,10 +160,10 @@ impl Safety {
         let mut obstacles = Vec::new();
         for (drone, state) in self.states.iter().enumerate() {
             if let Some(state) = state.filter(|_| !drones[drone].is_grounded()) {
-                obstacles.push(Obstacle { drone, segment: state.segment(config), share: SHARE_OF_EACH });
+                obstacles.push(Obstacle::new(drone, state.segment(config), SHARE_OF_EACH));
             }
             if let Some(pose) = drones[drone].position_if_off_setpoint() {
-                obstacles.push(Obstacle { drone, segment: Segment::at(pose), share: 1.0 });
+                obstacles.push(Obstacle::new(drone, Segment::at(pose), 1.0));
             }
         }
         obstacles
@@ -185,9 +200,13 @@ impl SetpointState {
         for (normal, distance) in config.arena.sides(segment.start) {
             safe_set.add_wall(normal, distance);
         }
+        let separation = config.guarded_separation();
+        let length = segment.length();
         let reach = limits.reach(velocity);
-        for obstacle in obstacles {
-            keep_clear(&mut safe_set, &segment, reach, obstacle, config.guarded_separation());
+        for obstacle in
+            obstacles.filter(|it| separation > 0.0 && it.may_limit(segment.start, length, reach, separation))
+        {
+            keep_clear(&mut safe_set, &segment, obstacle, separation);
         }
         if let Some(anchor) = drone.anchor() {
             safe_set.add_tracking_error_limit(anchor.xy() - segment.start, config.horizontal_tracking_error_limit());
@@ -245,14 +264,8 @@ fn next_velocity(velocity: Vector, wanted: Vector, limits: &Dynamics, safe_set: 
 
 /// Adds a wall (a half-plane) to `safe_set` that keeps a setpoint away from `obstacle`. `segment` is the path along
 /// which the setpoint would brake to rest, and the wall is at right angles to the shortest line between that path and
-/// the obstacle. The wall lets the setpoint use up only `obstacle.share` of the distance beyond `separation`. No wall
-/// is added if `separation` is 0, or if a quick estimate shows that the wall would lie beyond `reach`, which is the
-/// farthest that the next tick's braking path can extend.
-fn keep_clear(safe_set: &mut SafeSet, segment: &Segment, reach: f64, obstacle: &Obstacle, separation: f64) {
-    let least = distance(segment.start, obstacle.segment.start) - obstacle.segment.length() - segment.length();
-    if separation == 0.0 || (least - separation) * obstacle.share > reach {
-        return;
-    }
+/// the obstacle. The wall lets the setpoint use up only `obstacle.share` of the distance beyond `separation`.
+fn keep_clear(safe_set: &mut SafeSet, segment: &Segment, obstacle: &Obstacle, separation: f64) {
     let offset = segment.offset_from(&obstacle.segment);
     // If the setpoint's braking path touches the obstacle, there is no direction that leads away from it. The wall then
     // keeps the setpoint from going beyond the end of that path.

@@ -19,7 +19,7 @@ use mode::{Climb, Waiting};
 pub(crate) use mode::{Footing, Mode, WhyDown};
 pub use orders::Command;
 pub(crate) use orders::{refusal, reply};
-pub(crate) use restart::wanted_restarts;
+pub(crate) use restart::{Former, wanted_restarts};
 pub use urgency::FailsafeLevel;
 use urgency::Urgency;
 pub(crate) use urgency::{LandingCause, Setback};
@@ -28,7 +28,7 @@ use crate::config::Config;
 use crate::estimation::{Contact, Estimates};
 use crate::failsafe::{Failsafe, Flag, Response};
 use crate::pads::{Duty, Home, Queue, Surroundings, Wait};
-use crate::tracking::{Control, StackContact};
+use crate::tracking::StackContact;
 
 /// In metres: a setpoint has finished a climb once it is this near to the top.
 const AT_THE_TOP: f64 = 1e-5;
@@ -151,7 +151,7 @@ fn next_footing(footing: Footing, situation: &Situation) -> Footing {
     let (contact, stack) = (estimates.contact(), estimates.stack());
     let Some(fix) = estimates.fix() else { return footing };
     let is_contradicted = contact == Contact::Air && stack.contact == StackContact::OnGround;
-    let may_probe = (contact == Contact::Unknown || is_contradicted) && stack.control != Control::NotReady;
+    let may_probe = (contact == Contact::Unknown || is_contradicted) && !estimates.is_unready();
     match footing {
         _ if contact.is_on_ground() => Footing::Stands,
         Footing::Carried => Footing::Carried,
@@ -185,7 +185,7 @@ fn while_taking_off(climb: Climb, situation: &Situation) -> Mode {
     } else if estimates.contact() != Contact::Air {
         // The take-off begins anew once the drone is ready again, or from the place to which it has been moved.
         let has_left_by_itself = estimates.contact() == Contact::Unknown && climb.waited > config.max_lag;
-        if estimates.stack().control == Control::NotReady || failsafe.has(Flag::Moved) || has_left_by_itself {
+        if estimates.is_unready() || failsafe.has(Flag::Moved) || has_left_by_itself {
             return Mode::NEW_SPARE;
         }
     }

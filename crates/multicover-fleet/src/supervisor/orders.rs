@@ -6,7 +6,6 @@ use crate::config::Config;
 use crate::drone::Drone;
 use crate::estimation::{Contact, Link};
 use crate::failsafe::Flag;
-use crate::tracking::Control;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Command {
@@ -101,7 +100,7 @@ fn state(drone: &Drone, config: &Config) -> String {
 /// carried out as the operator would expect.
 pub(crate) fn reply(command: Command, drone: &Drone, config: &Config) -> Result<String, String> {
     let is_landing = drone.mode().landing().is_some();
-    let is_unready = drone.estimates().stack().control == Control::NotReady;
+    let is_unready = drone.estimates().is_unready();
     match command {
         Command::Release => Ok("belongs to its pilot".into()),
         Command::TakeOff if drone.mode().is_to_fly() => Ok("is in the air".into()),

@@ -30,6 +30,19 @@ pub(crate) struct Restart {
     pub is_a_fault: bool,
 }
 
+/// What a drone was doing before the supervisor's decision on this tick.
+pub(crate) struct Former {
+    was_spare: bool,
+    was_led: bool,
+    task: Task,
+}
+
+impl Former {
+    pub fn of(drone: &Drone) -> Self {
+        Self { was_spare: matches!(drone.mode(), Mode::Spare(_)), was_led: drone.is_led(), task: drone.task() }
+    }
+}
+
 /// A drone that has a believed pose and a setpoint.
 struct Case<'a> {
     drone: &'a Drone,
@@ -40,9 +53,8 @@ struct Case<'a> {
     config: &'a Config,
 }
 
-/// The restarts that `drone` needs on this tick, of which the first that is safe should be made. `before` is the same
-/// drone before the supervisor's decision.
-pub(crate) fn wanted_restarts(drone: &Drone, before: &Drone, config: &Config) -> [Option<Restart>; 4] {
+/// The restarts that `drone` needs on this tick, of which the first that is safe should be made.
+pub(crate) fn wanted_restarts(drone: &Drone, before: &Former, config: &Config) -> [Option<Restart>; 4] {
     let Some((fix, setpoint)) = drone.estimates().fix().zip(drone.setpoint()) else { return [None; 4] };
     let error = drone.estimates().error().unexplained(fix.median - setpoint.position);
     let case = Case { drone, fix, setpoint: setpoint.position, error, config };
@@ -50,7 +62,7 @@ pub(crate) fn wanted_restarts(drone: &Drone, before: &Drone, config: &Config) ->
     [
         case.to_begin_flight(before).map(routine),
         case.to_begin_probe(before).map(routine),
-        case.to_follow().map(|position| Restart { position, is_a_fault: before.is_led() }),
+        case.to_follow().map(|position| Restart { position, is_a_fault: before.was_led }),
         case.to_keep_down().map(routine),
     ]
 }
@@ -62,13 +74,12 @@ impl Case<'_> {
 
     /// A take-off begins at the drone's height, and at the place that the other drones have cleared. A drone that was
     /// left to itself in the air carries on from where it is.
-    fn to_begin_flight(&self, before: &Drone) -> Option<Position> {
-        let was_spare = matches!(before.mode(), Mode::Spare(_));
+    fn to_begin_flight(&self, before: &Former) -> Option<Position> {
         let lifts_off = matches!(self.drone.mode(), Mode::TakingOff(_)) && self.contact() != Contact::Air;
-        let resumes = before.task() == Task::Stand && self.drone.task().is_steered();
-        if was_spare && lifts_off {
+        let resumes = before.task == Task::Stand && self.drone.task().is_steered();
+        if before.was_spare && lifts_off {
             Some(self.at_height(self.fix.median.z))
-        } else if was_spare && resumes && self.drone.mode().landing().is_none() {
+        } else if before.was_spare && resumes && self.drone.mode().landing().is_none() {
             self.onto_drone(HOVERING_BAND, self.fix.median.z, true)
         } else {
             None
@@ -77,8 +88,8 @@ impl Case<'_> {
 
     /// A launched drone is probed because it may not be following its setpoint. That setpoint must not lift the drone,
     /// or drag it sideways at a low height, if the drone obeys again.
-    fn to_begin_probe(&self, before: &Drone) -> Option<Position> {
-        let begins = self.drone.task() == Task::Probe && !before.task().is_sinking() && self.drone.mode().is_launched();
+    fn to_begin_probe(&self, before: &Former) -> Option<Position> {
+        let begins = self.drone.task() == Task::Probe && !before.task.is_sinking() && self.drone.mode().is_launched();
         let would_lift = self.contact() != Contact::Air && self.error.z < -TOO_HIGH;
         let would_drag = self.drone.failsafe().has(Flag::Lagging) && self.error.xy().norm() > HOVERING_BAND;
         match (begins, would_drag, would_lift) {
