@@ -105,6 +105,9 @@ fn after_tick(mode: Mode, traffic: Option<&Traffic>, situation: &Situation) -> M
     if situation.failsafe.worst() == Some(Response::Release) {
         return Mode::Manual { by_stack: true };
     }
+    if has_fallen(mode, situation) && !situation.config.autostart {
+        return Mode::Standby(WhyDown::FoundOnGround);
+    }
     match mode {
         Mode::Standby(why) => on_standby(why, situation),
         Mode::Spare(waiting) => as_spare(waiting, situation),
@@ -228,9 +231,6 @@ fn while_displaced(situation: &Situation) -> Mode {
 
 fn awaiting_relief(urgency: Urgency, situation: &Situation) -> Mode {
     let Situation { failsafe, config, .. } = *situation;
-    if has_fallen(situation) && !config.autostart {
-        return Mode::Standby(WhyDown::FoundOnGround);
-    }
     let mut urgency = urgency.heeding(failsafe);
     urgency.advance(None, config);
     let can_work = !failsafe.asks_for(Response::Hover) && after_mishap(situation).is_none();
@@ -242,10 +242,6 @@ fn awaiting_relief(urgency: Urgency, situation: &Situation) -> Mode {
 }
 
 fn while_landing(landing: Landing, traffic: Option<&Traffic>, situation: &Situation) -> Mode {
-    let could_fly_again = landing.order() == Order::Fly && landing.was_in_the_air();
-    if could_fly_again && has_fallen(situation) && !situation.config.autostart {
-        return Mode::Standby(WhyDown::FoundOnGround);
-    }
     match traffic {
         Some(_) if landing.is_over(situation) => after_landing(&landing, situation),
         Some(traffic) => Mode::Landing(landing.advanced(situation, traffic)),
@@ -284,10 +280,14 @@ fn after_mishap(situation: &Situation) -> Option<Mode> {
     }
 }
 
-/// Whether the drone is on the ground although its setpoint is well above it.
-fn has_fallen(situation: &Situation) -> bool {
+/// Whether the drone was in the air with an order to fly, and is now on the ground although its setpoint is well above it.
+fn has_fallen(mode: Mode, situation: &Situation) -> bool {
     let Situation { estimates, config, .. } = *situation;
-    estimates.contact().is_on_ground() && -estimates.offset().z > config.low_height()
+    let was_flying = match mode {
+        Mode::Landing(landing) => landing.order() == Order::Fly && landing.was_in_the_air(),
+        _ => progress_in(mode) == Progress::InTheAir,
+    };
+    was_flying && estimates.contact().is_on_ground() && -estimates.offset().z > config.low_height()
 }
 
 /// Whether the drone is too low to move sideways over the robots.
