@@ -251,7 +251,7 @@ impl Drone {
 
     /// Whether the drone would count as grounded if its setpoint were at `setpoint`.
     fn is_grounded_under(&self, setpoint: Position, config: &Config) -> bool {
-        let may_fly = self.is_flown() || self.is_released();
+        let may_fly = self.is_flown() || self.is_released() || self.estimates.land().has_been_high();
         !may_fly && config.is_low(setpoint.z) && self.pose().is_none_or(|pose| config.is_low(pose.z))
     }
 

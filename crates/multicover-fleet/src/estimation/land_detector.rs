@@ -89,7 +89,10 @@ pub(crate) struct LandDetector {
     contact: Contact,
     /// Where the drone was when evidence last decided its contact.
     decided_at: Position,
+    /// Where the drone was when it was last on the ground.
+    stood_at: Option<Position>,
     was_picked_up: bool,
+    has_been_high: bool,
     /// Where the setpoint was when the drone was last perched, unless it has since proved to fly or to be on the ground.
     pressed_to: Option<Position>,
     /// The last time at which the setpoint was above the drone.
@@ -147,6 +150,10 @@ impl LandDetector {
             self.contact = contact;
             self.decided_at = position;
         }
+        if self.contact.is_on_ground() {
+            self.stood_at = Some(position);
+        }
+        self.has_been_high = !self.contact.is_supported() && (self.has_been_high || !config.is_low(position.z));
         self.watch_perch(observation);
     }
 
@@ -171,9 +178,11 @@ impl LandDetector {
         let is_on_level = height < LEVEL;
         let is_held_up = self.is_held_up(observation, config);
         // A wrong report of ON_GROUND must not stop the motors of a drone that flies after our setpoints. For such a
-        // drone, the report is believed only once the drone has stopped sinking under a setpoint that presses it.
+        // drone, the report is believed only once the drone has stopped sinking under a setpoint that presses it, or is
+        // where it last stood.
         let ignores_setpoints = matches!(control, Control::NotReady | Control::Overridden);
-        let may_be_flown = self.contact == Contact::Air && !ignores_setpoints;
+        let is_where_it_stood = self.stood_at.is_some_and(|place| !is_away_from(place, fix.median));
+        let may_be_flown = self.contact == Contact::Air && !ignores_setpoints && !is_where_it_stood;
         let stack_says_down = stack == StackContact::OnGround && (!may_be_flown || is_held_up);
         // A box or a raised pad may be declared higher than it is. So on its level, a report of IN_AIR is believed.
         let hovers_over_box = stack == StackContact::InAir && !config.is_low(ground);
@@ -231,6 +240,12 @@ impl LandDetector {
     /// then probably holding it, or has put it down elsewhere.
     pub fn was_picked_up(&self) -> bool {
         self.was_picked_up
+    }
+
+    /// Whether the drone has been well above the ground since it was last known to stand. It may then be hovering,
+    /// however low it is now.
+    pub fn has_been_high(&self) -> bool {
+        self.has_been_high
     }
 
     /// Whether the setpoint was sinking so recently that the drone may still be on its way down to it.

@@ -25,6 +25,9 @@ const TOUCHING_HEIGHT: f64 = 0.12;
 /// In seconds: the time constant with which a landing drone's descent slows from [`LANDING_SPEED`] to
 /// [`TOUCHING_SPEED`] as it nears the ground.
 const FLARE: f64 = 1.2;
+/// A descent is so slow that its setpoint can stop within this share of the drone's height. The drone is then still high
+/// enough to dodge a robot that has driven under it.
+const BRAKING_SHARE: f64 = 0.2;
 /// In seconds: the response time of the vertical control law during a landing, in place of the usual
 /// `Config::look_ahead`. With a slower response, the descent would slow down too late. If the ticks are so long that
 /// this is fewer than `SHORTEST_LOOK_AHEAD` of them, that many ticks are used instead.
@@ -199,7 +202,9 @@ impl<'a> Navigator<'a> {
     /// The next vertical velocity of a descent, at `height` above the expected ground. The descent does not stop at the
     /// expected ground, because the real ground may be lower.
     pub fn descend(&self, height: f64) -> f64 {
-        self.sink_at(LANDING_SPEED.min(TOUCHING_SPEED + (height - TOUCHING_HEIGHT).max(0.0) / FLARE))
+        let flaring = TOUCHING_SPEED + (height - TOUCHING_HEIGHT).max(0.0) / FLARE;
+        let stoppable = (2.0 * self.vertical.acceleration * BRAKING_SHARE * height.max(0.0)).sqrt();
+        self.sink_at(flaring.min(stoppable).clamp(TOUCHING_SPEED, LANDING_SPEED))
     }
 
     /// The next vertical velocity of a descent that is so slow that the drone hardly sinks on once its setpoint stops.

@@ -90,12 +90,15 @@ impl Approach {
         let site = situation.config.arena.clamp(pad.xy());
         let blocker = around.beneath(site).or(around.overhead(site));
         let will_pass = matches!(blocker, Some(Blocker::Drone(other)) if queue.is_passing(other));
-        if reachable_pad(situation).is_none() {
-            let is_blocked = blocker.is_some() && !will_pass;
-            if is_blocked || distance(around.here(), site) > NEAR_PAD {
-                urgency.give_up(if is_blocked { Setback::PlaceTaken } else { Setback::TooLow });
-                return false;
-            }
+        let is_blocked = blocker.is_some() && !will_pass;
+        let is_out_of_reach = reachable_pad(situation).is_none();
+        if is_blocked && (is_out_of_reach || is_too_low_to_wait(situation)) {
+            urgency.give_up(Setback::PlaceTaken);
+            return false;
+        }
+        if is_out_of_reach && distance(around.here(), site) > NEAR_PAD {
+            urgency.give_up(Setback::TooLow);
+            return false;
         }
         let is_in_a_queue = will_pass || (blocker.is_none() && queue.any_descends());
         let is_handing_over = traffic.handover_gap.is_some() && self.hands_over(urgency);
@@ -166,6 +169,12 @@ impl Approach {
 fn has_followed(situation: &Situation) -> bool {
     let estimates = situation.estimates;
     estimates.fix().is_none() || (estimates.error().has_arrived() && !estimates.headway().is_waiting())
+}
+
+/// Whether the drone's setpoint would stop so low that the drone must not hover there until its pad is free.
+fn is_too_low_to_wait(situation: &Situation) -> bool {
+    let Situation { estimates, config, .. } = situation;
+    estimates.setpoint().is_some_and(|setpoint| config.is_low(setpoint.stop(config).z))
 }
 
 /// The drone's pad, if the drone is high enough to fly there.

@@ -6,7 +6,7 @@
 use super::mode::{Mode, Task};
 use crate::config::{Config, Position};
 use crate::drone::Drone;
-use crate::estimation::{Contact, LIGHT_PRESS};
+use crate::estimation::{Contact, LEVEL, LIGHT_PRESS};
 use crate::failsafe::Flag;
 use crate::setpoint::Vector3;
 use crate::tracking::{Fix, StackContact};
@@ -72,6 +72,14 @@ impl Case<'_> {
         self.drone.estimates().contact()
     }
 
+    /// Whether the drone's last pose shows it leaving the ground, which the land detector has not concluded yet. Pulling
+    /// the setpoint down now would drop the drone on whatever has driven to its pad.
+    fn is_lifting_off(&self) -> bool {
+        let has_left_level = self.fix.position.z > self.drone.estimates().ground() + LEVEL;
+        let is_rising = self.fix.position.z > self.fix.median.z + TOO_HIGH;
+        self.drone.mode().is_launched() && self.contact() == Contact::Standing && has_left_level && is_rising
+    }
+
     /// A take-off begins at the drone's height, and at the place that the other drones have cleared. A drone that was
     /// left to itself in the air carries on from where it is.
     fn to_begin_flight(&self, before: &Former) -> Option<Position> {
@@ -90,7 +98,7 @@ impl Case<'_> {
     /// or drag it sideways at a low height, if the drone obeys again.
     fn to_begin_probe(&self, before: &Former) -> Option<Position> {
         let begins = self.drone.task() == Task::Probe && !before.task.is_sinking() && self.drone.mode().is_launched();
-        let would_lift = self.contact() != Contact::Air && self.error.z < -TOO_HIGH;
+        let would_lift = self.contact() != Contact::Air && !self.is_lifting_off() && self.error.z < -TOO_HIGH;
         let would_drag = self.drone.failsafe().has(Flag::Lagging) && self.error.xy().norm() > HOVERING_BAND;
         match (begins, would_drag, would_lift) {
             (true, true, _) => Some(self.at_drone(self.lower_z())),
@@ -162,7 +170,7 @@ impl Case<'_> {
     fn to_keep_down(&self) -> Option<Position> {
         let z = self.fix.median.z;
         let new_z = match self.contact() {
-            _ if self.drone.mode().is_to_fly() => return None,
+            _ if self.drone.mode().is_to_fly() || self.is_lifting_off() => return None,
             Contact::Landed if self.setpoint.z > z - LIGHT_PRESS / 2.0 => z - LIGHT_PRESS,
             Contact::Standing if self.setpoint.z > z + TOO_HIGH => z,
             _ => return None,

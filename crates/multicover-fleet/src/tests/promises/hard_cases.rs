@@ -132,3 +132,53 @@ fn a_drone_that_floats_just_as_high_as_its_first_probe_is_deep_still_lands() {
 fn a_drone_that_is_told_to_fly_while_it_settles_at_a_new_steady_error_does_not_drift_away() {
     keeps_promises(Setup::ROUGH, 92, &[(Restart, 44), (SteadyError(2, [7, -4, 3]), 10), (TakeOff(Some(2)), 13)]);
 }
+
+/// Three drones, one of them a spare, under a noisy tracker.
+const NOISY_WITH_SPARE: Setup = Setup { noise: 0.01, has_spare: true, has_given_pads: true, ..Setup::ROUGH };
+
+#[test]
+fn a_spare_that_is_told_to_land_as_it_lifts_off_does_not_drop_onto_a_robot() {
+    let reporting = with_link(2, 0.2, Setup { stacks_report: true, ..NOISY_WITH_SPARE });
+    keeps_promises(reporting, 16, &[(RobotDrivesOntoPad(3), 3), (RobotDrivesUnder(2), 56), (CarriedToBench(0), 15)]);
+    let events = [(RobotDrivesUnder(2), 53), (RobotDrivesUnder(3), 5), (TakeOff(None), 23), (PosesStop(0), 23)];
+    keeps_promises(with_link(1, 0.05, NOISY_WITH_SPARE), 97, &events);
+}
+
+#[test]
+fn a_spare_that_is_told_to_land_as_it_lifts_off_does_not_drop_beside_another_drone() {
+    let setup = with_link(2, 0.05, Setup { has_given_pads: false, ..NOISY_WITH_SPARE });
+    keeps_promises(setup, 27, &[(CarriedToFloor(1), 54)]);
+}
+
+#[test]
+fn a_standing_drone_stays_down_after_a_wrong_height_and_a_wrong_report_that_it_flies() {
+    let alone = Setup { drones: 1, noise: 0.01, has_given_pads: true, stacks_report: true, ..SLOW_AND_ROUGH };
+    let events = [(Release(0), 45), (HeightIsOff(0, 3), 4), (Failsafe(0), 23)];
+    keeps_promises(with_link(2, 0.2, alone.clone()), 7, &events);
+    let events = [(Land(Some(0)), 105), (HeightIsOff(0, 3), 11), (Failsafe(0), 34)];
+    keeps_promises(with_link(1, 0.0, Setup { lag: 0.3, ..alone }), 12, &events);
+}
+
+#[test]
+fn a_drone_that_hovers_on_standby_is_not_overflown_after_the_lowest_altitude_is_raised() {
+    let setup = with_link(1, 0.2, Setup { drones: 4, lag: 0.3, has_given_pads: false, ..NOISY_WITH_SPARE });
+    let events = [
+        (Restart, 45),
+        (Restart, 59),
+        (TakeOff(Some(0)), 55),
+        (RaiseLowestAltitude, 55),
+        (AwaitCover, 21),
+        (PilotMoves(3, [14, 12]), 20),
+        (PosesDropOut(2, 3), 40),
+        (Bounces(1), 42),
+    ];
+    keeps_promises(setup, 29, &events);
+}
+
+#[test]
+fn a_drone_that_brakes_slowly_and_sags_can_still_dodge_a_robot_in_its_descent() {
+    let setup = with_link(2, 0.0, Setup { drones: 1, has_spare: true, has_given_pads: true, ..SLOW_AND_ROUGH });
+    let events =
+        [(Bounces(0), 37), (Hold(true), 6), (RobotIsPutUnderDescent(0, 32), 53), (SteadyError(0, [2, 2, -1]), 10)];
+    keeps_promises(setup, 13, &events);
+}
