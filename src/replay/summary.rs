@@ -93,7 +93,7 @@ pub(crate) struct Summary {
     unseen: usize,
     /// How many of the recorded asset positions lay outside the asset area.
     outside: usize,
-    /// How many of the recorded positions inside the arena were of assets with κ = 0, which need no cover.
+    /// How many of the recorded positions inside the asset area were of assets with κ = 0, which need no cover.
     unwanted: usize,
     /// How many of the recorded asset positions were not checked for cover only because their asset had been in view
     /// for less than `GRACE` seconds.

@@ -15,11 +15,11 @@ pub(crate) struct ReportedVariant {
     pub drones: Vec<String>,
     pub separation: f64,
     pub controller_lag: f64,
-    /// The arena's least and greatest corner. The infinite coordinate of an open side becomes `null` in the JSON.
-    /// The corners of the rectangle in which robots count: `asset_area`, or else the arena.
+    /// The corners of the rectangle in which robots count, which is `asset_area` or else the arena. The infinite
+    /// coordinate of an open side becomes `null` in the JSON.
     pub arena: [[f64; 2]; 2],
-    /// The share of the robots' recorded positions that were ignored, because they lay outside the arena or their robot
-    /// had κ = 0.
+    /// The share of the robots' recorded positions that were ignored, because they lay outside that rectangle or their
+    /// robot had κ = 0.
     pub ignored: f64,
     /// The label and the formatted value of each result in the summary table, such as the coverage.
     pub figures: Vec<(&'static str, String)>,
