@@ -20,7 +20,7 @@ geometry_msgs/Vector3 acceleration
 float64 yaw
 
 geometry_msgs/Point pose  # The drone's reported position. NaN if the node has no recent pose that it believes.
-float64 ground            # The z of the lowest ground that the drone may be over.
+float64 ground            # The lowest z at which the ground under the drone might lie.
 bool is_airborne          # Whether the drone's poses are recent, and show it to be in the air.
 
 # Whether the drone may have touched down: it is landing, and has stopped sinking although its setpoint is below it. If

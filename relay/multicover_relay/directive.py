@@ -52,7 +52,7 @@ class Directive:
     setpoint: Setpoint
     # The drone's measured position, or None if the node has no fresh pose of the drone.
     pose: Vector | None = None
-    # The z of the lowest ground that the drone may be over.
+    # The lowest z at which the ground under the drone might lie: the floor, its pad, or the place where it took off.
     ground: float = 0.0
     is_airborne: bool = False
     is_pressed_down: bool = False

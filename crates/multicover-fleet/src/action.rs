@@ -40,7 +40,8 @@ impl Drone {
     /// Whether the drone is a spare that may be hovering high up, and so must get its setpoints during a probe. A low
     /// spare most likely stands, and its motors must not start for a probe.
     pub(crate) fn is_probed_to_take_off(&self) -> bool {
-        matches!(self.mode(), Mode::Spare(_)) && self.task() == Task::Probe && !self.is_grounded() && !self.is_held()
+        let may_be_high = self.is_flown() || !self.is_low_with_setpoint();
+        matches!(self.mode(), Mode::Spare(_)) && self.task() == Task::Probe && may_be_high && !self.is_held()
     }
 
     /// Whether a landing drone has probably touched down: it has stopped sinking, and its setpoint is well below it.

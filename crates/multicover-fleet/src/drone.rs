@@ -41,6 +41,8 @@ struct Summary {
     is_grounded: bool,
     /// Whether the last pose is so low that the drone may be on the ground.
     is_low: bool,
+    /// Whether the setpoint is that low, and so is the last pose if there is one.
+    is_low_with_setpoint: bool,
     following: Following,
     /// Whether the drone does not sink although its setpoint has long pressed it down.
     resists_descent: bool,
@@ -118,6 +120,7 @@ impl Drone {
             is_held: is_fleet_held && !outranks_hold,
             is_grounded: self.setpoint().is_some_and(|it| self.is_grounded_under(it.position, config)),
             is_low: self.pose().is_some_and(|pose| config.is_low(pose.z)),
+            is_low_with_setpoint: self.setpoint().is_some_and(|it| self.is_low_under(it.position, config)),
             following: self.following(task, config),
             resists_descent: self.estimates.land().has_resisted(config),
         };
@@ -252,7 +255,16 @@ impl Drone {
     /// Whether the drone would count as grounded if its setpoint were at `setpoint`.
     fn is_grounded_under(&self, setpoint: Position, config: &Config) -> bool {
         let may_fly = self.is_flown() || self.is_released() || self.estimates.land().has_been_high();
-        !may_fly && config.is_low(setpoint.z) && self.pose().is_none_or(|pose| config.is_low(pose.z))
+        !may_fly && self.is_low_under(setpoint, config)
+    }
+
+    /// Whether both the drone and its setpoint are so low that the drone may be on the ground.
+    pub(crate) fn is_low_with_setpoint(&self) -> bool {
+        self.summary.is_low_with_setpoint
+    }
+
+    fn is_low_under(&self, setpoint: Position, config: &Config) -> bool {
+        config.is_low(setpoint.z) && self.pose().is_none_or(|pose| config.is_low(pose.z))
     }
 
     /// Whether the drone has not been launched, and either is taken to stand on something, or would count as grounded
@@ -279,7 +291,8 @@ impl Drone {
         self.mode.landing().is_none_or(|landing| landing.hands_over())
     }
 
-    /// Whether the heading of the drone's setpoint should follow the drone, because the node is not holding it.
+    /// Whether the heading of the drone's setpoint should follow the heading that the drone reports. It should while
+    /// the drone is on the ground, has not joined yet, or is released.
     pub fn is_free_to_turn(&self) -> bool {
         self.is_grounded() || self.link() == Link::Absent || self.is_released()
     }
@@ -315,7 +328,7 @@ impl Drone {
         has_order && self.may_sink() && !self.task().is_sinking()
     }
 
-    /// The z of the lowest ground that the drone may be over.
+    /// The lowest z at which the ground under the drone might lie: the floor, its pad, or the place where it took off.
     pub fn lowest_ground(&self, config: &Config) -> f64 {
         self.home.lowest_ground(config)
     }

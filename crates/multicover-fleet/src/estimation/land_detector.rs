@@ -82,6 +82,8 @@ pub(super) struct Observation<'a> {
     pub stack: VehicleState,
     /// Whether the drone has just proved to have been moved by something other than its own controller.
     pub was_displaced: bool,
+    /// Whether the drone is so low that it could be standing on the known surface, with its markers on its back.
+    pub may_stand_on_its_legs: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -89,7 +91,7 @@ pub(crate) struct LandDetector {
     contact: Contact,
     /// Where the drone was when evidence last decided its contact.
     decided_at: Position,
-    /// Where the drone was when it was last on the ground.
+    /// Where the drone was when it was last on the ground, unless it has since risen or sunk with its setpoint.
     stood_at: Option<Position>,
     was_picked_up: bool,
     has_been_high: bool,
@@ -152,6 +154,8 @@ impl LandDetector {
         }
         if self.contact.is_on_ground() {
             self.stood_at = Some(position);
+        } else if self.has_just_followed {
+            self.stood_at = None;
         }
         self.has_been_high = !self.contact.is_supported() && (self.has_been_high || !config.is_low(position.z));
         self.watch_perch(observation);
@@ -178,8 +182,8 @@ impl LandDetector {
         let is_on_level = height < LEVEL;
         let is_held_up = self.is_held_up(observation, config);
         // A wrong report of ON_GROUND must not stop the motors of a drone that flies after our setpoints. For such a
-        // drone, the report is believed only once the drone has stopped sinking under a setpoint that presses it, or is
-        // where it last stood.
+        // drone, the report is believed only once the drone has stopped sinking under a setpoint that presses it. A
+        // drone that has not left the place where it stood was in the air only by its stack's word.
         let ignores_setpoints = matches!(control, Control::NotReady | Control::Overridden);
         let is_where_it_stood = self.stood_at.is_some_and(|place| !is_away_from(place, fix.median));
         let may_be_flown = self.contact == Contact::Air && !ignores_setpoints && !is_where_it_stood;
@@ -188,7 +192,7 @@ impl LandDetector {
         let hovers_over_box = stack == StackContact::InAir && !config.is_low(ground);
         let may_be_lifting = self.lifted_at.is_some_and(|time| fix.time - time < LIFT_OFF_TIME) && !is_held_up;
         let was_moved = match self.contact {
-            Contact::Air => observation.was_displaced,
+            Contact::Air => observation.was_displaced || self.may_have_fallen(observation, config),
             Contact::Unknown => false,
             Contact::Standing | Contact::Landed | Contact::Perched => {
                 !is_on_level && is_away_from(self.decided_at, fix.median)
@@ -212,6 +216,13 @@ impl LandDetector {
         } else {
             None
         }
+    }
+
+    /// Whether the drone was high, and has come to rest far below its setpoint, so low that it may be standing.
+    fn may_have_fallen(&self, observation: &Observation, config: &Config) -> bool {
+        let &Observation { fix, setpoint, may_stand_on_its_legs, .. } = observation;
+        let is_far_below = setpoint.position.z - fix.median.z > config.low_height();
+        self.has_been_high && may_stand_on_its_legs && is_far_below && fix.motion.is_still()
     }
 
     /// Whether the setpoint has pressed deeply enough, and for long enough, to show that the drone can sink no farther.

@@ -181,7 +181,9 @@ impl TrackingError {
         }
     }
 
-    /// Ends the trial once the drone has settled, or has taken too long. Returns whether the drone was displaced.
+    /// Ends the trial, which tests whether the drone's offset comes back after a restart of its setpoint, once the drone
+    /// has settled or has taken too long. An offset that has come back is stored as the steady error. Returns true if
+    /// the trial ends now, the drone had been pushed before the restart, and no steady horizontal error was found.
     fn conclude_trial(&mut self, fix: &Fix, offset: Vector3, config: &Config) -> bool {
         let Some(trial) = self.trial else { return false };
         let seconds = fix.time - trial.since;

@@ -223,7 +223,7 @@ impl<'a> Handover<'a> {
         }
     }
 
-    /// In metres: how far the asset lies outside the footprints of the drones that the plan gives it to, in all.
+    /// In metres: the sum, over the asset's planned drones, of how far the asset lies outside each drone's footprint.
     fn way_to(&self, asset: usize, positions: &AssetPositions) -> f64 {
         let successors = self.coverers.iter().filter(|coverer| coverer.assets.binary_search(&(asset as u32)).is_ok());
         successors.map(|coverer| coverer.actual.unwrap_or(coverer.commanded).gap(positions.now).max(0.0)).sum()

@@ -73,7 +73,7 @@ impl Home {
         at_lift_off.into_iter().fold(self.surface_under(position, config), f64::max)
     }
 
-    /// The z of the lowest ground that the drone may be over.
+    /// The lowest z at which the ground under the drone might lie: the floor, its pad, or the place where it took off.
     pub fn lowest_ground(&self, config: &Config) -> f64 {
         self.places().map(|place| place.z).fold(config.room.floor_z(), f64::min)
     }

@@ -32,9 +32,9 @@ pub(crate) struct Situation<'a> {
 /// assets, in the same order.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Version {
-    /// How often the settings, or the drones that plans can use, have changed.
+    /// How many times the settings, or the drones that plans can use, have changed.
     pub limits: u64,
-    /// How often an asset has come or gone, or its κ has changed.
+    /// How many times an asset has come or gone, or its κ has changed.
     pub demand: u64,
 }
 

@@ -17,6 +17,8 @@ const HOVERING_BAND: f64 = 0.25;
 /// In metres: a setpoint that must not lift its drone is lowered once it is this far above the drone. A smaller
 /// difference is only noise.
 const TOO_HIGH: f64 = 0.01;
+/// In metres: a drone is rising if it is this much higher than it was a moment ago.
+const RISING: f64 = 0.02;
 /// In settling times: how long a released drone may keep moving before its setpoint jumps after it.
 const PILOTS_PATIENCE: f64 = 2.5;
 /// The same for any other drone. A change of its steady error can keep a drone moving for half of this time.
@@ -76,7 +78,7 @@ impl Case<'_> {
     /// the setpoint down now would drop the drone on whatever has driven to its pad.
     fn is_lifting_off(&self) -> bool {
         let has_left_level = self.fix.position.z > self.drone.estimates().ground() + LEVEL;
-        let is_rising = self.fix.position.z > self.fix.median.z + TOO_HIGH;
+        let is_rising = self.fix.position.z > self.fix.motion.recent_z() + RISING;
         self.drone.mode().is_launched() && self.contact() == Contact::Standing && has_left_level && is_rising
     }
 

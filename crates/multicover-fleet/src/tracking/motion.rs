@@ -53,6 +53,11 @@ impl MotionHistory {
         self.stays_within(STILL, Vector3::repeat(1.0))
     }
 
+    /// The drone's z between a quarter and half of a second ago, or earlier if its poses come slowly.
+    pub fn recent_z(&self) -> f64 {
+        self.samples[1].1.z
+    }
+
     /// Whether the drone has stayed around one place for the whole of its stored history.
     pub fn has_long_rested(&self) -> bool {
         self.stays_within(SWAYING, Vector3::repeat(1.0))

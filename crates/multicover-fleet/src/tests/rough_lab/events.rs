@@ -29,6 +29,23 @@ fn a_drone_that_falls_onto_the_table_stays_down_when_its_motors_work_again() {
 }
 
 #[test]
+fn a_drone_with_high_markers_that_falls_straight_down_stays_down_when_its_motors_work_again() {
+    in_labs(
+        rough_config(),
+        |_| 0.12,
+        |lab| {
+            lab.launch(3);
+            let place = lab.bodies[2].place;
+            lab.carry(2, [place.x, place.y, 0.12], 2.0);
+            lab.run(3.0);
+            lab.bodies[2].has_motors = true;
+            lab.keeps(40.0, |lab| lab.stands(2) && lab.drone(2).phase() == Phase::Stuck);
+            lab.land();
+        },
+    );
+}
+
+#[test]
 fn a_drone_just_above_a_box_that_is_declared_too_tall_flies_on() {
     for top in [0.4, 0.52] {
         let tall = Obstacle::new([6.0, 2.0, 0.0].into(), [8.0, 4.0, top].into()).unwrap();
@@ -58,6 +75,34 @@ fn a_take_off_goes_on_while_the_stack_says_in_air_too_early_and_the_height_estim
         lab.keeps(4.0, |lab| lab.drone(0).action() == Action::Fly);
         lab.reaches(20.0, |lab| lab.works(3));
     });
+}
+
+#[test]
+fn a_take_off_goes_on_while_the_stack_still_says_on_ground() {
+    in_labs(rough_config(), floor, |lab| {
+        lab.bodies[0].state = Some(VehicleState { contact: StackContact::OnGround, control: Control::Ready });
+        lab.run(1.5);
+        lab.order(Command::TakeOff, &[]);
+        lab.reaches(5.0, |lab| !lab.stands(0));
+        lab.keeps(6.0, |lab| lab.drone(0).action() == Action::Fly);
+    });
+}
+
+#[test]
+fn a_probe_starts_no_motors_of_a_low_drone_that_was_carried_to_its_place() {
+    in_labs(
+        rough_config(),
+        |_| 0.12,
+        |lab| {
+            lab.run(1.5);
+            lab.carry(2, [7.0, -0.5, 1.0], 0.5);
+            lab.carry(2, [7.0, -0.5, 0.12], 0.5);
+            lab.run(4.0);
+            lab.order(Command::TakeOff, &["d2"]);
+            lab.reaches(1.0, |lab| lab.drone(2).task() == Task::Probe);
+            lab.keeps(5.0, |lab| lab.drone(2).task() != Task::Probe || lab.drone(2).action() != Action::Fly);
+        },
+    );
 }
 
 #[test]
