@@ -223,7 +223,7 @@ impl Drone {
         self.mode.urgency().filter(|_| self.setpoint_in_air().is_some()).map(|urgency| urgency.level())
     }
 
-    /// Whether the node has launched the drone, or knows that it is in the air.
+    /// Whether the node has begun a flight of this drone that has not ended, or knows that the drone is in the air.
     pub(crate) fn is_flown(&self) -> bool {
         self.mode.is_launched() || self.estimates.contact() == Contact::Air
     }
@@ -254,7 +254,7 @@ impl Drone {
 
     /// Whether the drone would count as grounded if its setpoint were at `setpoint`.
     fn is_grounded_under(&self, setpoint: Position, config: &Config) -> bool {
-        let may_fly = self.is_flown() || self.is_released() || self.estimates.land().has_been_high();
+        let may_fly = self.is_flown() || self.is_released() || self.estimates.land().has_been_up();
         !may_fly && self.is_low_under(setpoint, config)
     }
 

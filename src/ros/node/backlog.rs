@@ -20,7 +20,8 @@ const LONGEST_SIMULATED_GAP: Duration = Duration::from_millis(100);
 type Sightings = Vec<(String, Option<Position>)>;
 
 /// If more than `TOLERATED_POSES` poses of robots are waiting in two or more `batches`, drops the poses for which a
-/// newer, usable pose of the same robot is waiting. Under simulated time, the newer pose must also follow soon enough.
+/// newer pose of the same robot, with a finite position, is waiting. Under simulated time, the newer pose must follow
+/// within about `LONGEST_SIMULATED_GAP`, so that the tracker does not seem to have been silent.
 /// `batches` must be in the order of their arrival. Returns how many poses were dropped.
 pub(super) fn drop_outdated_poses(batches: &mut [Vec<Event>]) -> u64 {
     let waiting = count_poses(batches);

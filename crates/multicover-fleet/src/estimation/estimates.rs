@@ -69,15 +69,8 @@ impl Estimates {
         }
         self.believed_jumps = Some(fix.jumps);
 
-        let was_displaced = self.error.update(&fix, &setpoint, config);
-        let observation = Observation {
-            fix: &fix,
-            setpoint,
-            ground: self.ground,
-            stack: self.stack,
-            was_displaced,
-            may_stand_on_its_legs: self.may_stand_on_its_legs(config),
-        };
+        let finding = self.error.update(&fix, &setpoint, config);
+        let observation = Observation { fix: &fix, setpoint, ground: self.ground, stack: self.stack, finding };
         self.land.update(&observation, config);
         if self.land.has_just_followed() {
             self.error.note_obedience();

@@ -6,6 +6,7 @@
 
 use multicover_solve::geometry::distance;
 
+use super::tracking_error::Finding;
 use super::vertical_response::{Ascent, Descent, Heights};
 use crate::config::{Config, Position};
 use crate::setpoint::Setpoint;
@@ -80,10 +81,8 @@ pub(super) struct Observation<'a> {
     /// The z of the known surface under the drone.
     pub ground: f64,
     pub stack: VehicleState,
-    /// Whether the drone has just proved to have been moved by something other than its own controller.
-    pub was_displaced: bool,
-    /// Whether the drone is so low that it could be standing on the known surface, with its markers on its back.
-    pub may_stand_on_its_legs: bool,
+    /// What the last restart of the setpoint has shown, if that has just become clear.
+    pub finding: Option<Finding>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -94,7 +93,7 @@ pub(crate) struct LandDetector {
     /// Where the drone was when it was last on the ground, unless it has since risen or sunk with its setpoint.
     stood_at: Option<Position>,
     was_picked_up: bool,
-    has_been_high: bool,
+    has_been_up: bool,
     /// Where the setpoint was when the drone was last perched, unless it has since proved to fly or to be on the ground.
     pressed_to: Option<Position>,
     /// The last time at which the setpoint was above the drone.
@@ -157,19 +156,22 @@ impl LandDetector {
         } else if self.has_just_followed {
             self.stood_at = None;
         }
-        self.has_been_high = !self.contact.is_supported() && (self.has_been_high || !config.is_low(position.z));
+        let is_up = self.contact == Contact::Air || !config.is_low(position.z);
+        self.has_been_up = !self.contact.is_supported() && (self.has_been_up || is_up);
         self.watch_perch(observation);
     }
 
-    /// A drone that only seemed to be perched comes to rest at its setpoint once it obeys again. It was
-    /// then not picked up. Anywhere else, a drone that counts as picked up may really be in a hand.
+    /// A drone that only seemed to be perched comes to rest at its setpoint once it obeys again, or answers a restart
+    /// of that setpoint with its steady error. It was then not picked up. Any other drone that counts as picked up may
+    /// really be in a hand.
     fn watch_perch(&mut self, observation: &Observation) {
         let fix = observation.fix;
         match self.contact {
             Contact::Perched => self.pressed_to = Some(observation.setpoint.position),
             Contact::Unknown => {
                 let is_at_setpoint = self.pressed_to.is_some_and(|setpoint| !is_away_from(setpoint, fix.median));
-                self.was_picked_up &= !(is_at_setpoint && fix.motion.is_still());
+                let obeys = observation.finding == Some(Finding::Obeys);
+                self.was_picked_up &= !(obeys || (is_at_setpoint && fix.motion.is_still()));
             }
             Contact::Standing | Contact::Landed | Contact::Air => self.pressed_to = None,
         }
@@ -192,7 +194,7 @@ impl LandDetector {
         let hovers_over_box = stack == StackContact::InAir && !config.is_low(ground);
         let may_be_lifting = self.lifted_at.is_some_and(|time| fix.time - time < LIFT_OFF_TIME) && !is_held_up;
         let was_moved = match self.contact {
-            Contact::Air => observation.was_displaced || self.may_have_fallen(observation, config),
+            Contact::Air => observation.finding == Some(Finding::Displaced),
             Contact::Unknown => false,
             Contact::Standing | Contact::Landed | Contact::Perched => {
                 !is_on_level && is_away_from(self.decided_at, fix.median)
@@ -216,13 +218,6 @@ impl LandDetector {
         } else {
             None
         }
-    }
-
-    /// Whether the drone was high, and has come to rest far below its setpoint, so low that it may be standing.
-    fn may_have_fallen(&self, observation: &Observation, config: &Config) -> bool {
-        let &Observation { fix, setpoint, may_stand_on_its_legs, .. } = observation;
-        let is_far_below = setpoint.position.z - fix.median.z > config.low_height();
-        self.has_been_high && may_stand_on_its_legs && is_far_below && fix.motion.is_still()
     }
 
     /// Whether the setpoint has pressed deeply enough, and for long enough, to show that the drone can sink no farther.
@@ -253,10 +248,10 @@ impl LandDetector {
         self.was_picked_up
     }
 
-    /// Whether the drone has been well above the ground since it was last known to stand. It may then be hovering,
-    /// however low it is now.
-    pub fn has_been_high(&self) -> bool {
-        self.has_been_high
+    /// Whether the drone has flown, or been well above the ground, since it was last known to stand. It may then be
+    /// hovering, however low it is now.
+    pub fn has_been_up(&self) -> bool {
+        self.has_been_up
     }
 
     /// Whether the setpoint was sinking so recently that the drone may still be on its way down to it.

@@ -48,6 +48,15 @@ struct Trial {
     was_moving: bool,
 }
 
+/// What a restart of the setpoint has shown about a drone that was beside that setpoint.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Finding {
+    /// Something had pushed the drone there, and the drone has stayed.
+    Displaced,
+    /// The drone has moved by as much as the setpoint did. So it flies, with a steady error.
+    Obeys,
+}
+
 /// What a drone has done since it was last known to be where its setpoint had led it.
 #[derive(Clone, Copy, Default)]
 struct Excursion {
@@ -150,9 +159,9 @@ impl TrackingError {
         }
     }
 
-    /// Takes in a believed pose. Returns true if the drone has just proved to have been displaced: it was pushed off
-    /// its setpoint, and has not answered the restart of that setpoint as a steady error would.
-    pub(super) fn update(&mut self, fix: &Fix, setpoint: &Setpoint, config: &Config) -> bool {
+    /// Takes in a believed pose. Returns what the last restart of the setpoint has shown, on the one tick on which that
+    /// becomes clear.
+    pub(super) fn update(&mut self, fix: &Fix, setpoint: &Setpoint, config: &Config) -> Option<Finding> {
         let offset = fix.median - setpoint.position;
         if self.has_settled(fix) {
             self.settled_at = fix.time;
@@ -182,14 +191,13 @@ impl TrackingError {
     }
 
     /// Ends the trial, which tests whether the drone's offset comes back after a restart of its setpoint, once the drone
-    /// has settled or has taken too long. An offset that has come back is stored as the steady error. Returns true if
-    /// the trial ends now, the drone had been pushed before the restart, and no steady horizontal error was found.
-    fn conclude_trial(&mut self, fix: &Fix, offset: Vector3, config: &Config) -> bool {
-        let Some(trial) = self.trial else { return false };
+    /// has settled or has taken too long. An offset that has come back is stored as the steady error.
+    fn conclude_trial(&mut self, fix: &Fix, offset: Vector3, config: &Config) -> Option<Finding> {
+        let trial = self.trial?;
         let seconds = fix.time - trial.since;
         if seconds < config.settling_time() || !fix.motion.has_settled(seconds, HORIZONTAL) {
             let has_expired = self.trial.take_if(|_| seconds >= LONGEST_TRIAL * config.settling_time()).is_some();
-            return has_expired && trial.was_pushed;
+            return (has_expired && trial.was_pushed).then_some(Finding::Displaced);
         }
         self.trial = None;
         let has_come_back = |axes: Vector3| {
@@ -207,7 +215,11 @@ impl TrackingError {
         if has_come_back(Vector3::z()) {
             self.steady.z = ROOM_TO_GROW * offset.z;
         }
-        trial.was_pushed && !is_steady
+        if is_steady {
+            trial.jump.filter(|jump| jump.xy().norm() > PUSHED).map(|_| Finding::Obeys)
+        } else {
+            trial.was_pushed.then_some(Finding::Displaced)
+        }
     }
 
     fn has_just_leapt(&self, fix: &Fix) -> bool {

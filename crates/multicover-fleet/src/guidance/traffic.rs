@@ -14,9 +14,10 @@ use crate::config::Config;
 /// How many times the velocities of all pairs of nearby drones are corrected in one tick. Several passes are needed
 /// because pushing a drone away from one neighbour can push it towards another.
 const PASSES: usize = 4;
-/// A drone that flies behind another needs an extra gap: its braking distance, plus the distance flown in this many
-/// ticks. The module `safety` lets a setpoint use up only half of its distance beyond the separation in one tick, which
-/// makes two ticks, and a stop takes up to half a tick more.
+/// A drone that flies behind another needs a gap beyond the separation: its braking distance, plus the distance that it
+/// flies in this many ticks. In one tick, the safety filter lets a setpoint use up only half of the spare gap, so the
+/// setpoint needs two ticks' flight to spare in order to keep its speed. The filter also adds half a tick's flight to
+/// the braking distance, because the last tick of a stop brakes more gently.
 const TRAILING_PERIODS: f64 = 2.5;
 /// In metres: the extra distance that is kept from a drone that has just accelerated at the limit, because such a drone
 /// may overshoot its setpoint. The distance is smaller after a gentler acceleration, and fades with time.

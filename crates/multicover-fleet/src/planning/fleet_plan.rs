@@ -45,9 +45,10 @@ pub struct FleetPlan {
     /// A target for each drone that the plan places or whose position is known, sorted by the drone's index.
     pub targets: Vec<Target>,
     pub plan: Plan,
-    /// The solver method that chose this arrangement of the drones. It stays the same while the assets only move, until
-    /// a solver proposes an arrangement that is adopted or that confirms this one. It becomes `fast` when the set of
-    /// assets, their κ, the settings or the usable drones change.
+    /// The method that is reported as having found this arrangement of the drones. Adopting a solver's proposal sets it
+    /// to that solver's method. It also becomes `best` if `best` proposes an arrangement that is exactly as good. It
+    /// becomes `fast` when the set of assets, their κ, the settings or the usable drones change, but not when the
+    /// assets only move.
     pub method: Method,
 }
 

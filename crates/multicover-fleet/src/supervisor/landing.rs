@@ -15,6 +15,8 @@ use crate::pads::Blocker;
 /// In seconds: after this long, a probe of a flying drone presses twice as deeply. A drone that has begun to obey again
 /// may by chance float just as far above its setpoint as the first press is deep.
 const SECOND_TRY_AFTER: f64 = 10.0;
+/// In metres: over a robot or another drone, only a drone that is at least this high gets that deeper press.
+const ROOM_FOR_SECOND_TRY: f64 = 0.75;
 
 /// How far the drone's flight had got, with the farthest last.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -55,6 +57,8 @@ struct Probe {
     may_stand: bool,
     /// Whether the drone would come down on a robot or on another drone.
     is_over_something: bool,
+    /// Whether the drone is so high that even a deeper press leaves it well above whatever is below.
+    is_high: bool,
     /// Whether the setpoint has once sunk as far as it could without the drone following it.
     has_failed: bool,
 }
@@ -93,11 +97,10 @@ impl Probe {
     /// In metres: how far the setpoint may sink below a drone that does not follow it. A drone that is high in the air
     /// must not drop far if it suddenly obeys again.
     fn depth(&self) -> f64 {
-        if self.is_over_something {
-            SHORT_PRESS
-        } else if self.may_stand {
+        let may_try_again = self.is_disobedient && (self.is_high || !self.is_over_something);
+        if self.may_stand && !self.is_over_something {
             FIRM_PRESS
-        } else if self.is_disobedient && self.sinking.seconds > SECOND_TRY_AFTER {
+        } else if may_try_again && self.sinking.seconds > SECOND_TRY_AFTER {
             2.0 * SHORT_PRESS
         } else {
             SHORT_PRESS
@@ -169,7 +172,9 @@ impl Landing {
             self.progress < Progress::InTheAir || situation.estimates.may_stand_on_its_legs(situation.config);
         let is_over_something = traffic.is_over_something(situation);
         let has_failed = probe.has_failed || self.has_pressed_in_vain(situation);
-        Step::Probe(Probe { sinking, may_stand, is_over_something, has_failed, ..probe })
+        let Situation { estimates, .. } = situation;
+        let is_high = estimates.fix().is_some_and(|fix| fix.median.z > estimates.ground() + ROOM_FOR_SECOND_TRY);
+        Step::Probe(Probe { sinking, may_stand, is_over_something, is_high, has_failed, ..probe })
     }
 
     fn after_approaching(&mut self, mut approach: Approach, situation: &Situation, traffic: &Traffic) -> Step {

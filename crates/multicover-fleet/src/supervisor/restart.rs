@@ -17,8 +17,8 @@ const HOVERING_BAND: f64 = 0.25;
 /// In metres: a setpoint that must not lift its drone is lowered once it is this far above the drone. A smaller
 /// difference is only noise.
 const TOO_HIGH: f64 = 0.01;
-/// In metres: a drone is rising if it is this much higher than it was a moment ago.
-const RISING: f64 = 0.02;
+/// In metres: a drone is rising or sinking if its height has changed by this much in the last moment.
+const CHANGING_HEIGHT: f64 = 0.02;
 /// In settling times: how long a released drone may keep moving before its setpoint jumps after it.
 const PILOTS_PATIENCE: f64 = 2.5;
 /// The same for any other drone. A change of its steady error can keep a drone moving for half of this time.
@@ -78,7 +78,7 @@ impl Case<'_> {
     /// the setpoint down now would drop the drone on whatever has driven to its pad.
     fn is_lifting_off(&self) -> bool {
         let has_left_level = self.fix.position.z > self.drone.estimates().ground() + LEVEL;
-        let is_rising = self.fix.position.z > self.fix.motion.recent_z() + RISING;
+        let is_rising = self.fix.position.z > self.fix.motion.recent_z() + CHANGING_HEIGHT;
         self.drone.mode().is_launched() && self.contact() == Contact::Standing && has_left_level && is_rising
     }
 
@@ -159,7 +159,9 @@ impl Case<'_> {
         if self.drone.mode().is_launched() || self.drone.failsafe().has(Flag::Overridden) {
             return true;
         }
-        if estimates.land().was_just_lowered(self.fix, self.config) {
+        // The pose of a drone on its way down is out of date, and may be above the place where the drone now stands.
+        let is_sinking = self.fix.position.z < self.fix.motion.recent_z() - CHANGING_HEIGHT;
+        if is_sinking || estimates.land().was_just_lowered(self.fix, self.config) {
             return false;
         }
         let is_flown_by_hand = self.drone.is_released() || stack == StackContact::InAir;

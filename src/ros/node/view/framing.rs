@@ -9,7 +9,7 @@ use multicover_solve::geometry::Rect;
 use crate::ros::node::report::Report;
 
 /// The free room that RViz shows around the robots and drones, as a share of the extent of the area that they occupy.
-/// It applies on the sides where the arena is unbounded. On the other sides, the area ends at the arena's fence.
+/// It applies on the sides where the arena is unbounded. On the other sides, the view ends at the arena's fence.
 const PADDING: f64 = 0.1;
 /// Decides when RViz zooms in again. The area that RViz shows counts as too large when its extent is more than this
 /// many times the extent that is needed to show the robots, the drones and any fence of the arena.

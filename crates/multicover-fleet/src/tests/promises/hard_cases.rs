@@ -182,3 +182,53 @@ fn a_drone_that_brakes_slowly_and_sags_can_still_dodge_a_robot_in_its_descent() 
         [(Bounces(0), 37), (Hold(true), 6), (RobotIsPutUnderDescent(0, 32), 53), (SteadyError(0, [2, 2, -1]), 10)];
     keeps_promises(setup, 13, &events);
 }
+
+#[test]
+fn a_high_drone_that_floats_above_its_first_probe_still_lands_although_a_robot_is_below() {
+    let setup = with_link(2, 0.05, Setup { drones: 1, lag: 0.3, ..Setup::ROUGH });
+    let events = [
+        (RaiseLowestAltitude, 45),
+        (StopsObeying(0), 2),
+        (Land(Some(0)), 35),
+        (Gust(0), 35),
+        (SteadyError(0, [-5, -5, 2]), 8),
+        (ObeysAgain(0), 20),
+        (RobotIsPutUnderDescent(0, 47), 1),
+    ];
+    keeps_promises(setup, 60, &events);
+}
+
+#[test]
+fn a_low_drone_that_its_pilot_hands_back_is_not_overflown_while_it_is_probed() {
+    let setup = with_link(2, 0.05, Setup { noise: 0.01, has_given_pads: true, ..SLOW_AND_ROUGH });
+    let events = [(Priority(2, 2), 3), (RaiseLowestAltitude, 2), (PilotMoves(2, [-10, 11]), 42), (TakeOff(None), 27)];
+    keeps_promises(setup, 17, &events);
+}
+
+#[test]
+fn a_drone_that_is_released_as_it_is_put_on_a_bench_stays_down() {
+    let setup = with_link(2, 0.05, Setup { drones: 1, noise: 0.01, ..Setup::ROUGH });
+    let events = [
+        (SteadyError(0, [-2, 3, -1]), 56),
+        (RobotIsPutUnderDescent(0, 34), 38),
+        (RobotIsPutUnderDescent(0, 39), 6),
+        (Restart, 56),
+        (CarriedToBench(0), 42),
+        (Release(0), 26),
+    ];
+    keeps_promises(setup, 98, &events);
+}
+
+#[test]
+fn a_drone_that_only_seemed_to_be_perched_lands_once_its_steady_error_shows_that_it_flies() {
+    let events = [
+        (SteadyError(1, [0, 5, 2]), 59),
+        (PilotMoves(1, [0, -12]), 6),
+        (TakeOff(None), 53),
+        (Battery(1, 25), 26),
+        (PilotMoves(1, [5, -4]), 1),
+        (Gust(1), 2),
+        (Restart, 19),
+    ];
+    keeps_promises(NOISY_WITH_SPARE, 29, &events);
+}

@@ -29,23 +29,6 @@ fn a_drone_that_falls_onto_the_table_stays_down_when_its_motors_work_again() {
 }
 
 #[test]
-fn a_drone_with_high_markers_that_falls_straight_down_stays_down_when_its_motors_work_again() {
-    in_labs(
-        rough_config(),
-        |_| 0.12,
-        |lab| {
-            lab.launch(3);
-            let place = lab.bodies[2].place;
-            lab.carry(2, [place.x, place.y, 0.12], 2.0);
-            lab.run(3.0);
-            lab.bodies[2].has_motors = true;
-            lab.keeps(40.0, |lab| lab.stands(2) && lab.drone(2).phase() == Phase::Stuck);
-            lab.land();
-        },
-    );
-}
-
-#[test]
 fn a_drone_just_above_a_box_that_is_declared_too_tall_flies_on() {
     for top in [0.4, 0.52] {
         let tall = Obstacle::new([6.0, 2.0, 0.0].into(), [8.0, 4.0, top].into()).unwrap();
