@@ -170,7 +170,7 @@ impl LandDetector {
             Contact::Perched => self.pressed_to = Some(observation.setpoint.position),
             Contact::Unknown => {
                 let is_at_setpoint = self.pressed_to.is_some_and(|setpoint| !is_away_from(setpoint, fix.median));
-                let obeys = observation.finding == Some(Finding::Obeys);
+                let obeys = self.pressed_to.is_some() && observation.finding == Some(Finding::Obeys);
                 self.was_picked_up &= !(obeys || (is_at_setpoint && fix.motion.is_still()));
             }
             Contact::Standing | Contact::Landed | Contact::Air => self.pressed_to = None,

@@ -172,8 +172,9 @@ impl Landing {
             self.progress < Progress::InTheAir || situation.estimates.may_stand_on_its_legs(situation.config);
         let is_over_something = traffic.is_over_something(situation);
         let has_failed = probe.has_failed || self.has_pressed_in_vain(situation);
-        let Situation { estimates, .. } = situation;
-        let is_high = estimates.fix().is_some_and(|fix| fix.median.z > estimates.ground() + ROOM_FOR_SECOND_TRY);
+        let Situation { estimates, config, .. } = situation;
+        let highest_ground = estimates.ground().max(config.ground_z);
+        let is_high = estimates.fix().is_some_and(|fix| fix.median.z > highest_ground + ROOM_FOR_SECOND_TRY);
         Step::Probe(Probe { sinking, may_stand, is_over_something, is_high, has_failed, ..probe })
     }
 

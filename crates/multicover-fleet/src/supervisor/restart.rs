@@ -82,6 +82,11 @@ impl Case<'_> {
         self.drone.mode().is_launched() && self.contact() == Contact::Standing && has_left_level && is_rising
     }
 
+    /// Whether the drone is on its way down. Its pose is then out of date, and may be above the place where it stands.
+    fn is_sinking(&self) -> bool {
+        self.fix.position.z < self.fix.motion.recent_z() - CHANGING_HEIGHT
+    }
+
     /// A take-off begins at the drone's height, and at the place that the other drones have cleared. A drone that was
     /// left to itself in the air carries on from where it is.
     fn to_begin_flight(&self, before: &Former) -> Option<Position> {
@@ -120,7 +125,9 @@ impl Case<'_> {
             // A drone whose stack reports a takeover ignores the setpoint, so the two cannot chase each other.
             return Some(self.at_drone(z));
         }
-        if !has_come_to_rest && !keeps_moving {
+        // A setpoint gets only one chance to rise to its drone, so it waits until the drone has stopped sinking.
+        let awaits_rise = self.drone.task() == Task::Stand && self.error.z > 0.0 && self.is_sinking();
+        if (!has_come_to_rest || awaits_rise) && !keeps_moving {
             return None;
         }
         // A drone that may be on a bench keeps its setpoint as near as a waiting drone does.
@@ -159,9 +166,7 @@ impl Case<'_> {
         if self.drone.mode().is_launched() || self.drone.failsafe().has(Flag::Overridden) {
             return true;
         }
-        // The pose of a drone on its way down is out of date, and may be above the place where the drone now stands.
-        let is_sinking = self.fix.position.z < self.fix.motion.recent_z() - CHANGING_HEIGHT;
-        if is_sinking || estimates.land().was_just_lowered(self.fix, self.config) {
+        if self.is_sinking() || estimates.land().was_just_lowered(self.fix, self.config) {
             return false;
         }
         let is_flown_by_hand = self.drone.is_released() || stack == StackContact::InAir;
