@@ -16,9 +16,9 @@ mod verify;
 
 pub use error::Error;
 pub use plan::{DISPROVED_BOUND, Plan, Status, StopReason, gap, shortfall_penalty};
-pub use problem::{Asset, MAX_LENGTH, Problem};
+pub use problem::{Asset, MAX_LENGTH, Obstacle, Problem};
 pub use solve::{
-    Agility, Cancel, DEFAULT_ALPHA, Departure, Inertia, Method, Options, WORK_PER_SECOND, refit, solve,
+    Agility, Cancel, DEFAULT_ALPHA, Departure, Inertia, Method, Options, WORK_PER_SECOND, blocked_assets, refit, solve,
     solve_with_progress,
 };
 pub use verify::{Shortfall, covers, is_covered, verify};

@@ -1,7 +1,8 @@
 //! The problem that the solver is given: the assets to be covered, and the limits on the disks.
 
 use crate::error::Error;
-use crate::geometry::{Disk, Point, Rect};
+use crate::geometry::{Cuboid, Disk, Point, Rect};
+use crate::verify::covers;
 
 /// The greatest magnitude that is accepted for an asset's coordinate, the separation, the margin and the smallest
 /// radius. It is large enough for UTM coordinates in millimetres. It also limits the times that are read from a table
@@ -34,6 +35,24 @@ impl Asset {
     }
 }
 
+/// A box in the room. A disk fixes its drone's height, so the heights of both boxes here are given as the radius that a
+/// footprint has from that height.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Obstacle {
+    /// The box itself. A disk does not cover an asset that this hides from the disk's drone.
+    pub solid: Cuboid,
+    /// The larger box that drones keep out of. No disk may have its centre and its radius inside it.
+    pub zone: Cuboid,
+}
+
+impl Obstacle {
+    /// Whether the box hides `point` from the drone of `disk`, or would if the line of sight moved sideways by
+    /// `margin`. For a point near the box, half of the distance between them counts instead of the margin.
+    pub fn hides(&self, disk: &Disk, point: Point, margin: f64) -> bool {
+        self.solid.widened_towards(point, margin).hides(disk.centre(), disk.radius, point)
+    }
+}
+
 /// Cover every asset with as many disks as it demands, at the least total area.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -62,6 +81,9 @@ pub struct Problem {
     /// must keep `separation` from these points too.
     #[doc(hidden)]
     pub keep_out: Vec<Point>,
+    /// The boxes that the drones keep out of, and that block their beams.
+    #[doc(hidden)]
+    pub obstacles: Vec<Obstacle>,
     /// Whether a drone without a disk still adds a footprint of the smallest radius to the area, as it does in flight.
     #[doc(hidden)]
     pub idle_drones_hover: bool,
@@ -80,6 +102,7 @@ impl Problem {
             separation_reserve: 0.0,
             fence: Rect::PLANE,
             keep_out: Vec::new(),
+            obstacles: Vec::new(),
             idle_drones_hover: false,
         }
     }
@@ -113,6 +136,12 @@ impl Problem {
             }
             None => Ok(()),
         }
+    }
+
+    /// Whether `disk` covers `point` with the margin, and no obstacle is in the way.
+    #[doc(hidden)]
+    pub fn is_served(&self, disk: &Disk, point: Point) -> bool {
+        covers(disk, point, self.margin) && !self.obstacles.iter().any(|it| it.hides(disk, point, self.margin))
     }
 
     /// The radius of the footprint that a drone without a disk adds to the area.

@@ -41,11 +41,12 @@ pub fn is_covered(asset: &Asset, disks: impl Iterator<Item = Disk>) -> bool {
 /// Checks that `disks` keep the problem's limits, and lists the demand that they leave unmet.
 ///
 /// Cover and separation are checked with a relative tolerance of 10⁻⁸, plus the rounding error of the coordinates. The
-/// limits on the radius must hold exactly. For n assets and m disks, this takes O(m² + nm) time.
+/// limits on the radius must hold exactly. For n assets and m disks, this takes O(m² + nm) time, unless the problem has
+/// obstacles.
 ///
 /// # Errors
 /// [`Error::InvalidPlan`] names the first broken limit: the number of disks, a value that is not finite, a radius, the
-/// arena or the separation.
+/// arena, an obstacle or the separation.
 pub fn verify(problem: &Problem, disks: &[Disk]) -> Result<Vec<Shortfall>, Error> {
     check_limits(problem, disks)?;
     Ok(shortfalls(problem, disks))
@@ -70,6 +71,9 @@ fn check_limits(problem: &Problem, disks: &[Disk]) -> Result<(), Error> {
         if !problem.fence.contains(centre) {
             return broken(format!("disk {i} is centred outside the arena"));
         }
+        if let Some(obstacle) = problem.obstacles.iter().position(|it| it.zone.contains(centre, disk.radius)) {
+            return broken(format!("the drone of disk {i} is too near obstacle {obstacle}"));
+        }
         let others = disks[..i].iter().map(Disk::centre).chain(problem.keep_out.iter().copied());
         let closest = others.map(|other| distance(centre, other)).fold(f64::INFINITY, f64::min);
         if closest < problem.separation - tolerance(problem.separation, centre) {
@@ -93,6 +97,10 @@ fn shortfalls(problem: &Problem, disks: &[Disk]) -> Vec<Shortfall> {
         for disk in disks {
             for ((count, &x), &y) in counts.iter_mut().zip(&xs).zip(&ys) {
                 *count += u64::from(covers(disk, Point::new(x, y), problem.margin));
+            }
+            for (count, asset) in counts.iter_mut().zip(assets).filter(|_| !problem.obstacles.is_empty()) {
+                let point = asset.position();
+                *count -= u64::from(covers(disk, point, problem.margin) && !problem.is_served(disk, point));
             }
         }
         for ((asset, count), index) in assets.iter().zip(counts).zip(first..) {

@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use super::Segment;
+
 /// A position in the plane.
 pub type Point = nalgebra::Point2<f64>;
 /// An offset, a velocity or an acceleration in the plane.
@@ -107,6 +109,36 @@ impl Rect {
     #[inline]
     pub fn contains(&self, p: Point) -> bool {
         self.min.x <= p.x && p.x <= self.max.x && self.min.y <= p.y && p.y <= self.max.y
+    }
+
+    /// Whether `p` lies inside the rectangle, and not on its edge.
+    #[inline]
+    pub fn surrounds(&self, p: Point) -> bool {
+        self.min.x < p.x && p.x < self.max.x && self.min.y < p.y && p.y < self.max.y
+    }
+
+    /// The shares of `segment`, from 0 at its start to 1 at its end, at which it enters the rectangle and leaves it.
+    /// Returns `None` if the segment misses the rectangle, or only touches its edge.
+    #[inline]
+    pub fn crossing(&self, segment: Segment) -> Option<(f64, f64)> {
+        let (mut enters, mut leaves) = (0.0_f64, 1.0_f64);
+        for axis in 0..2 {
+            let (start, end) = (segment.start[axis], segment.end[axis]);
+            if start.max(end) <= self.min[axis] || start.min(end) >= self.max[axis] {
+                return None;
+            }
+            if start != end {
+                let [first, second] = [self.min[axis], self.max[axis]].map(|side| (side - start) / (end - start));
+                enters = enters.max(first.min(second));
+                leaves = leaves.min(first.max(second));
+            }
+        }
+        (enters < leaves).then_some((enters, leaves))
+    }
+
+    /// The rectangle's corners, counter-clockwise from `min`.
+    pub fn corners(&self) -> [Point; 4] {
+        [self.min, Point::new(self.max.x, self.min.y), self.max, Point::new(self.min.x, self.max.y)]
     }
 
     /// Whether the rectangle is bounded on all four sides.

@@ -1,5 +1,6 @@
 //! An instance is a problem in the form that the solving methods work on. Its *points* are the assets that have a
-//! demand. They are centred on the origin, and scaled so that their extent is about one.
+//! demand, unless obstacles keep every disk from covering them. They are centred on the origin, and scaled so that their
+//! extent is about one.
 //!
 //! The margin is taken out of the radii. So the radius of a disk in an instance is its *reach*: the distance from its
 //! centre up to which it covers points. The *cost* of a disk is the square of its real radius, less the same for an
@@ -8,7 +9,9 @@
 use std::f64::consts::PI;
 
 use super::blocks::{Blocks, ones, sort_into_blocks};
+use super::room::{Effort, Room};
 use crate::geometry::clearance::Clearance;
+use crate::geometry::enclosing::enclose;
 use crate::geometry::{Disk, Point, Rect, distance, distance_squared};
 use crate::problem::Problem;
 
@@ -39,6 +42,9 @@ pub(crate) struct Instance<'a> {
     pub margin: f64,
     pub fence: Rect,
     pub keep_out: Vec<Point>,
+    pub room: Room,
+    /// The index in the problem of each asset that obstacles keep every disk from covering, with one of those obstacles.
+    pub blocked: Vec<(usize, usize)>,
     /// The squared radius of the footprint of a drone that has no assets to cover. It is zero unless such drones hover.
     idle_cost: f64,
     /// For each point, the index of its asset in the problem.
@@ -55,16 +61,37 @@ pub(crate) fn padded(reach: f64) -> f64 {
     reach * (1.0 + 1e-9) + 1e-14
 }
 
+/// If obstacles keep every disk inside `fence` from covering `point`, the index of the one that obstructs the nearest
+/// disk.
+fn obstacle_over(point: Point, room: &Room, fence: Rect) -> Option<usize> {
+    let nearest = Disk::at(fence.clamp(point), distance(fence.clamp(point), point));
+    let obstruction = room.obstruction(&nearest, &[point])?;
+    let clearance = Clearance { others: &[], separation: 0.0, fence };
+    let is_covered = room.lifted(nearest, &[point]).is_some()
+        || room.enclose(&[point], Disk::at(point, 0.0), &clearance, f64::INFINITY, Effort::Exhaustive).is_some();
+    (!is_covered).then_some(obstruction.obstacle)
+}
+
 impl<'a> Instance<'a> {
     pub fn new(problem: &'a Problem) -> Self {
         let demanding = problem.assets.iter().enumerate().filter(|(_, asset)| asset.kappa > 0);
         let mut placed: Vec<(Point, usize)> = demanding.map(|(index, asset)| (asset.position(), index)).collect();
-        sort_into_blocks(&mut placed, &|&(position, _)| position);
         let bounds = Rect::around(placed.iter().map(|&(position, _)| position));
         let origin = bounds.centre();
         // The scale is a power of two, because dividing by a power of two causes no rounding.
         let scale = bounds.size().max().max(problem.separation).max(LEAST_SCALE).log2().ceil().exp2();
         let scaled = |p: Point| Point::from((p - origin) / scale);
+        let fence = Rect { min: scaled(problem.fence.min), max: scaled(problem.fence.max) };
+        let room = Room::new(problem, origin, scale);
+        let mut blocked = Vec::new();
+        if !room.is_empty() {
+            placed.retain(|&(position, index)| {
+                let obstacle = obstacle_over(scaled(position), &room, fence);
+                blocked.extend(obstacle.map(|obstacle| (index, obstacle)));
+                obstacle.is_none()
+            });
+        }
+        sort_into_blocks(&mut placed, &|&(position, _)| position);
         let (points, assets): (Vec<Point>, Vec<usize>) =
             placed.into_iter().map(|(at, index)| (scaled(at), index)).unzip();
         let most = problem.drones.min(u8::MAX.into()) as u8;
@@ -78,7 +105,9 @@ impl<'a> Instance<'a> {
             min_reach: (problem.min_radius - problem.margin).max(0.0) / scale,
             max_reach: (problem.max_radius - problem.margin) / scale,
             margin: problem.margin / scale,
-            fence: Rect { min: scaled(problem.fence.min), max: scaled(problem.fence.max) },
+            fence,
+            room,
+            blocked,
             keep_out: problem.keep_out.iter().map(|&p| scaled(p)).collect(),
             idle_cost: (problem.idle_radius() / scale).powi(2),
             assets,
@@ -87,10 +116,15 @@ impl<'a> Instance<'a> {
         }
     }
 
-    /// This instance without its separation. A lower bound on the area for the returned instance also holds for this
-    /// one.
+    /// This instance without its separation and its obstacles. A lower bound on the area for the returned instance also
+    /// holds for this one.
     pub fn relaxed(&self) -> Self {
-        Self { separation: 0.0, ..self.clone() }
+        Self { separation: 0.0, ..self.without_obstacles() }
+    }
+
+    /// This instance without its obstacles. A lower bound on the area for the returned instance also holds for this one.
+    pub fn without_obstacles(&self) -> Self {
+        Self { room: Room::default(), ..self.clone() }
     }
 
     /// This instance with only the `chosen` points. Both have the same coordinates, so a disk can be used in either. A
@@ -104,6 +138,8 @@ impl<'a> Instance<'a> {
             blocks: Blocks::new(&points),
             points,
             keep_out: self.keep_out.clone(),
+            room: self.room.clone(),
+            blocked: Vec::new(),
             ..*self
         }
     }
@@ -111,6 +147,12 @@ impl<'a> Instance<'a> {
     #[inline]
     pub fn is_separated(&self) -> bool {
         self.separation > 0.0
+    }
+
+    /// Whether the instance has a separation or obstacles, and so differs from `Self::relaxed`.
+    #[inline]
+    pub fn is_constrained(&self) -> bool {
+        self.is_separated() || !self.room.is_empty()
     }
 
     /// The separation that the user asked for, in the instance's scaled coordinates. Lower bounds on the area are
@@ -174,7 +216,32 @@ impl<'a> Instance<'a> {
     /// Sets the bits of the points that `disk` covers.
     #[inline]
     pub fn members(&self, disk: &Disk, out: &mut [u64]) {
+        self.within_reach(disk, out);
+        if !self.room.is_empty() {
+            self.room.remove_hidden(disk, &self.points, out);
+        }
+    }
+
+    /// Sets the bits of the points that `disk` would cover if no obstacle hid them.
+    #[inline]
+    pub fn within_reach(&self, disk: &Disk, out: &mut [u64]) {
         self.blocks.within(disk.centre(), padded(disk.radius), out);
+    }
+
+    /// A disk that covers the points within the reach of `disk` in spite of the obstacles. That is `disk` itself, if
+    /// nothing obstructs it. Returns `None` if no such disk is found.
+    pub fn around_obstacles(&self, disk: Disk) -> Option<Disk> {
+        if self.room.is_empty() {
+            return Some(disk);
+        }
+        let mut words = vec![0; self.blocks.words()];
+        self.within_reach(&disk, &mut words);
+        let points: Vec<Point> = ones(words).map(|point| self.points[point]).collect();
+        if self.room.obstruction(&disk, &points).is_none() {
+            return Some(disk);
+        }
+        let free = (!points.is_empty()).then(|| enclose(&points).disk)?;
+        self.room.enclose(&points, free, &self.clearance(), f64::INFINITY, Effort::Thorough)
     }
 
     pub fn member_list(&self, disk: &Disk) -> Vec<usize> {
@@ -203,6 +270,8 @@ impl<'a> Instance<'a> {
         };
         let centre = problem.fence.clamp(centre);
         let reach = members.iter().map(|point| distance_squared(position(point), centre)).fold(0.0, f64::max).sqrt();
+        // Among obstacles, a drone may have to stay higher than its assets need.
+        let reach = if self.room.is_empty() { reach } else { reach.max(disk.radius * self.scale) };
         Disk::at(centre, (reach + problem.margin).clamp(problem.min_radius, problem.max_radius))
     }
 }

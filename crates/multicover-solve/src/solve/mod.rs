@@ -16,6 +16,7 @@ mod paper_heuristic;
 mod paper_ip;
 mod polish;
 mod refit;
+mod room;
 mod simd;
 mod subset;
 
@@ -60,6 +61,12 @@ pub fn solve_with_progress(
     mut on_progress: impl FnMut(&Plan),
 ) -> Result<Plan, Error> {
     run(problem, options, Some(&mut on_progress))
+}
+
+/// The assets that have a demand, and that obstacles keep every disk from covering. Each entry holds the index of an
+/// asset, and that of the obstacle which is in the way of a drone straight above the asset.
+pub fn blocked_assets(problem: &Problem) -> Vec<(usize, usize)> {
+    if problem.obstacles.is_empty() { Vec::new() } else { Instance::new(problem).blocked }
 }
 
 fn run(problem: &Problem, options: &Options, on_progress: Option<&mut dyn FnMut(&Plan)>) -> Result<Plan, Error> {

@@ -1,9 +1,9 @@
-//! The paper's k-means heuristic, followed by a repair for the separation and the largest radius, which the paper's
-//! heuristic ignores.
+//! The paper's k-means heuristic, followed by a repair for the separation, the largest radius and the obstacles, which
+//! the paper's heuristic ignores.
 //!
 //! The repair moves each disk clear of the earlier ones, and gives each point that lacks cover to the disk that grows
 //! least. The result meets every demand, provided that there are at least as many drones as the largest κ, and that
-//! neither the largest radius nor the fence is in the way.
+//! neither the largest radius, the fence nor an obstacle is in the way.
 
 use fastrand::Rng;
 
@@ -15,17 +15,18 @@ use crate::geometry::enclosing::enclose;
 use crate::geometry::{Disk, Point, distance_squared};
 
 /// Runs the paper's heuristic: shuffles the assets, clusters them by k-means, adds assets to further clusters until
-/// their demand is met, and trims the clusters. The disks are then repaired if there is a separation, or if one is too
-/// large. When the budget runs out, k-means and the trimming end early.
+/// their demand is met, and trims the clusters. The disks are then repaired if there is a separation or an obstacle, or if
+/// one is too large. When the budget runs out, k-means and the trimming end early.
 pub(crate) fn solve(instance: &Instance, budget: &Budget, rng: &mut Rng) -> Vec<Disk> {
     let mut order: Vec<usize> = (0..instance.len()).collect();
     rng.shuffle(&mut order);
-    let mut clusters = Clusters { instance, clusters: Vec::new(), count: vec![0; instance.len()] };
+    let unobstructed = instance.without_obstacles();
+    let mut clusters = Clusters { instance: &unobstructed, clusters: Vec::new(), count: vec![0; instance.len()] };
     clusters.seed(&order, budget, rng);
     clusters.meet_demand(&order);
     clusters.trim(budget);
     let disks: Vec<Disk> = clusters.clusters.iter().filter_map(|cluster| cluster.disk).collect();
-    if instance.separation == 0.0 && disks.iter().all(|disk| instance.permits(disk.radius)) {
+    if !instance.is_constrained() && disks.iter().all(|disk| instance.permits(disk.radius)) {
         return disks;
     }
     let mut cover = Cover::with_disks(instance, disks.into_iter().map(Some));

@@ -42,9 +42,9 @@ pub(super) fn solve(incumbent: &mut Incumbent, options: &Options, budget: &Budge
     gmc.offer_disks(&paper_heuristic::solve(&relaxed, budget, rng));
     let program = index.warm_started(columns.clone(), &gmc);
     let verdict =
-        program.solve(&relaxed, &budget.share(if instance.is_separated() { 0.5 } else { 1.0 }), &mut |chosen| {
+        program.solve(&relaxed, &budget.share(if instance.is_constrained() { 0.5 } else { 1.0 }), &mut |chosen| {
             gmc.offer_disks(&program.disks(chosen));
-            if !instance.is_separated() {
+            if !instance.is_constrained() {
                 incumbent.offer_disks(gmc.disks());
             }
         })?;
@@ -53,7 +53,7 @@ pub(super) fn solve(incumbent: &mut Incumbent, options: &Options, budget: &Budge
         gmc.raise_bound(verdict.bound);
         incumbent.inherit_bound(&gmc);
     }
-    if !instance.is_separated() {
+    if !instance.is_constrained() {
         return Ok(());
     }
 
@@ -65,12 +65,30 @@ pub(super) fn solve(incumbent: &mut Incumbent, options: &Options, budget: &Budge
     for (&point, &demand) in instance.points.iter().zip(&instance.demand).filter(|&(_, &demand)| demand > 1) {
         columns.extend(polygon(point, demand.into(), instance.separation).filter_map(|disk| index.column(disk)));
     }
-    let program = index.warm_started(columns, incumbent);
+    let mut program = index.warm_started(columns, incumbent);
+    if !instance.room.is_empty() {
+        program = among_obstacles(program, instance, budget);
+    }
     solve_separated(instance, program, options.cliques, budget, &mut |disks, separated| {
         if separated {
             incumbent.offer_disks(disks);
         }
     })
+}
+
+/// `program` with each disk that an obstacle obstructs replaced by one that it does not, if there is one. The disks of
+/// the program's first solution stay as they are. Each column lists only the points that its drone sees.
+fn among_obstacles(program: Program, instance: &Instance, budget: &Budget) -> Program {
+    let mut disks = program.disks(&program.start);
+    let start = (0..disks.len()).collect();
+    let candidates = program.into_columns().into_iter().take_while(|_| !budget.is_over());
+    let candidates = candidates.filter_map(|column| instance.around_obstacles(column.disk));
+    disks.extend(candidates.filter(|disk| instance.clearance().allows(disk.centre())));
+    let column = |disk: Disk| {
+        let disk = instance.at_least_smallest(disk);
+        Column { disk, members: instance.member_list(&disk).into_iter().map(|point| point as u32).collect() }
+    };
+    Program::new(disks.into_iter().map(column).collect(), start, Effort::Stock)
 }
 
 /// Estimates the memory that the integer program needs from a sample of triples of points. Refuses a program that needs

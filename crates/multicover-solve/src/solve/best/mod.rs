@@ -8,6 +8,8 @@
 //! With a separation, the problem without separation is solved alongside, for a bound and for plans to start from.
 //! Where the separation costs much area, the dual ascent gives a better bound and further plans. The paper calls the
 //! problem GMC without a separation, and DGMC with one.
+//!
+//! Obstacles are treated like a separation, except that every bound ignores them.
 
 mod ascent;
 mod exact;
@@ -82,11 +84,11 @@ pub(super) fn solve(incumbent: &mut Incumbent, options: &Options, budget: &Budge
     if instance.len() > MAX_EXACT_POINTS {
         let bound = search.incumbent.bound().unwrap_or(0.0);
         if instance.is_separated() && bound < (1.0 - WIDE_GAP) * search.incumbent.cost() {
-            bound_and_round(&mut search, instance, budget, rng);
+            bound_and_round(&mut search, &instance.without_obstacles(), budget, rng);
         }
         return explore(&mut search, budget, |_, _| {});
     }
-    if instance.is_separated() {
+    if instance.is_constrained() {
         return solve_dgmc(&mut search, &hints, options, budget, rng);
     }
     let mut exact = Exact::new(&mut search, &hints, &budget.share(0.6));
@@ -142,6 +144,7 @@ fn explore<'a>(search: &mut Search<'a, '_>, budget: &Budget, mut between: impl F
 /// ascent, whose bound respects the separation. It then anneals, and last solves the integer program with separation.
 fn solve_dgmc(search: &mut Search, hints: &[Disk], options: &Options, budget: &Budget, rng: &mut Rng) {
     let relaxed = search.instance().relaxed();
+    let unobstructed = search.instance().without_obstacles();
     let mut gmc = Incumbent::new(&relaxed, None);
     gmc.offer_disks(search.incumbent.disks());
     let mut gmc = Search::new(&mut gmc, rng.fork());
@@ -153,8 +156,8 @@ fn solve_dgmc(search: &mut Search, hints: &[Disk], options: &Options, budget: &B
         search.incumbent.inherit_bound(gmc.incumbent);
         let (cover, cost) = (search.incumbent.disks(), search.incumbent.cost());
         let mut solution = Vec::new();
-        if gmc.incumbent.cost() < (1.0 - COSTLY_SEPARATION) * cost {
-            let ascent = ascent.get_or_insert_with(|| Ascent::new(search.instance(), cover, cost));
+        if unobstructed.is_separated() && gmc.incumbent.cost() < (1.0 - COSTLY_SEPARATION) * cost {
+            let ascent = ascent.get_or_insert_with(|| Ascent::new(&unobstructed, cover, cost));
             ascend(ascent, search, &budget.at_most_seconds(turn), budget, rng);
             solution = ascent.solution();
         }
@@ -175,11 +178,12 @@ fn solve_dgmc(search: &mut Search, hints: &[Disk], options: &Options, budget: &B
 
 /// The disks that the integer program with separation may choose from: the most promising of those that could be part
 /// of a plan cheaper than the best plan found so far. They are at most `alpha` times as wide as the widest disk of
-/// `gmc`, which is the plan without separation.
+/// `gmc`, which is the plan without separation. A disk that an obstacle obstructs is replaced by one that it does not.
 fn dgmc_candidates(search: &Search, gmc: &[Disk], exact: &Exact, alpha: f64) -> Vec<Disk> {
     let instance = search.instance();
     let cost = search.incumbent.cost();
     let widest = alpha * gmc.iter().map(|disk| disk.radius + instance.margin).fold(0.0, f64::max);
     let likely = exact.likely(cost).filter(|disk| disk.radius + instance.margin <= widest).take(LIKELY_DISKS);
+    let likely = likely.filter_map(|disk| instance.around_obstacles(disk));
     likely.filter(|disk| instance.permits(disk.radius) && instance.clearance().allows(disk.centre())).collect()
 }

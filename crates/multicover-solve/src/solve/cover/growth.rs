@@ -75,6 +75,16 @@ impl Growth {
     /// whose disk is cheapest to grow.
     pub fn next(&mut self, slot: usize) -> Option<usize> {
         self.keys[slot] = NEVER;
+        self.first()
+    }
+
+    /// Adds the drone with the index `slot` to the ranking that `rank` last made, at the given `cost`.
+    pub fn include(&mut self, slot: usize, cost: f64) {
+        self.keys[slot] = cost.to_bits() & !SLOT_BITS | slot as u64;
+    }
+
+    /// The drone whose disk is cheapest to grow, in the ranking that `rank` last made.
+    pub fn first(&self) -> Option<usize> {
         slot_of(self.keys.iter().copied().fold(NEVER, u64::min))
     }
 }

@@ -123,6 +123,7 @@ impl Cover<'_> {
         let lane = if self.clearance().allows(disk.centre() + trials.offset(longest)) { longest } else { 0 };
         let reach = f64::from(reaches[lane].sqrt());
         let reach = reach + f64::from(ROUNDING) * (reach + length);
-        self.place_loosely(slot, Disk::at(disk.centre() + trials.offset(lane), with_allowance(reach, for_excess)));
+        let moved = Disk::at(disk.centre() + trials.offset(lane), with_allowance(reach, for_excess));
+        self.place_loosely(slot, if self.is_obstructed(&moved) { disk } else { moved });
     }
 }

@@ -1,12 +1,13 @@
 //! A cover is a plan under construction. This module has the operations on it that every local search is made of.
 //!
-//! A cover has one *slot* for each drone, which may hold a disk. The separation and the radius limits hold at all
-//! times, but demand may be unmet. A point is *short* if fewer disks cover it than it demands, and a cover is *full* if
+//! A cover has one *slot* for each drone, which may hold a disk. The separation, the radius limits and the
+//! obstacles' zones are kept at all times, but demand may be unmet. A point is *short* if fewer disks cover it than it demands, and a cover is *full* if
 //! no point is short. A point *needs* a disk that covers it if the point has no cover to spare. Changes can be rolled
 //! back until they are committed.
 
 mod growth;
 mod jostle;
+mod obstructed;
 mod repair;
 mod slide;
 mod stretch;
@@ -38,7 +39,7 @@ pub(crate) struct Slot {
     /// shrink only once one of these assets lies in more disks than it demands.
     pub support: [u32; 3],
     /// Whether the disk is not the smallest one around its assets, because that one's centre would be too close to
-    /// another centre or outside the fence.
+    /// another centre or outside the fence, or because an obstacle is in the way.
     pub blocked: bool,
     /// Whether the disk was placed without being fitted to the assets that it must cover. It may then be too large, and
     /// `support` means nothing.
@@ -163,14 +164,15 @@ impl<'a> Cover<'a> {
 
     /// Gives each drone its entry of `disks`. A disk that is too close to an earlier one or outside the fence is moved
     /// clear, and grows by the distance that it moved. If no room is found for it, it is left out. Every disk is cut to
-    /// the largest allowed radius. Disks beyond the number of drones are left out.
+    /// the largest allowed radius. A disk that is too near an obstacle is moved or resized. Disks beyond the number of
+    /// drones are left out.
     pub fn with_disks(instance: &'a Instance<'a>, disks: impl IntoIterator<Item = Option<Disk>>) -> Self {
         let mut cover = Self::new(instance);
         for (slot, disk) in disks.into_iter().take(instance.drones).enumerate().filter(|_| instance.len() > 0) {
             let Some(disk) = disk else { continue };
             if let Some(centre) = cover.clearance().nearest(disk.centre()) {
                 let reach = disk.radius + (centre - disk.centre()).norm();
-                cover.place_loosely(slot, Disk::at(centre, reach.min(instance.max_reach)));
+                cover.place_clear_of_obstacles(slot, Disk::at(centre, reach.min(instance.max_reach)));
             }
         }
         cover.commit();
@@ -288,7 +290,7 @@ impl<'a> Cover<'a> {
     }
 
     /// Gives `disk` to the drone with the index `slot`. The caller must have checked that its centre keeps the
-    /// separation and lies inside the fence. The next `shrink` fits the disk to the assets that need it.
+    /// separation and lies inside the fence, and that the obstacles allow it. The next `shrink` fits the disk to the assets that need it.
     pub fn place_loosely(&mut self, slot: usize, disk: Disk) {
         self.place(slot, disk, Slot { loose: true, ..Slot::UNUSED });
     }
@@ -358,8 +360,12 @@ impl<'a> Cover<'a> {
             return false;
         }
         let own = std::mem::replace(&mut self.centres[slot], NOWHERE);
-        let blocked = !self.clearance().allows(free.disk.centre());
-        let found = if blocked { self.evade(free, own) } else { Some(free) };
+        let mut blocked = !self.clearance().allows(free.disk.centre());
+        let mut found = if blocked { self.evade(free, own) } else { Some(free) };
+        if !self.instance.room.is_empty() && found.is_none_or(|found| self.is_obstructed(&found.disk)) {
+            blocked = true;
+            found = self.evade_obstacles(free, own, limit);
+        }
         self.centres[slot] = own;
         let Some(found) = found.filter(|found| within_limits(self.instance, found.disk.radius)) else { return false };
         let support = found.support.map(|i| self.held_indices[i]);

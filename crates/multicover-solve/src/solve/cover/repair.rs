@@ -8,7 +8,7 @@ use crate::solve::blocks::{BLOCK, has};
 
 impl Cover<'_> {
     /// Grows and adds disks to meet as much demand as it can, then shrinks the disks to fit their assets, and commits.
-    /// If the radius has no upper limit and there is no fence, all demand is met that the number of drones allows.
+    /// If the radius has no upper limit and there is neither a fence nor an obstacle, all demand is met that the number of drones allows.
     pub fn complete(&mut self, rng: &mut Rng) {
         self.waived.fill(0);
         while let Some(point) = self.pick_short(rng) {
@@ -24,10 +24,9 @@ impl Cover<'_> {
     /// points that have just moved out of it. A point is not given to a drone without a disk: where that would be
     /// cheapest, the point is left as it is.
     pub fn recapture(&mut self) {
-        let instance = self.instance;
         let mut claims = Vec::new();
         for point in self.short_points().collect::<Vec<_>>() {
-            let mut cheapest = self.growth.rank(instance, instance.points[point], self.cost_of_a_new_disk(), None);
+            let mut cheapest = self.rank(point, None);
             for _ in 0..self.tally.missing(point) {
                 let Some(slot) = cheapest.filter(|&slot| self.slots[slot].disk.is_some()) else { break };
                 claims.push((slot, point));
@@ -43,6 +42,15 @@ impl Cover<'_> {
             self.fit(claims[0].0, f64::INFINITY);
             self.commit();
         }
+    }
+
+    /// Ranks the disks by what it costs each to take `point`, and returns the drone that ranks first. The drone
+    /// `avoided` ranks last.
+    #[inline]
+    fn rank(&mut self, point: usize, avoided: Option<usize>) -> Option<usize> {
+        let instance = self.instance;
+        let first = self.growth.rank(instance, instance.points[point], self.cost_of_a_new_disk(), avoided);
+        if instance.room.is_empty() { first } else { self.rank_obstructed(point) }
     }
 
     /// The cost of giving a point to a drone that has no disk yet, for comparison with the cost of growing a disk.
@@ -114,8 +122,7 @@ impl Cover<'_> {
     /// the repair does not try it again.
     #[inline]
     fn serve(&mut self, point: usize, avoided: Option<usize>) {
-        let instance = self.instance;
-        let mut cheapest = self.growth.rank(instance, instance.points[point], self.cost_of_a_new_disk(), avoided);
+        let mut cheapest = self.rank(point, avoided);
         while let Some(slot) = cheapest {
             if self.stretch(slot, point) {
                 return;

@@ -20,7 +20,7 @@ impl Cover<'_> {
         }
         let members = &self.members[slot * self.words..][..self.words];
         let outlier = |disk: Disk| {
-            instance.members(&disk, &mut self.scratch);
+            instance.within_reach(&disk, &mut self.scratch);
             let lost = members.iter().zip(tight).zip(&self.scratch).map(|((old, tight), new)| old & tight & !new);
             if lost.clone().fold(0, |any, word| any | word) == 0 {
                 return (!has(&self.scratch, point)).then_some(point);
@@ -35,10 +35,24 @@ impl Cover<'_> {
             && instance.permits(found.disk.radius)
             && self.clearance().allows(found.disk.centre());
         self.centres[slot] = own;
+        let allowed = allowed && (instance.room.is_empty() || self.clears_obstacles(slot, &found.disk, point));
         if allowed {
             self.record(slot, found.disk, Slot { support: found.support.map(|held| held as u32), ..Slot::UNUSED });
         }
         allowed
+    }
+
+    /// Whether `disk` may replace the disk in `slot`, and sees both `point` and the points that need that slot. The
+    /// points within the reach of `disk` must be in `self.scratch`, from which the hidden ones are removed.
+    fn clears_obstacles(&mut self, slot: usize, disk: &Disk, point: usize) -> bool {
+        let instance = self.instance;
+        if !instance.room.allows(disk) {
+            return false;
+        }
+        instance.room.remove_hidden(disk, &instance.points, &mut self.scratch);
+        let members = &self.members[slot * self.words..][..self.words];
+        let mut words = members.iter().zip(&self.tally.tight).zip(&self.scratch);
+        has(&self.scratch, point) && words.all(|((old, tight), new)| old & tight & !new == 0)
     }
 }
 

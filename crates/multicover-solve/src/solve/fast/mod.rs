@@ -33,7 +33,7 @@ const DENSE: usize = 30;
 /// The greatest share of the budget that may go to the gradient descent which makes the first plan when there are many
 /// assets for each drone.
 const DESCENT_SHARE: f64 = 0.35;
-/// The share of the budget that annealing may use, with a separation and without one. The rest is left for `polish`,
+/// The share of the budget that annealing may use, with a separation or obstacles and without them. The rest is left for `polish`,
 /// which fine-tunes the centres. `adjust` always uses the first value.
 const BEFORE_POLISH: (f64, f64) = (0.97, 0.99);
 /// A short first annealing run measures how many moves there is time for. These are its limits: its share of the
@@ -53,7 +53,8 @@ const RUN_LENGTH: f64 = 0.6;
 /// If the budget is too short for this many annealing runs, it is spent on one long run instead.
 const FEWEST_RUNS: f64 = 2.7;
 
-/// Finds a plan, starting from `warm_start` if that has any disks. Those disks are in the problem's coordinates.
+/// Finds a plan, starting from `warm_start` if that has any disks. Those disks are in the original coordinates of
+/// `instance.problem`. The result is in the instance's own coordinates, which are centred and scaled.
 pub(super) fn solve<'a>(instance: &'a Instance<'a>, warm_start: &[Disk], budget: &Budget, rng: &mut Rng) -> Cover<'a> {
     let (start, heat) = match warm_start {
         [] if instance.len() >= DENSE * instance.drones => (coarse(instance, &budget.share(DESCENT_SHARE), rng), WARM),
@@ -63,7 +64,7 @@ pub(super) fn solve<'a>(instance: &'a Instance<'a>, warm_start: &[Disk], budget:
     if budget.is_over() {
         return start;
     }
-    let search = budget.share(if instance.is_separated() { BEFORE_POLISH.0 } else { BEFORE_POLISH.1 });
+    let search = budget.share(if instance.is_constrained() { BEFORE_POLISH.0 } else { BEFORE_POLISH.1 });
     let probe = search.share(PROBE.0).at_most(PROBE.1);
     let start = anneal(start, 0.0, &probe, rng);
     let moves = search.work_left().min(probe.pace() * search.seconds_left());

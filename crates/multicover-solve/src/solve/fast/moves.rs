@@ -115,7 +115,7 @@ fn replace(cover: &mut Cover, slot: usize, disk: Disk) {
         cover.remove_if(|other| too_close(other.centre(), centre, separation));
     }
     if let Some(centre) = cover.clearance().nearest(centre) {
-        cover.place_loosely(slot, Disk::at(centre, disk.radius.min(cover.instance.max_reach)));
+        cover.place_clear_of_obstacles(slot, Disk::at(centre, disk.radius.min(cover.instance.max_reach)));
     }
 }
 

@@ -1,7 +1,8 @@
 //! The polish: a continuous optimisation of the centres of disks that are in each other's way.
 //!
 //! A single disk can only move around its fixed neighbours. Here the disks of a cluster move together, and so share the
-//! cost of the separation. No discrete set of candidate disks can express that.
+//! cost of the separation. No discrete set of candidate disks can express that. A disk that an obstacle is in the way of
+//! slides along the obstacle, or along the edge of its shadow.
 
 mod program;
 
@@ -89,10 +90,11 @@ fn rearrange(cover: &mut Cover, cluster: &[usize], rng: &mut Rng) -> bool {
     let centres = ClusterProgram::new(instance, &members, cover.clearance().others).solve();
     for ((&slot, member), centre) in slots.iter().zip(&members).zip(centres) {
         let reach = farthest(&member.points, centre).1.sqrt();
-        if !(cover.clearance().allows(centre) && instance.permits(reach)) {
+        let Some(disk) = instance.room.lifted(Disk::at(centre, reach), &member.points) else { return false };
+        if !(cover.clearance().allows(centre) && instance.permits(disk.radius)) {
             return false;
         }
-        cover.place_loosely(slot, Disk::at(centre, reach));
+        cover.place_loosely(slot, disk);
     }
     cover.shrink(rng);
     true

@@ -3,7 +3,7 @@
 //! Each disk has three variables: x, y and its reach, which is its radius without the margin. Lengths are in multiples
 //! of the separation, if there is one, and the origin is the first disk's centre.
 
-use nalgebra::{DMatrix, DVector, Matrix2};
+use nalgebra::{DMatrix, DVector, Matrix2, Point3, Vector3};
 
 use crate::geometry::{Disk, Point, Vector, distance};
 use crate::solve::instance::Instance;
@@ -30,6 +30,7 @@ enum Constraint {
     Covers { at: usize, point: Vector },
     Apart { at: usize, other: usize },
     Avoids { at: usize, point: Vector },
+    Clears { at: usize, normal: Vector3<f64>, offset: f64 },
     Bound { variable: usize, sign: f64, limit: f64 },
 }
 
@@ -60,6 +61,10 @@ impl Constraint {
             Self::Avoids { at, point } => {
                 let (length, unit) = offset(at, point, 1e-12);
                 (1.0 + SAFETY - length, [(at, -unit.x), (at + 1, -unit.y), (at, 0.0), (at, 0.0)])
+            }
+            Self::Clears { at, normal, offset } => {
+                let depth = normal.dot(&Vector3::from_column_slice(&x[at..at + 3])) - offset;
+                (SAFETY - depth, [(at, -normal.x), (at + 1, -normal.y), (at + 2, -normal.z), (at, 0.0)])
             }
             Self::Bound { variable, sign, limit } => {
                 (sign * (x[variable] - limit) + SAFETY, [(variable, sign), (0, 0.0), (0, 0.0), (0, 0.0)])
@@ -96,6 +101,10 @@ impl ClusterProgram {
             constraints.extend((0..index).map(|other| Constraint::Apart { at, other: 3 * other }));
             let in_range = fixed.iter().filter(|&&p| distance(p, disk.centre()) < disk.radius + 2.0 * unit);
             constraints.extend(in_range.map(|&p| Constraint::Avoids { at, point: local(p) }));
+            for side in instance.room.corridor(disk, points) {
+                let offset = -side.depth(Point3::new(origin.x, origin.y, instance.margin)) / unit;
+                constraints.push(Constraint::Clears { at, normal: side.normal, offset });
+            }
             let low = local(instance.fence.min).push(instance.min_reach / unit - SAFETY);
             let high = local(instance.fence.max).push((instance.max_reach / unit).max(low.z + 2.0 * SAFETY));
             for (sign, limits) in [(-1.0, low), (1.0, high)] {
