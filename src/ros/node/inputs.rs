@@ -50,6 +50,12 @@ fn qos_profiles(role: &Role) -> Vec<QosProfile> {
 }
 
 /// Converts a `VehicleState` message. A value that matches none of the message's constants counts as unknown.
+/// The number that the sender of `value` meant. A plain conversion would turn a level of 0.9 into 0.89999998, which does
+/// not reach a parameter that is set to 0.9.
+fn as_written(value: f32) -> f64 {
+    value.to_string().parse().unwrap_or(value.into())
+}
+
 fn vehicle_state(message: &StateMessage) -> VehicleState {
     let contact = match message.contact {
         value if value == StateMessage::ON_GROUND as u8 => StackContact::OnGround,
@@ -102,7 +108,7 @@ impl Inputs {
             let Some(topic) = &wiring.battery_topic else { continue };
             inputs.listen(node, topic, move |BatteryState { percentage, .. }| Event::Battery {
                 drone,
-                percentage: percentage.into(),
+                percentage: as_written(percentage),
             })?;
         }
         for (drone, wiring) in settings.wiring.iter().enumerate() {
@@ -185,5 +191,18 @@ impl Inputs {
             self.next_to_check = (self.next_to_check + 1) % self.subscriptions.len();
         }
         events
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_battery_level_in_whole_percent_equals_the_same_level_in_a_parameter() {
+        for percent in 0..=100_u8 {
+            assert_eq!(as_written(f32::from(percent) / 100.0), f64::from(percent) / 100.0);
+        }
+        assert!(as_written(f32::NAN).is_nan());
     }
 }
