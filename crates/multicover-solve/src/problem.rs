@@ -46,8 +46,8 @@ pub struct Obstacle {
 }
 
 impl Obstacle {
-    /// Whether the box hides `point` from the drone of `disk`, or would if the line of sight moved sideways by
-    /// `margin`. For a point near the box, half of the distance between them counts instead of the margin.
+    /// Whether the box hides `point` from the drone of `disk`, or would if the line of sight moved sideways by half of
+    /// `margin`. For a point that is nearer to the box than the margin, half of their distance counts instead.
     pub fn hides(&self, disk: &Disk, point: Point, margin: f64) -> bool {
         self.solid.widened_towards(point, margin).hides(disk.centre(), disk.radius, point)
     }

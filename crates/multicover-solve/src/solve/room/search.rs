@@ -8,12 +8,14 @@ use super::Room;
 use crate::geometry::clearance::{Clearance, too_close};
 use crate::geometry::enclosing::farthest;
 use crate::geometry::{Disk, HalfSpace, Point, Vector};
+use crate::solve::instance::padded;
 
 /// The most half-planes that confine the centre in one node, apart from the fence.
 const DEEPEST: usize = 8;
-/// Some ways out of a shadow depend on the radius, which grows as the centre moves. Such a way is taken for a radius
-/// that is larger by this share, so that the search does not creep towards the shadow's edge in ever smaller steps.
-const FORESEEN_GROWTH: f64 = 0.03;
+/// To see under a box, a drone must move the farther, the higher it is. But moving makes its disk larger, and so the
+/// drone higher. The search follows that for at most this many rounds, and each time foresees this share more growth.
+const MOST_ROUNDS: usize = 6;
+const FORESEEN_GROWTH: f64 = 0.02;
 /// In radians: the directions in which a centre may get out of another centre's way, measured from straight away.
 const DODGES: [f64; 3] = [0.0, 1.8, -1.8];
 /// The smallest disk with its centre on a line is found within this many exchanges of the points that determine it.
@@ -60,18 +62,18 @@ impl Room {
             open.retain(|node| node.disk.radius.max(self.min_reach) < limit && node.disk.radius <= self.max_reach);
             let smallest = (0..open.len()).min_by_key(|&index| open[index].disk.radius.to_bits());
             let Some(node) = smallest.map(|index| open.swap_remove(index)) else { break };
-            let ways_out = match self.ways_into_clearance(node.disk.centre(), clearance) {
-                Some(ways) => ways,
-                None => {
-                    if let Some(disk) = self.lifted(node.disk, points).filter(|disk| disk.radius < limit) {
-                        limit = disk.radius;
-                        best = Some(disk);
-                    }
-                    let Some(obstruction) = self.obstruction(&node.disk, points) else { break };
-                    obstruction.ways_out().iter().filter_map(|way| self.at_height_of(&node.disk, way)).collect()
-                }
-            };
-            open.extend(ways_out.into_iter().filter_map(|wall| node.confined(wall, points, clearance)));
+            if let Some(walls) = self.ways_into_clearance(node.disk.centre(), clearance) {
+                open.extend(walls.into_iter().filter_map(|wall| node.confined(wall, points, clearance)));
+                continue;
+            }
+            if let Some(disk) = self.lifted(node.disk, points).filter(|disk| disk.radius < limit) {
+                limit = disk.radius;
+                best = Some(disk);
+            }
+            let Some(obstruction) = self.obstruction(&node.disk, points) else { break };
+            open.extend(
+                obstruction.ways_out().iter().filter_map(|way| self.child_in(way, &node, points, clearance, limit)),
+            );
         }
         best
     }
@@ -89,13 +91,30 @@ impl Room {
         Some(normals.map(|normal| wall(normal, other + normal * clearance.separation)).into())
     }
 
-    /// The centres for which a disk of about the size of `disk` lies in `way`. Returns `None` if that depends only on
-    /// the disk's size.
-    fn at_height_of(&self, disk: &Disk, way: &HalfSpace) -> Option<HalfPlane> {
+    /// The child of `node` whose disk lies in the half-space `way`. Returns `None` if no move of the centre leads there
+    /// with a radius below `limit`.
+    fn child_in(
+        &self,
+        way: &HalfSpace,
+        node: &Node,
+        points: &[Point],
+        clearance: &Clearance,
+        limit: f64,
+    ) -> Option<Node> {
         let length = Some(way.normal.xy().norm()).filter(|&length| length > 0.0)?;
-        let growth = if way.normal.z < 0.0 { FORESEEN_GROWTH } else { 0.0 };
-        let offset = way.offset + self.slack - way.normal.z * self.height(disk) * (1.0 + growth);
-        Some(HalfPlane { normal: way.normal.xy() / length, offset: offset / length })
+        let mut height = self.height(&node.disk);
+        for _ in 0..MOST_ROUNDS {
+            let offset = way.offset + self.slack - way.normal.z * height;
+            let wall = HalfPlane { normal: way.normal.xy() / length, offset: offset / length };
+            let child = node
+                .confined(wall, points, clearance)
+                .filter(|it| it.disk.radius < limit.min(padded(self.max_reach)))?;
+            if way.depth(self.place(&child.disk)) >= 0.0 {
+                return Some(child);
+            }
+            height = self.height(&child.disk) * (1.0 + FORESEEN_GROWTH);
+        }
+        None
     }
 }
 
