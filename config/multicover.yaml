@@ -59,14 +59,21 @@
     # Allowed: a number from -100000 to 100000. Read at start-up only.
     # floor_z: -0.75
 
-    # The least x, y and z of a box in the room, such as a table, in metres in frame_id. The node knows that a drone can
-    # stand on the top of the box. The drones do NOT avoid the box.
+    # The least x, y and z of a box in the room, such as a table, a lamp or a pillar, in metres in frame_id. The drones
+    # keep out of the box, can land on its top, and do not count on a beam that it blocks. At most 128 boxes are
+    # allowed.
     # Allowed: [x, y, z].
     # obstacle.table.min: [0.0, 0.0, -0.75]
 
-    # The greatest x, y and z of this box, in metres in frame_id. A box counts once it has both corners.
+    # The greatest x, y and z of this box, in metres in frame_id. A box that you set in flight counts once it has both
+    # corners.
     # Allowed: [x, y, z].
     # obstacle.table.max: [2.0, 1.0, 0.0]
+
+    # The distance that the tip of a rotor keeps from every box, in metres, except from the top that the drone takes off
+    # from or lands on. Make it larger than the position error of your drones.
+    # Allowed: a number from 0 to 10000.
+    obstacle_clearance: 0.1
 
     # The limit on a setpoint's horizontal speed, in metres a second.
     # Allowed: a number from 0.001 to 100.

@@ -1,5 +1,5 @@
-//! A simulated drone, for the simulator and for replays: a point mass with a battery, over a floor. A
-//! proportional-derivative (PD) controller with feed-forward flies the drone to its setpoint.
+//! A simulated drone, for the simulator and for replays: a point mass with a battery, over the room's floor
+//! and the tops of its boxes. A proportional-derivative (PD) controller with feed-forward flies the drone to its setpoint.
 
 use multicover_fleet::{Config, Position, Setpoint, Vector3};
 
@@ -26,6 +26,8 @@ const CHARGING_TIME: f64 = 300.0;
 /// In metres: a simulated drone that is less than this above the ground counts as standing on it, and its battery
 /// charges.
 const ON_CHARGER: f64 = 0.01;
+/// In metres: the radius of a simulated pad.
+const PAD_RADIUS: f64 = 0.25;
 
 #[derive(Clone)]
 pub(crate) struct Aircraft {
@@ -58,7 +60,16 @@ impl Aircraft {
 
     /// Whether the drone stands on the ground, where its battery charges.
     pub fn is_on_ground(&self, config: &Config) -> bool {
-        self.position.z < config.ground_z + ON_CHARGER
+        self.position.z < self.ground(config) + ON_CHARGER
+    }
+
+    /// The z of the surface under the drone. That is a pad if the drone is over one, and otherwise the top of a box or
+    /// the floor.
+    fn ground(&self, config: &Config) -> f64 {
+        let is_under =
+            |pad: &&Position| (**pad - self.position).xy().norm() < PAD_RADIUS && pad.z < self.position.z + ON_CHARGER;
+        let pad = config.pads.iter().flatten().find(is_under);
+        pad.map_or_else(|| config.room.surface_under(self.position), |pad| pad.z)
     }
 
     /// Advances the battery and the motion by `seconds`.
@@ -71,9 +82,10 @@ impl Aircraft {
         let strongest = STRONGEST.max(2.0 * config.horizontal_acceleration.hypot(config.vertical_acceleration));
         let steps = (seconds / LONGEST_STEP).ceil();
         let step = seconds / steps;
+        let ground = self.ground(config);
         for _ in 0..steps as u32 {
-            let stands = self.position.z <= config.ground_z;
-            if stands && setpoint.position.z <= config.ground_z {
+            let stands = self.position.z <= ground;
+            if stands && setpoint.position.z <= ground {
                 // The drone stands, and is not told to climb, so the floor holds it in place.
                 self.acceleration = Vector3::zeros();
                 return;
@@ -84,8 +96,8 @@ impl Aircraft {
             self.acceleration += (wanted - self.acceleration) * (step / (THRUST_TIME * lag));
             self.velocity += self.acceleration * step;
             self.position += self.velocity * step;
-            if self.position.z <= config.ground_z {
-                self.position.z = config.ground_z;
+            if self.position.z <= ground {
+                self.position.z = ground;
                 self.velocity = Vector3::zeros();
             }
         }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use multicover_fleet::{Camera, Config, Position};
+use multicover_fleet::{Camera, Obstacle, Position};
 
 use super::Parameters;
 
@@ -38,14 +38,10 @@ pub(super) fn cameras(parameters: &Parameters) -> Result<Vec<Camera>, String> {
     names.into_iter().map(|name| camera(parameters, name)).collect()
 }
 
-/// A warning for each camera that a drone could fly into.
-pub(super) fn in_the_way(parameters: &Parameters, config: &Config) -> Vec<String> {
-    let airspace = config.arena.grown(config.drone_radius());
-    let is_in_the_way =
-        |camera: &Camera| camera.position.z <= config.ceiling() && airspace.contains(camera.position.xy());
-    let named = names(parameters).into_iter().zip(&config.cameras).filter(|(_, camera)| is_in_the_way(camera));
-    let warning = |name: &str| {
-        format!("camera.{} is not above altitude.max, and the drones do not avoid it", name.escape_debug())
-    };
-    named.map(|(name, _)| warning(name)).collect()
+/// The box around each camera, sorted by name.
+pub(super) fn obstacles(parameters: &Parameters) -> Result<Vec<Obstacle>, String> {
+    let named = names(parameters).into_iter().zip(cameras(parameters)?);
+    Ok(named
+        .map(|(name, camera)| Obstacle::around_camera(format!("camera.{}", name.escape_debug()), &camera))
+        .collect())
 }

@@ -76,10 +76,15 @@ pub(super) const DECLARATIONS: &[Declaration] = &[
         "The z coordinate of the room's floor, in metres in frame_id. If unset, the floor is at ground_z. If you set \
          it lower, also declare the robots' table as an obstacle."),
     live("obstacle.<name>.min", Kind::Position, "[0.0, 0.0, -0.75]",
-        "The least x, y and z of a box in the room, such as a table, in metres in frame_id. The node knows that a \
-         drone can stand on the top of the box. The drones do NOT avoid the box."),
+        "The least x, y and z of a box in the room, such as a table, a lamp or a pillar, in metres in frame_id. The \
+         drones keep out of the box, can land on its top, and do not count on a beam that it blocks. At most 128 \
+         boxes are allowed."),
     live("obstacle.<name>.max", Kind::Position, "[2.0, 1.0, 0.0]",
-        "The greatest x, y and z of this box, in metres in frame_id. A box counts once it has both corners."),
+        "The greatest x, y and z of this box, in metres in frame_id. A box that you set in flight counts once it has \
+         both corners."),
+    live("obstacle_clearance", Kind::Double(0.0, 1e4), "0.1",
+        "The distance that the tip of a rotor keeps from every box, in metres, except from the top that the drone \
+         takes off from or lands on. Make it larger than the position error of your drones."),
     live("speed.horizontal", Kind::Double(0.001, 100.0), "0.5",
         "The limit on a setpoint's horizontal speed, in metres a second."),
     live("speed.vertical", Kind::Double(0.001, 100.0), "0.3",

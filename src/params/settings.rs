@@ -41,20 +41,27 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    /// The settings with which a program starts.
     pub fn new(parameters: &Parameters) -> Result<Self, String> {
+        match room::missing_corners(parameters).into_iter().next() {
+            Some(refusal) => Err(refusal),
+            None => Self::in_flight(parameters),
+        }
+    }
+
+    /// The settings after a change in flight. A box may then lack a corner, which the user is about to set.
+    pub fn in_flight(parameters: &Parameters) -> Result<Self, String> {
         let fleet = fleet_config(parameters)?;
         check_limits(&fleet)?;
+        room::check(&fleet)?;
         let frame_id = parameters.frame("frame_id").unwrap_or_default();
         let wiring = fleet.drones.iter().map(|drone| wiring(parameters, drone, &frame_id)).collect();
         let priorities = priorities(parameters)?;
         let asset_topics =
             parameters.subjects("asset_topics.").filter_map(|(name, id)| Some((id.into(), parameters.text(name)?)));
-        let warnings = [
-            unlisted_drones(parameters, &fleet.drones),
-            unusable_pads(&fleet),
-            cameras::in_the_way(parameters, &fleet),
-            room::warnings(parameters),
-        ];
+        let unfinished =
+            room::missing_corners(parameters).into_iter().map(|it| format!("{it}: the box is not avoided yet"));
+        let warnings = [unlisted_drones(parameters, &fleet.drones), unusable_pads(&fleet), unfinished.collect()];
         Ok(Self {
             warnings: warnings.concat(),
             asset_topics: asset_topics.collect(),
@@ -147,8 +154,8 @@ fn pad(parameters: &Parameters, drone: &str, room: &Room) -> Option<Position> {
     }
 }
 
-/// A warning for each pad that its drone may be unable to use, because the pad lies outside the arena or too close
-/// below `altitude.max`.
+/// A warning for each pad that its drone may be unable to use, because the pad lies outside the arena, too close
+/// below `altitude.max`, or too near a box.
 fn unusable_pads(config: &Config) -> Vec<String> {
     let pads = config.drones.iter().zip(&config.pads).filter_map(|(drone, pad)| Some((drone, (*pad)?)));
     let warning = |(drone, pad): (&String, Position)| {
@@ -157,7 +164,7 @@ fn unusable_pads(config: &Config) -> Vec<String> {
         } else if !config.has_headroom(pad.z) {
             Some(format!("drone.{drone}.pad is too high for a take-off below altitude.max: {drone} may land elsewhere"))
         } else {
-            None
+            room::trouble_with_pad(pad, drone, config).map(|trouble| format!("drone.{drone}.pad {trouble}"))
         }
     };
     pads.filter_map(warning).collect()
@@ -216,6 +223,7 @@ fn fleet_config(parameters: &Parameters) -> Result<Config, String> {
         max_altitude: parameters.number("altitude.max"),
         ground_z: parameters.number("ground_z"),
         room,
+        obstacle_clearance: parameters.number("obstacle_clearance"),
         arena: parameters.rect("arena"),
         asset_area: asset_area(parameters),
         horizontal_speed: parameters.number("speed.horizontal"),

@@ -47,7 +47,7 @@ fn cameras_are_read_with_their_views_and_refused_with_a_cause() {
         ([1.0, 2.0, 4.0].into(), [0.0, 1.0].into(), f64::INFINITY)
     );
     assert_eq!(low.position.z, 2.5);
-    assert_eq!(settings.warnings, ["camera.a is not above altitude.max, and the drones do not avoid it"]);
+    assert!(settings.warnings.is_empty());
 
     let refusals = [
         ("camera.a.position: [1, 2]", "must be [x, y, z]"),
@@ -246,31 +246,46 @@ fn a_pad_lies_on_the_ground_unless_it_has_a_z_and_one_outside_the_arena_is_warne
 }
 
 #[test]
-fn a_box_counts_once_it_has_both_corners_and_a_bad_room_is_refused_with_a_cause() {
-    let table = "table: {min: [0.0, 0.0, -0.75], max: [2, 1, 0]}";
-    let (settings, _) = load(&format!("floor_z: -0.75, obstacle: {{{table}, shelf.max: [9, 9, 1]}}")).unwrap();
-    let surfaces = [1.0, 3.0].map(|x| settings.fleet.room.surface_under([x, 0.5, 1.0].into()));
-    assert_eq!(surfaces, [0.0, -0.75]);
-    assert_eq!(
-        settings.warnings,
-        [
-            "obstacle.shelf is ignored until it has both min and max",
-            "the drones do not avoid obstacles, and only know the tops of \"table\"",
-        ]
-    );
+fn boxes_and_cameras_make_the_room_and_a_bad_room_is_refused_with_a_cause() {
+    let table = "obstacle.table: {min: [0.0, 0.0, -0.75], max: [2, 1, 0]}";
+    let (settings, _) = load(&format!("floor_z: -0.75, {table}, camera.top.position: [9, 9, 2]")).unwrap();
+    let room = &settings.fleet.room;
+    assert_eq!([1.0, 3.0].map(|x| room.surface_under([x, 0.5, 1.0].into())), [0.0, -0.75]);
+    assert_eq!(room.obstacles().iter().map(|it| it.name()).collect::<Vec<_>>(), ["obstacle.table", "camera.top"]);
+    assert!(settings.warnings.is_empty());
     assert_eq!(load("ground_z: 0.75").unwrap().0.fleet.room.floor_z(), 0.75);
 
-    let many: Vec<String> = (0..257).map(|index| format!("obstacle.b{index}.min: [0, 0, 0]")).collect();
+    let many: Vec<String> = (0..129).map(|it| format!("obstacle.b{it}: {{min: [0, 0, 0], max: [1, 1, 1]}}")).collect();
+    let arena = "arena: {min: [0, 0], max: [4, 4]}";
+    let halves = "a: {min: [0, 0, 0], max: [1.9, 4.0, 9.0]}, b: {min: [2, 0, 0], max: [4, 4, 9]}";
     let refusals = [
         ("floor_z: 0.1", "must be at most ground_z"),
         ("obstacle.a.min: [1, 2]", "must be [x, y, z]"),
         ("obstacle.a.min: [1.0, 2.0, .inf]", "must be [x, y, z]"),
-        ("obstacle.a: {min: [0, 0, 1], max: [1, 1, 0]}", "obstacle.a.min must be below obstacle.a.max"),
+        ("obstacle.a.min: [1, 2, 3]", "obstacle.a.max is missing"),
+        ("obstacle.a: {min: [0, 0, 1], max: [1, 1, 0]}", "is [0, 0, 1], but must be below obstacle.a.max, [1, 1, 0]"),
+        ("obstacle.a: {min: [0, 0, 0], max: [1, 1, 1]}, drone.d1.pad: [0.5, 0.5]", "pad lies inside obstacle.a"),
+        (&format!("{arena}, obstacle: {{{halves}}}"), "of which obstacle.b is the widest, leave no place"),
         ("asset_area: {min: [0, 2], max: [1, 1]}", "must be below asset_area.max"),
-        (&many.join(", "), "at most 256"),
+        (&many.join(", "), "at most 128"),
     ];
     for (body, cause) in refusals {
         assert!(load(body).unwrap_err().contains(cause), "{body}");
+    }
+}
+
+#[test]
+fn a_pad_that_a_box_makes_unusable_is_warned_of() {
+    let bench = "obstacle.bench: {min: [0, 0, 0], max: [2.0, 1.0, 0.7]}, drone_radius: 0.15";
+    let cases = [
+        ("[1.0, 0.5, 0.7]", None),
+        ("[1.0, -0.3]", None),
+        ("[1.0, -0.1]", Some("is too near obstacle.bench: d1 cannot take off from there")),
+        ("[1.0, 0.1, 0.7]", Some("is too near the side or the edge of obstacle.bench: d1 lands elsewhere")),
+    ];
+    for (pad, trouble) in cases {
+        let (settings, _) = load(&format!("{bench}, drone.d1.pad: {pad}")).unwrap();
+        assert_eq!(settings.warnings.first(), trouble.map(|it| format!("drone.d1.pad {it}")).as_ref());
     }
 }
 

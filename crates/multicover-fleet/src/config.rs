@@ -3,8 +3,8 @@
 //! The values have been checked before they get here. `config/multicover.yaml` describes the parameters that they come
 //! from. Lengths are in metres, and times in seconds.
 
-use multicover_solve::geometry::{Disk, Point, Rect};
-use multicover_solve::{Asset, Problem};
+use multicover_solve::geometry::{Cuboid, Disk, Point, Rect};
+use multicover_solve::{Asset, Problem, is_covered};
 
 use super::beam::Beam;
 use super::camera::Camera;
@@ -76,6 +76,8 @@ pub struct Config {
     /// The z of the plane in which the robots move.
     pub ground_z: f64,
     pub room: Room,
+    /// In metres: the distance that the tip of a rotor keeps from a box.
+    pub obstacle_clearance: f64,
     /// The fence that the setpoints stay inside.
     pub arena: Rect,
     /// The rectangle in which robots count, or `None` if that is the arena.
@@ -147,6 +149,11 @@ impl Config {
         self.drone_radius() + self.margin
     }
 
+    /// In metres: the distance that a setpoint keeps from every box.
+    pub fn obstacle_distance(&self) -> f64 {
+        self.drone_radius() + self.obstacle_clearance
+    }
+
     /// The lowest z at which a drone flies, except to take off and to land.
     pub(crate) fn floor(&self) -> f64 {
         self.ground_z + self.min_altitude
@@ -206,6 +213,7 @@ impl Config {
         problem.min_radius = self.min_radius();
         problem.max_radius = self.max_radius();
         problem.fence = self.arena;
+        problem.obstacles = self.room.obstacles().iter().map(|obstacle| obstacle.for_plans(self)).collect();
         problem.idle_drones_hover = true;
         problem
     }
@@ -224,6 +232,18 @@ impl Config {
         Beam::new(self.slope, self.ground_z)
     }
 
+    /// Whether a box blocks the beam from a drone at `drone` to a robot at `robot`.
+    #[inline]
+    pub fn is_shaded(&self, drone: Position, robot: Point) -> bool {
+        self.room.hides(drone, robot, self.ground_z)
+    }
+
+    /// Whether the beams of drones at these `positions` give `asset` as many drones as it demands.
+    pub fn is_covered(&self, asset: &Asset, positions: impl Iterator<Item = Position>) -> bool {
+        let in_sight = positions.filter(|&position| !self.is_shaded(position, asset.position()));
+        is_covered(asset, in_sight.map(|position| self.beam().footprint(position)))
+    }
+
     /// The rectangle in which robots count. Robots outside it are not covered.
     pub fn asset_area(&self) -> Rect {
         self.asset_area.unwrap_or(self.arena)
@@ -237,6 +257,12 @@ impl Config {
     /// The z at which a drone's footprint has the given `radius`, clamped to the altitude limits.
     pub(crate) fn height_for(&self, radius: f64) -> f64 {
         self.ground_z + self.beam().altitude_for(radius).clamp(self.min_altitude, self.max_altitude)
+    }
+
+    /// `cuboid` with the z of its bottom and its top replaced by the radius that a footprint has from there.
+    pub(crate) fn in_radii(&self, cuboid: Cuboid) -> Cuboid {
+        let [bottom, top] = [cuboid.bottom, cuboid.top].map(|z| self.beam().radius_from(z - self.ground_z));
+        Cuboid { bottom, top, ..cuboid }
     }
 
     pub(crate) fn position_over(&self, disk: &Disk) -> Position {

@@ -297,11 +297,15 @@ impl Drone {
         self.is_grounded() || self.link() == Link::Absent || self.is_released()
     }
 
+    /// The drone's pose, if that pose is believed and the drone may be flying.
+    pub(crate) fn transmitting_at(&self) -> Option<Position> {
+        let may_fly = self.task() != Task::Stand || self.estimates.contact() == Contact::Air;
+        self.location().filter(|_| may_fly && self.link() == Link::Fresh)
+    }
+
     /// The footprint under the drone's pose, if that pose is believed and the drone may be flying.
     pub fn true_footprint(&self, config: &Config) -> Option<Disk> {
-        let may_fly = self.task() != Task::Stand || self.estimates.contact() == Contact::Air;
-        let position = self.location().filter(|_| may_fly && self.link() == Link::Fresh)?;
-        Some(config.beam().footprint(position))
+        Some(config.beam().footprint(self.transmitting_at()?))
     }
 }
 
@@ -386,13 +390,18 @@ impl Drone {
         self.site().filter(|site| !site.is_taken && self.task() == Task::GoHome).map(|site| site.at)
     }
 
+    /// The place that the drone has claimed to take off or to land.
+    pub(crate) fn claim(&self) -> Option<Point> {
+        let pad = self.setpoint().filter(|_| self.duty.claims_pad()).map(|setpoint| setpoint.position.xy());
+        pad.or(self.landing_claim())
+    }
+
     /// The places that the drone will not make way from: its position, its setpoint, and the room that it has claimed
     /// to take off or to land.
     pub(crate) fn keep_out(&self) -> impl Iterator<Item = Point> + use<> {
         let is_fixed = !self.task().is_on_hand() && self.task() != Task::GoHome;
         let pose = self.position_if_off_setpoint().filter(|_| is_fixed || self.link() != Link::Fresh);
         let setpoint = self.setpoint_in_air().filter(|_| is_fixed).map(|setpoint| setpoint.position.xy());
-        let pad = self.setpoint().filter(|_| self.duty.claims_pad()).map(|setpoint| setpoint.position.xy());
-        [pose, setpoint, pad.or(self.landing_claim())].into_iter().flatten()
+        [pose, setpoint, self.claim()].into_iter().flatten()
     }
 }

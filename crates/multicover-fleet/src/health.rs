@@ -27,6 +27,8 @@ pub struct Health {
     /// `drone_timeout` apart. Otherwise the entry is `None`.
     pub paces: Vec<Option<f64>>,
     pub restarts: Restarts,
+    /// The index of each drone for which no path leads to its goal, with the index of a box that is in the way.
+    pub barred: Vec<(usize, usize)>,
     /// The names of the pose sources whose header stamps have stopped advancing or run late, each with which of the two
     /// has happened.
     pub stale: Vec<(String, Staleness)>,
@@ -50,7 +52,7 @@ pub struct Believed {
     pub hidden_in: Option<Disk>,
 }
 
-/// The drones whose footprints contain one asset.
+/// The drones whose beams reach one asset.
 pub struct AssetCover {
     /// The index of each drone, and how many metres inside that drone's footprint the asset lies. The drone with the
     /// greatest depth comes first.
@@ -79,15 +81,17 @@ impl Health {
 
     /// For each asset, the drones that cover it. The footprints are taken from the drones' poses, or from their
     /// setpoints if `use_drone_poses` is false. A drone that waits on the ground, or is absent, silent or refused,
-    /// covers nothing. Takes O(nm) time for n assets and m drones.
+    /// covers nothing. Nor does a drone cover an asset that a box shades from it. Takes O(nm) time for n assets and m
+    /// drones, and O(b) more for each asset in a footprint, with b boxes.
     pub fn coverage(&self, config: &Config) -> Vec<AssetCover> {
-        let footprint = |(index, drone): (usize, &Drone)| Some((index, drone.true_footprint(config)?));
-        let footprints: Vec<(usize, Disk)> = self.drones.iter().enumerate().filter_map(footprint).collect();
+        let position = |(index, drone): (usize, &Drone)| Some((index, drone.transmitting_at()?));
+        let positions = self.drones.iter().enumerate().filter_map(position);
+        let beams: Vec<_> = positions.map(|(index, from)| (index, from, config.beam().footprint(from))).collect();
         let cover = |Believed { asset, .. }: &Believed| {
             let at = asset.position();
-            let over = footprints.iter().filter(|(_, disk)| covers(disk, at, 0.0));
+            let over = beams.iter().filter(|(_, from, disk)| covers(disk, at, 0.0) && !config.is_shaded(*from, at));
             let depth = |disk: &Disk| (-disk.gap(at)).max(0.0);
-            let mut drones: Vec<(usize, f64)> = over.map(|(drone, disk)| (*drone, depth(disk))).collect();
+            let mut drones: Vec<(usize, f64)> = over.map(|(drone, _, disk)| (*drone, depth(disk))).collect();
             drones.sort_by(|a, b| b.1.total_cmp(&a.1));
             AssetCover { is_short: drones.len() < asset.kappa.into(), drones }
         };

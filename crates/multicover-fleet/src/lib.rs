@@ -11,8 +11,8 @@
 //! 7. `guidance` chooses the velocity that takes each drone towards its target.
 //! 8. `safety` turns those velocities into setpoints that keep the separation and all other limits.
 //!
-//! `roster` runs the stages 2 to 5. Any stage may ask `room` what surface lies under a point, and `beam` what a drone
-//! covers.
+//! `roster` runs the stages 2 to 5. Any stage may ask `room` what surface lies under a point and where the boxes are,
+//! and `beam` what a drone covers.
 //!
 //! The fleet has no clock and no threads, and never runs a solver itself. The caller passes in the time, in seconds on
 //! any clock that does not run backwards.
@@ -59,7 +59,7 @@ use multicover_solve::geometry::Disk;
 pub use planning::{Activity, FleetPlan, Job, JobOutcome, Planner, Target, TargetState};
 use planning::{Planning, Situation};
 pub use rejections::{Cause, MAX_FRAMES, MAX_ID_BYTES, MAX_PRIORITIES, Rejections};
-pub use room::{Obstacle, Room};
+pub use room::{MAX_OBSTACLES, Obstacle, Room};
 use roster::{Review, Roster};
 use safety::Safety;
 pub use setpoint::{Setpoint, Vector3};
@@ -120,7 +120,7 @@ impl Fleet {
             tracking: Tracking::new(drones),
             roster: Roster::new(&config),
             planning: Planning::new(seed),
-            guidance: Guidance::new(drones),
+            guidance: Guidance::new(&config),
             safety: Safety::new(drones),
             config,
             usual_radius,
@@ -403,7 +403,7 @@ impl Fleet {
         if guided.reassign {
             self.planning.reassign();
         }
-        self.roster.note_handovers(guided.handover_gaps);
+        self.roster.note_transits(guided.transits);
         guided.desired_velocities
     }
 
@@ -416,10 +416,15 @@ impl Fleet {
         self.safety.setpoints()
     }
 
-    /// The footprints under the setpoints of the drones that the node is steering.
-    pub fn footprints(&self) -> impl Iterator<Item = Disk> {
+    /// The positions of the setpoints of the drones that the node is steering.
+    pub fn steered_positions(&self) -> impl Iterator<Item = Position> {
         let drones = self.roster.drones().iter().filter(|drone| drone.task().is_steered());
-        drones.filter_map(|drone| Some(self.config.beam().footprint(drone.setpoint()?.position)))
+        drones.filter_map(|drone| Some(drone.setpoint()?.position))
+    }
+
+    /// The footprints under [`Self::steered_positions`].
+    pub fn footprints(&self) -> impl Iterator<Item = Disk> {
+        self.steered_positions().map(|position| self.config.beam().footprint(position))
     }
 
     /// The assets that are to be covered, each with its id, at their estimated positions.
@@ -445,6 +450,7 @@ impl Fleet {
             details: (0..self.config.drones.len()).map(|drone| self.stack_detail(drone)).collect(),
             paces: self.tracking.drones().iter().map(|track| track.slow_pace(now, &self.config)).collect(),
             restarts: self.roster.restarts(),
+            barred: self.guidance.barred().collect(),
             stale: self.tracking.stamps().stale(now),
             rival: self.rival.as_ref().map(|rival| (rival.drone, rival.publishers.clone())),
             rejections: self.tracking.rejections().clone(),

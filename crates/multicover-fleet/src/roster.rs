@@ -4,6 +4,7 @@
 use crate::config::{Config, Position};
 use crate::drone::Drone;
 use crate::estimation::{Link, judge_link};
+use crate::guidance::Transit;
 use crate::pads::{self, Queue, Surroundings, Wait};
 use crate::safety::Safety;
 use crate::supervisor::{self, Command, Event, Former, Task, Traffic};
@@ -28,8 +29,8 @@ pub(crate) struct Review {
 
 pub(crate) struct Roster {
     drones: Vec<Drone>,
-    /// For each drone that still covers robots for other drones: how far their footprints have yet to go, in metres.
-    handover_gaps: Vec<Option<f64>>,
+    /// How each drone got on during the last tick.
+    transits: Vec<Transit>,
     /// The time at which a drone reported after a time in which none had.
     first_report: Option<f64>,
     restarts: Restarts,
@@ -48,7 +49,7 @@ impl Roster {
     pub fn new(config: &Config) -> Self {
         Self {
             drones: config.pads.iter().map(|&pad| Drone::new(pad, config)).collect(),
-            handover_gaps: vec![None; config.pads.len()],
+            transits: vec![Transit::default(); config.pads.len()],
             first_report: None,
             restarts: Restarts::default(),
         }
@@ -164,8 +165,7 @@ impl Roster {
         for index in pads::nearest_first(&self.drones) {
             let is_landing = self.drones[index].mode().landing().is_some();
             let around = is_landing.then(|| Surroundings::of(index, &self.drones, &robots, config)).flatten();
-            let traffic =
-                around.map(|around| Traffic { around, queue: &queue, handover_gap: self.handover_gaps[index] });
+            let traffic = around.map(|around| Traffic { around, queue: &queue, transit: self.transits[index] });
             self.drones[index].supervise(Event::Tick(traffic.as_ref()), is_held, config);
             self.drones[index].summarise(is_held, config);
         }
@@ -203,7 +203,7 @@ impl Roster {
         }
     }
 
-    pub fn note_handovers(&mut self, handover_gaps: Vec<Option<f64>>) {
-        self.handover_gaps = handover_gaps;
+    pub fn note_transits(&mut self, transits: Vec<Transit>) {
+        self.transits = transits;
     }
 }

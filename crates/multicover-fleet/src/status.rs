@@ -5,6 +5,7 @@ use crate::drone::Drone;
 use crate::estimation::{Contact, Implausibility, Link};
 use crate::failsafe::Flag;
 use crate::pads::{Blocker, Duty, Wait};
+use crate::room::Obstacle;
 use crate::supervisor::{
     FailsafeLevel, Footing, Landing, LandingCause, Mode, Order, Setback, Situation, Task, WhyDown,
 };
@@ -48,7 +49,7 @@ impl Phase {
     }
 }
 
-/// Why a drone is in its phase. A number is the index of another drone.
+/// Why a drone is in its phase. Unless a variant says otherwise, a number is the index of another drone.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reason {
     NoPoses,
@@ -61,6 +62,10 @@ pub enum Reason {
     EnoughAloft,
     Charging,
     NoHeadroom,
+    /// The number is the index of a box.
+    Obstructed(usize),
+    /// The number is the index of a box.
+    BoxBelow(usize),
     OnHold,
     PlaceTaken(usize),
     RobotBelow,
@@ -80,6 +85,7 @@ pub enum Reason {
 impl Reason {
     pub fn describe(self, config: &Config) -> String {
         let name = |drone: usize| &config.drones[drone];
+        let obstacle = |index: usize| config.room.obstacles().get(index).map_or("a box", Obstacle::name);
         match self {
             Self::NoPoses => "waiting for several poses that agree".into(),
             Self::AwaitsTakeoff => "waiting for ~/takeoff".into(),
@@ -91,6 +97,8 @@ impl Reason {
             Self::EnoughAloft => "max_aloft drones fly without it".into(),
             Self::Charging => "its battery is not ready".into(),
             Self::NoHeadroom => "it stands too high to climb: check ground_z and altitude.max".into(),
+            Self::Obstructed(index) => format!("it stands too near {} to take off", obstacle(index)),
+            Self::BoxBelow(index) => format!("its landing place is too near {}", obstacle(index)),
             Self::OnHold => "the fleet is on hold".into(),
             Self::PlaceTaken(other) => format!("waiting for {} to move out of the way", name(other)),
             Self::RobotBelow => "waiting for a robot to leave the landing place".into(),
@@ -214,6 +222,7 @@ fn reason_for_spare(drone: &Drone, config: &Config) -> Reason {
         Duty::Wait(Wait::NotReady { is_needed: true }) => Reason::Wanted,
         Duty::Wait(Wait::NotReady { is_needed: false }) => Reason::NotReady,
         Duty::Wait(Wait::NoHeadroom) => Reason::NoHeadroom,
+        Duty::Wait(Wait::Obstructed(obstacle)) => Reason::Obstructed(obstacle),
         Duty::Wait(Wait::EnoughAloft) => Reason::EnoughAloft,
         Duty::Wait(Wait::Blocked(blocker)) | Duty::Called { blocker, .. } | Duty::PassedOver { blocker, .. } => {
             Reason::PlaceTaken(blocker)
@@ -240,6 +249,7 @@ fn of_landing(drone: &Drone, landing: &Landing, situation: &Situation) -> (Phase
         (Task::Probe, _) => (Phase::Landing, Reason::Probing),
         (Task::GoHome, Some(Blocker::Robot)) => (Phase::Returning, Reason::RobotBelow),
         (Task::GoHome, Some(Blocker::Drone(other))) => (Phase::Returning, Reason::PlaceTaken(other)),
+        (Task::GoHome, Some(Blocker::Box(obstacle))) => (Phase::Returning, Reason::BoxBelow(obstacle)),
         (Task::GoHome, None) => (Phase::Returning, Reason::Needed),
         _ => (Phase::Landing, Reason::Needed),
     }

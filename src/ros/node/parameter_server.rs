@@ -97,7 +97,7 @@ impl ParameterServer {
         for change in changes {
             next.change(&change.name, from_message(&change.value).as_ref())?;
         }
-        let Settings { fleet: config, warnings, .. } = Settings::new(&next)?;
+        let Settings { fleet: config, warnings, .. } = Settings::in_flight(&next)?;
         // A κ is passed to the fleet even if its parameter keeps its value, because the topic `priorities` may have
         // overridden that value.
         let priorities: Vec<(String, Option<u8>)> =
@@ -107,7 +107,7 @@ impl ParameterServer {
             return Err(Cause::TooManyPriorities.describe().1);
         }
         let before = std::mem::replace(&mut self.parameters, next);
-        let known = Settings::new(&before).map(|settings| settings.warnings).unwrap_or_default();
+        let known = Settings::in_flight(&before).map(|settings| settings.warnings).unwrap_or_default();
         for warning in warnings.iter().filter(|warning| !known.contains(warning)) {
             self.logger.warn(warning);
         }

@@ -2,12 +2,10 @@
 
 use std::path::Path;
 
-use multicover_solve::is_covered;
-
 use super::tracker;
 use super::world::World;
 use crate::files::in_file;
-use crate::files::svg::{AnimationFrame, animation};
+use crate::files::svg::{AnimationFrame, DrawnBox, animation};
 
 /// Keeps the animation's file small however long the flight lasts. When this many frames have been recorded, every
 /// other frame is dropped, and later frames are recorded half as often.
@@ -37,8 +35,8 @@ impl<'a> FlightAnimation<'a> {
         }
         let is_flown = world.footprints().next().is_some();
         let robots = world.robots().enumerate();
-        let assets =
-            robots.map(|(robot, at)| (tracker::id(robot), *at, is_flown && !is_covered(at, world.footprints())));
+        let assets = robots
+            .map(|(robot, at)| (tracker::id(robot), *at, is_flown && !world.config.is_covered(at, world.airborne())));
         self.frames.push(AnimationFrame { footprints: world.all_footprints().collect(), assets: assets.collect() });
         if self.frames.len() == MOST_FRAMES {
             self.frames = std::mem::take(&mut self.frames).into_iter().skip(1).step_by(2).collect();
@@ -47,11 +45,11 @@ impl<'a> FlightAnimation<'a> {
     }
 
     /// Writes the animation to its file. `rate` is the number of simulation steps in a second.
-    pub fn write(&self, rate: u32) -> Result<(), String> {
+    pub fn write(&self, rate: u32, boxes: &[DrawnBox]) -> Result<(), String> {
         let seconds = self.frames.len() as f64 * f64::from(self.steps_between) / f64::from(rate);
         let caption =
             format!("A simulated flight of {seconds:.0} s, from above: a footprint grows as its drone climbs");
-        let picture = animation(&self.frames, (seconds / SPEED_UP).clamp(1.0, LONGEST), &caption);
+        let picture = animation(&self.frames, (seconds / SPEED_UP).clamp(1.0, LONGEST), boxes, &caption);
         std::fs::write(self.path, picture).map_err(in_file(self.path))
     }
 }

@@ -13,7 +13,8 @@ use std::time::Duration;
 use animation::FlightAnimation;
 use clap::Parser;
 use drone_topics::DroneTopics;
-use multicover_solve::{Plan, Problem};
+use multicover_solve::geometry::Cuboid;
+use multicover_solve::{Obstacle, Plan, Problem};
 use operator::ScheduledOrder;
 use r2r::Node;
 use r2r::multicover::msg::AssetArray;
@@ -156,11 +157,12 @@ pub(super) async fn run() -> Fallible<()> {
             say(step, &CoverSnapshot::of(&world)?.caption());
         }
     }
+    let boxes = svg::drawn_boxes(&world.config);
     if let Some(path) = &arguments.svg {
         let snapshot = before_landing.map_or_else(|| CoverSnapshot::of(&world), Ok)?;
-        snapshot.draw(path)?;
+        snapshot.draw(path, &boxes)?;
     }
-    Ok(animation.map_or(Ok(()), |animation| animation.write(RATE))?)
+    Ok(animation.map_or(Ok(()), |animation| animation.write(RATE, &boxes))?)
 }
 
 fn exchange(drone_topics: &mut [DroneTopics], world: &mut World, step: u32, stamp: Duration) -> Fallible<()> {
@@ -194,13 +196,16 @@ struct CoverSnapshot {
 
 impl CoverSnapshot {
     fn of(world: &World) -> Fallible<Self> {
-        let problem = Problem::new(world.robots().copied().collect(), world.drones.len());
+        let mut problem = Problem::new(world.robots().copied().collect(), world.drones.len());
+        // The boxes block the beams. But a drone that takes off or lands is near one, which a plan would forbid.
+        let only_solid = |it: Obstacle| Obstacle { zone: Cuboid { top: it.zone.bottom, ..it.zone }, ..it };
+        problem.obstacles = world.config.problem(Vec::new(), 0).obstacles.into_iter().map(only_solid).collect();
         Ok(Self { plan: Plan::new(&problem, world.footprints().collect(), None)?, problem })
     }
 
-    fn draw(&self, path: &Path) -> Result<(), String> {
+    fn draw(&self, path: &Path, boxes: &[svg::DrawnBox]) -> Result<(), String> {
         let ids: Vec<String> = (0..self.problem.assets.len()).map(tracker::id).collect();
-        let picture = svg::still(&self.problem.assets, &ids, &self.plan, &self.caption());
+        let picture = svg::still(&self.problem.assets, &ids, &self.plan, boxes, &self.caption());
         std::fs::write(path, picture).map_err(in_file(path))
     }
 

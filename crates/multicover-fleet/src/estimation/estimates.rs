@@ -127,6 +127,11 @@ impl Estimates {
         self.recent_fix.as_ref()
     }
 
+    /// The z of the drone's last fix, if that is younger than `drone_timeout`.
+    pub fn recent_z(&self) -> Option<f64> {
+        self.recent_fix.map(|fix| fix.median.z)
+    }
+
     /// The drone's last fix, if the node can steer by it.
     pub fn fix(&self) -> Option<&Fix> {
         self.recent_fix().filter(|_| self.link == Link::Fresh)

@@ -92,6 +92,11 @@ pub(crate) struct LandDetector {
     decided_at: Position,
     /// Where the drone was when it was last on the ground, unless it has since risen or sunk with its setpoint.
     stood_at: Option<Position>,
+    /// The z of the known surface under the drone, at its last pose.
+    ground: f64,
+    /// Whether that surface has come up to the flying drone, as when a box is declared around it. The drone is then
+    /// level with the surface without having come down on it.
+    has_ground_risen: bool,
     was_picked_up: bool,
     has_been_up: bool,
     /// Where the setpoint was when the drone was last perched, unless it has since proved to fly or to be on the ground.
@@ -117,7 +122,7 @@ impl LandDetector {
         } else {
             Contact::Unknown
         };
-        let mut detector = Self { contact, decided_at: position, ..Self::default() };
+        let mut detector = Self { contact, decided_at: position, ground, ..Self::default() };
         detector.measure_from(position.z, position.z);
         detector
     }
@@ -145,6 +150,7 @@ impl LandDetector {
         if is_sinking(&observation.setpoint) {
             self.lowered_at = observation.fix.time;
         }
+        self.watch_ground(observation);
         if let Some(contact) = self.weigh_evidence(observation, config) {
             let has_slipped = self.contact == Contact::Perched && position.z < self.decided_at.z - FOLLOWED;
             self.was_picked_up = contact == Contact::Unknown && self.contact.is_supported() && !has_slipped;
@@ -159,6 +165,13 @@ impl LandDetector {
         let is_up = self.contact == Contact::Air || !config.is_low(position.z);
         self.has_been_up = !self.contact.is_supported() && (self.has_been_up || is_up);
         self.watch_perch(observation);
+    }
+
+    fn watch_ground(&mut self, observation: &Observation) {
+        let &Observation { fix, ground, .. } = observation;
+        let is_near = self.contact == Contact::Air && fix.median.z < ground + FOLLOWED;
+        self.has_ground_risen = is_near && (self.has_ground_risen || ground > self.ground + LEVEL);
+        self.ground = ground;
     }
 
     /// A drone that only seemed to be perched comes to rest at its setpoint once it obeys again, or answers a restart
@@ -191,7 +204,7 @@ impl LandDetector {
         let may_be_flown = self.contact == Contact::Air && !ignores_setpoints && !is_where_it_stood;
         let stack_says_down = stack == StackContact::OnGround && (!may_be_flown || is_held_up);
         // A box or a raised pad may be declared higher than it is. So on its level, a report of IN_AIR is believed.
-        let hovers_over_box = stack == StackContact::InAir && !config.is_low(ground);
+        let hovers_over_box = self.has_ground_risen || (stack == StackContact::InAir && !config.is_low(ground));
         let may_be_lifting = self.lifted_at.is_some_and(|time| fix.time - time < LIFT_OFF_TIME) && !is_held_up;
         let was_moved = match self.contact {
             Contact::Air => observation.finding == Some(Finding::Displaced),

@@ -8,7 +8,7 @@
 use multicover_solve::geometry::{Disk, Point, Vector, distance_squared};
 
 use super::forecast::{Forecast, MOMENTS, seconds_until};
-use crate::config::Config;
+use crate::config::{Config, Position};
 use crate::planning::{FleetPlan, Target};
 use crate::setpoint::Setpoint;
 use crate::tracking::Estimate;
@@ -85,6 +85,8 @@ struct Coverer<'a> {
     assets: &'a [u32],
     /// The footprint under the drone's setpoint.
     commanded: Disk,
+    /// Where the drone's setpoint is.
+    position: Position,
     /// The footprint under the drone's pose, while the drone is still catching up with its setpoint.
     actual: Option<Disk>,
     forecast: Forecast,
@@ -121,20 +123,24 @@ struct Handover<'a> {
 
 impl Coverer<'_> {
     /// Whether the asset lies in the footprint of the drone's setpoint. While the drone is still catching up with its
-    /// setpoint, the asset must lie in the footprint of the drone's measured pose too.
-    fn is_over(&self, asset: &AssetPositions) -> bool {
+    /// setpoint, the asset must lie in the footprint of the drone's measured pose too. No box may shade the asset.
+    fn is_over(&self, asset: &AssetPositions, config: &Config) -> bool {
         let has_arrived = self.actual.is_none_or(|actual| actual.gap(asset.now) <= TOLERANCE);
-        has_arrived && self.commanded.gap(asset.after_lag.position) <= TOLERANCE
+        has_arrived
+            && self.commanded.gap(asset.after_lag.position) <= TOLERANCE
+            && !config.is_shaded(self.position, asset.now)
     }
 
-    /// Whether the asset lies in the footprint of the drone's setpoint, or has only just slipped out of it.
+    /// Whether the asset lies in the footprint of the drone's setpoint, or has only just slipped out of it. No box may
+    /// shade the asset.
     fn is_near(&self, asset: &AssetPositions, config: &Config) -> bool {
         let radius = self.commanded.radius + SLIP * config.margin + TOLERANCE;
-        distance_squared(asset.after_lag.position, self.commanded.centre()) <= radius * radius
+        let is_in_reach = distance_squared(asset.after_lag.position, self.commanded.centre()) <= radius * radius;
+        is_in_reach && !config.is_shaded(self.position, asset.now)
     }
 
-    fn candidate(&self, asset: &AssetPositions, is_own: bool) -> Candidate {
-        let is_away = !self.is_over(asset);
+    fn candidate(&self, asset: &AssetPositions, is_own: bool, config: &Config) -> Candidate {
+        let is_away = !self.is_over(asset, config);
         let from = if is_away { &self.commanded } else { &self.target };
         Candidate { drone: self.drone, is_own, is_away, gap: from.gap(asset.planned) }
     }
@@ -192,7 +198,7 @@ impl<'a> Handover<'a> {
                 to_cover.planned.push(positions.planned);
                 if coverer.is_near(&positions, self.config) {
                     to_cover.kept.push(positions.planned);
-                    secured[asset as usize] += u8::from(coverer.is_over(&positions));
+                    secured[asset as usize] += u8::from(coverer.is_over(&positions, self.config));
                 }
             }
         }
@@ -236,8 +242,8 @@ impl<'a> Handover<'a> {
         candidates.clear();
         for coverer in self.coverers.iter().filter(|coverer| coverer.is_near(positions, self.config)) {
             let is_own = coverer.assets.binary_search(&(asset as u32)).is_ok();
-            if !(is_own && coverer.is_over(positions)) {
-                candidates.push(coverer.candidate(positions, is_own));
+            if !(is_own && coverer.is_over(positions, self.config)) {
+                candidates.push(coverer.candidate(positions, is_own, self.config));
             }
         }
         candidates.sort_by(|a, b| a.is_away.cmp(&b.is_away).then(a.gap.total_cmp(&b.gap)));
@@ -248,7 +254,8 @@ impl<'a> Handover<'a> {
     fn stays_covered(&self, asset: &AssetPositions, needed: u8) -> bool {
         (0..MOMENTS).all(|moment| {
             let at = asset.after_lag.after(seconds_until(moment, self.config));
-            let mut over = self.coverers.iter().filter(|coverer| coverer.forecast.holds(moment, at, self.depth));
+            let over = self.coverers.iter().filter(|coverer| coverer.forecast.holds(moment, at, self.depth));
+            let mut over = over.filter(|coverer| !self.config.is_shaded(coverer.position, at));
             over.nth(usize::from(needed) - 1).is_some()
         })
     }
@@ -266,6 +273,7 @@ fn coverers<'a>(plan: &'a FleetPlan, drones: &[Option<Available>], config: &Conf
             target: disk,
             assets: &target.assets,
             commanded: config.beam().footprint(setpoint.position),
+            position: setpoint.position,
             actual,
             forecast,
         })

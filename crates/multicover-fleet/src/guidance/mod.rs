@@ -1,31 +1,38 @@
 //! Guidance: it chooses a desired velocity for each drone, which takes the drone to its target and keeps its
 //! assets covered on the way.
 //!
-//! On each tick, [`handover`] says which assets each drone must keep covering. Each drone's [`navigator`] then finds
-//! the horizontal velocity that the drone would fly alone, and [`traffic`] changes those velocities so that the drones
+//! On each tick, [`handover`] says which assets each drone must keep covering. Its [`passage`] says which way leads past
+//! the room's boxes, its [`navigator`] finds the horizontal velocity that the drone would fly alone, and [`traffic`] changes those velocities so that the drones
 //! make way for each other. Last, each drone gets the climb or descent that its footprint needs.
 
 mod forecast;
 mod handover;
 mod navigator;
+mod passage;
 mod progress;
 mod pursuit;
 mod route;
 mod sidestep;
 mod traffic;
+mod turns;
+mod ways;
 
 use handover::{AssetsToCover, Available};
 use multicover_solve::geometry::{Disk, Point, Vector, distance};
 use navigator::Navigator;
+use passage::{Destination, Leg, Passage};
 use progress::Progress;
 use pursuit::{Pursuit, Steering};
 use sidestep::{Sidestep, SidestepSearch, Sidestepper};
 use traffic::Traveller;
+use turns::{Contender, Turns};
+use ways::Ways;
 
-use super::config::Config;
+use super::config::{Config, Position};
 use super::drone::Drone;
 use super::estimation::Link;
-use super::planning::FleetPlan;
+use super::planning::{FleetPlan, Target};
+use super::room::Heights;
 use super::setpoint::Vector3;
 use super::supervisor::{FailsafeLevel, Mode, Task};
 
@@ -55,6 +62,8 @@ const LEAST_INSISTENCE: f64 = 0.05;
 /// drone that must land urgently (`FailsafeLevel::LandNearby`), this many times the separation is added to that
 /// distance, so that a drone in less of a hurry hardly pushes it aside at all.
 const RIGHT_OF_WAY: f64 = 100.0;
+/// In multiples of the separation: a drone that is held up within this distance of a box's zone may be in a gap.
+const GAP: f64 = 1.5;
 
 /// The velocity that a setpoint should have one tick from now. It may still be changed to keep the separation and the
 /// other limits. Zero asks the setpoint to brake.
@@ -63,17 +72,28 @@ pub(super) struct DesiredVelocity(pub Vector3);
 
 pub(super) struct GuidanceOutput {
     pub desired_velocities: Vec<DesiredVelocity>,
-    /// Whether other drones block a drone's way and no detour was found, so that the targets should be assigned to the
+    /// Whether other drones or boxes block a drone's way and no detour was found, so that the targets should be assigned to the
     /// drones anew.
     pub reassign: bool,
-    /// For each drone that still covers assets which the plan gives to other drones: how many metres the footprints of
-    /// those drones have yet to go, in all.
-    pub handover_gaps: Vec<Option<f64>>,
+    pub transits: Vec<Transit>,
+}
+
+/// How one drone gets on, as far as that matters to its landing.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Transit {
+    /// If the drone still covers assets which the plan gives to other drones: how many metres the footprints of those
+    /// drones have yet to go, in all.
+    pub handover_gap: Option<f64>,
+    /// In metres: how much longer the drone's way around the boxes and the other drones is than the straight line to its goal.
+    pub detour: f64,
+    /// Whether the drone waits while another drone passes through a gap.
+    pub awaits_turn: bool,
 }
 
 /// What is remembered about one drone from tick to tick in order to steer it.
 #[derive(Clone, Default)]
 struct DroneMemory {
+    passage: Passage,
     progress: Progress,
     /// The seconds for which the drone's setpoint has stood still.
     rested: f64,
@@ -93,15 +113,19 @@ struct Guided<'a> {
     /// The point that the drone flies to. `None` if the drone has no target and no landing site to fly to, or may not
     /// move sideways.
     goal: Option<Point>,
+    /// The straight part of the drone's path that it flies now. `None` if the drone has no reason to move.
+    leg: Option<Leg>,
     /// The horizontal velocity that the drone would head for if no other drone were in its way.
     alone: Vector,
 }
 
 pub(super) struct Guidance {
     memories: Vec<DroneMemory>,
+    ways: Ways,
+    turns: Turns,
     /// Only one drone in each tick may search for a move aside that lets a camera see a hidden asset, so the drones
     /// take turns. This is the lowest index of a drone that may search on the next tick.
-    turn: usize,
+    next_sidestepper: usize,
 }
 
 /// Where a drone that is returning to land is headed, as the smallest footprint at that point. The point is its landing
@@ -112,6 +136,23 @@ fn home(drone: &Drone, config: &Config) -> Option<Disk> {
     let site = drone.site()?;
     let short_by = if site.is_taken { HOLDING_DISTANCE * config.separation } else { 0.0 };
     Some(Disk::at(site.at + (at - site.at).cap_magnitude(short_by), config.min_radius()))
+}
+
+/// The place over `goal` that a drone flies to: at the height of its `target` if it has one, and otherwise as low as it
+/// can hover over its landing place.
+fn destination(
+    goal: Point,
+    target: Option<&Target>,
+    navigator: &Navigator,
+    drone: &Drone,
+    config: &Config,
+) -> Destination {
+    let floor = drone.floor(config);
+    let over_site = || drone.site().map_or(floor, |site| config.lowest_hovering_z(site.at, floor.max(site.ground)));
+    let z = target.map_or_else(over_site, |target| target.z);
+    let has_boxes = !config.room.obstacles().is_empty();
+    let is_lifted = target.filter(|_| has_boxes).is_some_and(|target| navigator.is_lifted(&target.disk));
+    Destination { position: Position::new(goal.x, goal.y, z), is_lifted }
 }
 
 /// The point halfway between a drone and its setpoint, if the drone is seen more than the separation away from that
@@ -154,7 +195,11 @@ fn desired_velocity_without_goal(
     config: &Config,
 ) -> DesiredVelocity {
     let steering = if granted == Vector::zeros() { Steering::BRAKE } else { navigator.steer(granted) };
-    let top = if let Mode::TakingOff(climb) = drone.mode() { climb.top(drone.home(), config) } else { f64::MIN };
+    let top = if let Mode::TakingOff(climb) = drone.mode() {
+        climb.top(navigator.position(), drone.home(), config)
+    } else {
+        f64::MIN
+    };
     let climb = match drone.task() {
         Task::Probe if is_low_over_something(drone) => navigator.creep_down(),
         Task::Probe => navigator.descend(drone.pose().map_or(0.0, |pose| navigator.z() - pose.z)),
@@ -172,8 +217,18 @@ fn desired_velocity_without_goal(
 }
 
 impl Guidance {
-    pub fn new(drones: usize) -> Self {
-        Self { memories: vec![DroneMemory::default(); drones], turn: 0 }
+    pub fn new(config: &Config) -> Self {
+        Self {
+            memories: vec![DroneMemory::default(); config.drones.len()],
+            ways: Ways::new(config),
+            turns: Turns::new(config.drones.len()),
+            next_sidestepper: 0,
+        }
+    }
+
+    /// The index of each drone for which no path leads to its goal, with the index of a box that is in the way.
+    pub fn barred(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.memories.iter().enumerate().filter_map(|(drone, memory)| Some((drone, memory.passage.barrier()?)))
     }
 
     /// Chooses every drone's desired velocity for this tick. Without a `plan`, the drones that cover assets brake, and
@@ -185,20 +240,26 @@ impl Guidance {
         plan: Option<&FleetPlan>,
         config: &Config,
     ) -> GuidanceOutput {
+        self.ways.refresh(config);
         let assets_to_cover = self.assets_to_cover(now, drones, plan, config);
-        let sidesteps = plan.map(|plan| SidestepSearch::new(&plan.snapshot, drones, self.turn, config));
+        let sidesteps = plan.map(|plan| SidestepSearch::new(&plan.snapshot, drones, self.next_sidestepper, config));
         let all_guided: Vec<Guided> = (0..drones.len())
             .filter_map(|index| {
                 self.guided(index, &drones[index], plan, sidesteps.as_ref(), &assets_to_cover[index], config)
             })
             .collect();
-        self.turn = sidesteps.map_or(0, |sidesteps| sidesteps.next_turn());
+        self.next_sidestepper = sidesteps.map_or(0, |sidesteps| sidesteps.next_turn());
         // A drone that is probed on the ground is in nobody's way.
         let (grounded, all_guided): (Vec<_>, Vec<_>) =
             all_guided.into_iter().partition(|it| drones[it.drone].is_grounded());
         let mut travellers = self.travellers(&all_guided, drones, config);
-        traffic::make_way(&mut travellers, &Pursuit::horizontal(config), config);
+        traffic::make_way(&mut travellers, &Pursuit::horizontal(config), self.ways.airspace(), config);
         let mut desired_velocities = vec![DesiredVelocity::default(); drones.len()];
+        let transit = |to_cover: &AssetsToCover| Transit {
+            handover_gap: to_cover.keeps_others.then_some(to_cover.handover_gap),
+            ..Transit::default()
+        };
+        let mut transits: Vec<Transit> = assets_to_cover.iter().map(transit).collect();
         for guided in &grounded {
             desired_velocities[guided.drone] =
                 self.desired_velocity(guided, &drones[guided.drone], Vector::zeros(), config);
@@ -206,7 +267,11 @@ impl Guidance {
         for (guided, traveller) in all_guided.iter().zip(&travellers) {
             // A drone makes way for others only as fast as it can while its assets stay covered. The exception is a
             // drone near another drone that may be off its setpoint, or near the place of an urgent landing.
-            let must_move = is_threatened(guided.drone, traveller.at, drones, config);
+            let is_exiting = guided.leg.is_some_and(|leg| leg.is_exit);
+            let awaits_turn = self.turns.must_wait(guided.drone, traveller.at, config);
+            transits[guided.drone].awaits_turn = awaits_turn;
+            transits[guided.drone].detour = self.detour(guided);
+            let must_move = is_exiting || awaits_turn || is_threatened(guided.drone, traveller.at, drones, config);
             let granted = if must_move {
                 traveller.wanted
             } else {
@@ -214,12 +279,38 @@ impl Guidance {
             };
             desired_velocities[guided.drone] = self.desired_velocity(guided, &drones[guided.drone], granted, config);
         }
-        let gap = |to_cover: &AssetsToCover| to_cover.keeps_others.then_some(to_cover.handover_gap);
-        let handover_gaps = assets_to_cover.iter().map(gap).collect();
-        GuidanceOutput {
-            desired_velocities,
-            reassign: self.review_progress(&all_guided, &travellers, config),
-            handover_gaps,
+        let is_barred =
+            |it: &Guided| drones[it.drone].task() == Task::Cover && self.memories[it.drone].passage.has_just_failed();
+        let reassign = all_guided.iter().any(is_barred) | self.review_progress(&all_guided, &travellers, config);
+        self.give_turns(&all_guided, &travellers, config);
+        GuidanceOutput { desired_velocities, reassign, transits }
+    }
+
+    /// In metres: how much longer a drone's way around the boxes and the other drones is than the straight line.
+    fn detour(&self, guided: &Guided) -> f64 {
+        let Some((goal, leg)) = guided.goal.zip(guided.leg) else { return 0.0 };
+        let at = guided.navigator.at();
+        leg.detour.max(self.memories[guided.drone].progress.way_left(at, goal) - distance(at, goal))
+    }
+
+    /// Decides which drones have the right of way in a gap between boxes.
+    fn give_turns(&mut self, all_guided: &[Guided], travellers: &[Traveller], config: &Config) {
+        let contender = |(guided, traveller): (&Guided, &Traveller)| {
+            let goal = guided.goal?;
+            let is_in_a_gap =
+                || self.ways.airspace().has_zone_near(guided.navigator.position(), GAP * config.separation);
+            let is_held_up = self.memories[guided.drone].progress.is_held_up() && is_in_a_gap();
+            if !is_held_up && !self.turns.has_turn(guided.drone) {
+                return None;
+            }
+            let is_near = |other: &Traveller| distance(other.at, traveller.at) < GAP * config.separation;
+            let is_crowded = travellers.iter().any(|other| other.drone != guided.drone && is_near(other));
+            let way_left = distance(traveller.at, goal) + self.detour(guided);
+            Some(Contender { drone: guided.drone, at: traveller.at, way_left, is_held_up, is_crowded })
+        };
+        let contenders = all_guided.iter().zip(travellers).filter_map(contender).collect();
+        for drone in self.turns.update(contenders, config) {
+            self.memories[drone].progress.press_on();
         }
     }
 
@@ -259,12 +350,15 @@ impl Guidance {
         to_cover: &'a AssetsToCover,
         config: &'a Config,
     ) -> Option<Guided<'a>> {
-        let setpoint = drone.setpoint().filter(|_| drone.task().is_steered())?;
-        let navigator = Navigator::new(setpoint, drone, to_cover, config);
         let memory = &mut self.memories[index];
+        let Some(setpoint) = drone.setpoint().filter(|_| drone.task().is_steered()) else {
+            memory.passage = Passage::default();
+            return None;
+        };
+        let navigator = Navigator::new(setpoint, drone, to_cover, config);
         if !drone.may_move_sideways() {
             *memory = DroneMemory::default();
-            return Some(Guided { drone: index, navigator, goal: None, alone: Vector::zeros() });
+            return Some(Guided { drone: index, navigator, goal: None, leg: None, alone: Vector::zeros() });
         }
         let effort = setpoint.acceleration.xy().norm() / config.horizontal_acceleration;
         let faded = memory.recent_effort - config.period() / SETTLING_TIME;
@@ -277,16 +371,34 @@ impl Guidance {
         memory.sidestep =
             stepper.zip(sidesteps).and_then(|(stepper, sidesteps)| sidesteps.step(&stepper, memory.sidestep));
         let goal = goal.map(|goal| memory.sidestep.map_or(goal, |step| navigator.within_fence(goal + step.offset)));
-        let waypoint = match goal {
-            Some(goal) if !memory.progress.is_yielding() => memory.progress.next_waypoint(navigator.at(), goal, config),
+        let destination = goal.map(|goal| destination(goal, target, &navigator, drone, config));
+        let goal_z = destination.map_or(f64::MIN, |it| it.position.z);
+        let leg = self.ways.leg(drone, setpoint.position, destination, &mut memory.passage, config);
+        let navigator = navigator.confined_to(leg.map_or(Heights::ALL, |leg| leg.heights));
+        if let Some(exit) = leg.filter(|leg| leg.is_exit) {
+            let alone = navigator.horizontal.velocity_for(exit.to - navigator.at());
+            return Some(Guided { drone: index, navigator, goal: Some(exit.to), leg, alone });
+        }
+        let waypoint = match goal.zip(leg) {
+            Some((goal, leg)) if !memory.progress.is_yielding() => {
+                let next = memory.progress.next_waypoint(navigator.at(), goal, config);
+                let open = next.filter(|&next| !self.ways.airspace().bars(setpoint.position, next));
+                if open != next {
+                    memory.progress.drop_detour();
+                }
+                open.unwrap_or(leg.to)
+            }
             _ => navigator.within_fence(navigator.at()),
         };
         let direct = navigator.horizontal.velocity_for(waypoint - navigator.at());
         let covering = navigator.keeping_cover(direct);
         let awaits_successor = covering != direct && navigator.is_at_ceiling();
-        memory.waited = if awaits_successor { memory.waited + config.period() } else { 0.0 };
+        // Under a box, the drone must get all the way out before it can climb, so it does not begin to wait anew.
+        let is_under_box = navigator.is_at_ceiling() && leg.is_some_and(|leg| leg.heights.highest < goal_z);
+        let waits_on = awaits_successor || (is_under_box && memory.waited > PATIENCE);
+        memory.waited = if waits_on { memory.waited + config.period() } else { 0.0 };
         let alone = if memory.waited > PATIENCE { direct } else { covering };
-        Some(Guided { drone: index, navigator, goal, alone })
+        Some(Guided { drone: index, navigator, goal, leg, alone })
     }
 
     /// Prepares the input for deciding which drone makes way for which. The list has an entry for each of `all_guided`,
@@ -297,28 +409,39 @@ impl Guidance {
     fn travellers(&self, all_guided: &[Guided], drones: &[Drone], config: &Config) -> Vec<Traveller> {
         let widest = all_guided.iter().map(|guided| guided.navigator.footprint_area()).fold(0.0, f64::max);
         let mut travellers = Vec::new();
-        for &Guided { drone, ref navigator, goal, alone } in all_guided {
+        for &Guided { drone, ref navigator, goal, alone, .. } in all_guided {
             let pressing = goal.filter(|_| !self.memories[drone].progress.is_yielding());
             let insistence =
                 pressing.map_or(0.0, |goal| distance(navigator.at(), goal)) + LEAST_INSISTENCE * config.separation;
-            let right_of_way = if lands_urgently(&drones[drone]) { RIGHT_OF_WAY } else { 0.0 };
+            let has_turn = self.turns.has_turn(drone);
+            let is_urgent = lands_urgently(&drones[drone]) && !self.turns.must_wait(drone, navigator.at(), config);
+            let right_of_way = if has_turn || is_urgent { RIGHT_OF_WAY } else { 0.0 };
             let insistence = insistence + right_of_way * config.separation;
-            let smallness = if drones[drone].task() == Task::Cover { widest / navigator.footprint_area() } else { 1.0 };
+            let smallness = if drones[drone].task() == Task::Cover && !has_turn {
+                widest / navigator.footprint_area()
+            } else {
+                1.0
+            };
             let compliance = if drones[drone].may_move_sideways() { smallness / insistence } else { 0.0 };
             let recent_effort = self.memories[drone].recent_effort;
             travellers.push(Traveller {
                 drone,
                 at: navigator.at(),
+                z: navigator.z(),
                 velocity: navigator.velocity(),
                 recent_effort,
                 compliance,
+                is_claim: false,
+                crosses_claims: has_turn,
                 wanted: alone,
             });
         }
         for (index, drone) in drones.iter().enumerate() {
             let off_setpoint = drone.position_if_off_setpoint().filter(|_| drone.task().is_steered());
             let places = drone.keep_out().chain(off_setpoint).chain(middle_of_way_back(drone, config));
-            travellers.extend(places.map(|at| Traveller::fixed(index, at)));
+            travellers.extend(
+                places.map(|at| Traveller { is_claim: drone.claim() == Some(at), ..Traveller::fixed(index, at) }),
+            );
         }
         travellers
     }
@@ -330,8 +453,9 @@ impl Guidance {
         let Some(goal) = guided.goal else { return desired_velocity_without_goal(navigator, drone, granted, config) };
         let steering = navigator.steer(granted);
         // A drone that other drones keep from reaching its target climbs instead, and covers its assets from where it
-        // is with a wider footprint.
-        let for_planned = if self.memories[guided.drone].progress.is_blocked() {
+        // is with a wider footprint. That is of no use while a box lies between them.
+        let is_in_sight = guided.leg.is_some_and(|leg| leg.detour == 0.0);
+        let for_planned = if self.memories[guided.drone].progress.is_blocked() && is_in_sight {
             navigator.reaching_radius(steering.aimed)
         } else {
             navigator.timely_radius(goal, guided.alone, granted)
@@ -347,17 +471,25 @@ impl Guidance {
         // At most one route is searched for in a tick, to bound the time that the tick takes.
         let mut has_searched = false;
         for (guided, traveller) in all_guided.iter().zip(travellers) {
-            let Some(goal) = guided.goal else { continue };
+            let Some((goal, leg)) = guided.goal.zip(guided.leg) else { continue };
             let progress = &mut self.memories[guided.drone].progress;
             let velocities = [guided.alone, traveller.wanted];
-            if progress.has_stalled([traveller.at, goal], velocities, &guided.navigator.horizontal, config)
+            if progress.has_stalled([traveller.at, leg.to], velocities, &guided.navigator.horizontal, config)
                 && !has_searched
             {
+                if self.turns.has_turn(guided.drone) {
+                    progress.press_on();
+                }
                 has_searched = true;
-                let route = route::around(traveller, goal, travellers, config);
+                let detour = |end: Point| route::around(traveller, end, travellers, self.ways.airspace(), config);
+                let mut route = detour(goal);
+                if route.is_empty() && leg.to != goal {
+                    // The goal cannot be reached at the drone's present height, but the end of its leg may be.
+                    route = detour(leg.to);
+                }
                 let has_waypoints = route.len() > 1;
                 reassign |= !has_waypoints;
-                progress.take(route);
+                progress.take(route, goal);
             }
         }
         reassign

@@ -6,8 +6,9 @@ use multicover_solve::geometry::{Disk, Point, Vector};
 
 use super::handover::AssetsToCover;
 use super::pursuit::{ARRIVED, Pursuit, Steering};
-use crate::config::{Config, SHORTEST_LOOK_AHEAD};
+use crate::config::{Config, Position, SHORTEST_LOOK_AHEAD};
 use crate::drone::Drone;
+use crate::room::Heights;
 use crate::setpoint::Setpoint;
 
 /// The number of bisection steps in the search for a velocity that keeps a drone's assets covered.
@@ -43,6 +44,8 @@ pub(super) struct Navigator<'a> {
     setpoint: Setpoint,
     floor: f64,
     may_climb: bool,
+    /// The heights to which the boxes let the drone climb or sink on its present leg.
+    heights: Heights,
     to_cover: &'a AssetsToCover,
     pub horizontal: Pursuit,
     vertical: Pursuit,
@@ -55,11 +58,26 @@ impl<'a> Navigator<'a> {
             setpoint,
             floor: drone.floor(config),
             may_climb: drone.may_climb(),
+            heights: Heights::ALL,
             to_cover,
             horizontal: Pursuit::horizontal(config),
             vertical: Pursuit::vertical(config),
             config,
         }
+    }
+
+    /// This navigator for a drone that must stay within `heights`.
+    pub fn confined_to(self, heights: Heights) -> Self {
+        Self { heights, ..self }
+    }
+
+    /// The greatest z that `altitude.max` and the boxes allow.
+    fn ceiling(&self) -> f64 {
+        self.config.ceiling().min(self.heights.highest)
+    }
+
+    pub fn position(&self) -> Position {
+        self.setpoint.position
     }
 
     pub fn at(&self) -> Point {
@@ -89,11 +107,25 @@ impl<'a> Navigator<'a> {
     pub fn goal(&self, target: &Disk) -> Point {
         if self.to_cover.keeps_others {
             let both = enclose(&[&self.to_cover.planned[..], &self.to_cover.kept].concat()).disk;
-            if both.radius + self.config.margin <= self.config.max_radius() {
+            let footprint = Disk { radius: both.radius + self.config.margin, ..both };
+            if footprint.radius <= self.config.max_radius() && self.has_view_from(&footprint) {
                 return self.within_fence(both.centre());
             }
         }
         self.within_fence(target.centre())
+    }
+
+    /// Whether a drone with this `footprint` would be clear of the boxes, and would see all of this drone's assets.
+    pub fn has_view_from(&self, footprint: &Disk) -> bool {
+        let position = self.config.position_over(footprint);
+        let mut assets = self.to_cover.planned.iter().chain(&self.to_cover.kept);
+        let is_clear = self.config.lowest_hovering_z(position.xy(), position.z) == position.z;
+        is_clear && !assets.any(|&asset| self.config.is_shaded(position, asset))
+    }
+
+    /// Whether `target` is wider than the drone's assets need, because its drone must see over a box or stay above one.
+    pub fn is_lifted(&self, target: &Disk) -> bool {
+        target.radius > self.radius_over(&self.to_cover.planned, target.centre()).max(self.config.min_radius())
     }
 
     pub fn within_fence(&self, point: Point) -> Point {
@@ -116,7 +148,7 @@ impl<'a> Navigator<'a> {
     /// it must not lose on the way (`to_cover.kept`) inside its footprint.
     fn keeps_cover(&self, velocity: Vector) -> bool {
         let fastest_climb = (self.setpoint.velocity.z + self.vertical.authority()).min(self.vertical.speed);
-        let highest = (self.z() + fastest_climb * self.vertical.look_ahead).min(self.config.ceiling());
+        let highest = (self.z() + fastest_climb * self.vertical.look_ahead).min(self.ceiling());
         let highest = if self.may_climb { highest } else { self.z() };
         let widest = (highest - self.config.ground_z) * self.config.slope + self.stopping_error();
         self.to_cover.kept.is_empty() || self.keeping_radius(velocity) <= widest
@@ -139,9 +171,9 @@ impl<'a> Navigator<'a> {
         good
     }
 
-    /// Whether the setpoint is within one tick's climb of `altitude.max`.
+    /// Whether the setpoint is within one tick's climb of `altitude.max`, or of the room that a box leaves it.
     pub fn is_at_ceiling(&self) -> bool {
-        self.z() + self.vertical.speed * self.vertical.period >= self.config.ceiling()
+        self.z() + self.vertical.speed * self.vertical.period >= self.ceiling()
     }
 
     /// The least footprint radius that covers the assets that the drone must not lose on the way (`to_cover.kept`),
@@ -164,10 +196,11 @@ impl<'a> Navigator<'a> {
         self.to_cover.hidden.iter().map(around).fold(self.radius_over(&self.to_cover.planned, centre), f64::max)
     }
 
-    /// Whether a drone at `altitude.max` over `centre` would cover this drone's planned assets. An asset that is hidden
+    /// Whether `altitude.max` and the boxes let a drone over `centre` cover this drone's planned assets. An asset that is hidden
     /// from the cameras counts only as a point here, at its estimated position.
     pub fn can_cover_from(&self, centre: Point) -> bool {
-        self.radius_over(&self.to_cover.planned, centre) <= self.config.max_radius()
+        let footprint = Disk::at(centre, self.radius_over(&self.to_cover.planned, centre));
+        footprint.radius <= self.config.max_radius() && self.has_view_from(&footprint)
     }
 
     /// The footprint radius that the drone should have at present in order to cover its planned assets when it arrives
@@ -189,11 +222,12 @@ impl<'a> Navigator<'a> {
         self.horizontal.steer(wanted, self.velocity(), self.setpoint.acceleration.xy())
     }
 
-    /// The next vertical velocity on the way to `z`, or to the nearest height that the altitude limits allow.
+    /// The next vertical velocity on the way to `z`, or to the nearest height that the altitude limits and the boxes
+    /// allow.
     pub fn climb_to(&self, z: f64) -> f64 {
         let ceiling = self.config.ceiling();
         let inset = if self.is_within_altitudes() { 0.0 } else { INSET.min((ceiling - self.floor) / 2.0) };
-        let allowed = z.min(ceiling - inset).max(self.floor + inset);
+        let allowed = self.heights.clamp(z).min(ceiling - inset).max(self.floor + inset);
         let up = Vector::x();
         let wanted = self.vertical.velocity_for(up * (allowed - self.z()));
         self.vertical.steer(wanted, up * self.setpoint.velocity.z, up * self.setpoint.acceleration.z).next.x

@@ -18,6 +18,8 @@ const LEAST_GAIN: f64 = 0.05;
 /// it flying freely or arriving in between. There is one check every `Config::look_ahead` seconds. A blocked drone
 /// climbs to cover its assets from where it is, and at times gives way to break the deadlock.
 const STALLS_TO_BLOCK: u32 = 3;
+/// Near a box, a drone asks for the right of way after this many such checks.
+const STALLS_TO_HOLD_UP: u32 = 2;
 /// A waypoint of a detour counts as reached when the setpoint is nearer to it than this share of the separation.
 const AT_WAYPOINT: f64 = 0.1;
 /// A detour around other drones is abandoned when the drone's destination has moved from the detour's end by more than
@@ -39,6 +41,8 @@ pub(super) struct Progress {
     /// The drone's detour around other drones, in reverse order: the destination comes first, and the next waypoint
     /// last. It is empty if there is no detour.
     route: Vec<Point>,
+    /// The goal that the drone had when the detour was chosen.
+    goal: Point,
     window: Option<Window>,
     /// How many of the periodic checks of this drone's progress have found it held up by other drones, since it last
     /// flew freely or arrived.
@@ -50,9 +54,9 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    /// The point to fly to next: the detour's next waypoint, or else `goal`. Waypoints that are reached are dropped.
-    pub fn next_waypoint(&mut self, at: Point, goal: Point, config: &Config) -> Point {
-        if self.route.first().is_some_and(|&end| distance(end, goal) > GOAL_DRIFT * config.separation) {
+    /// The next waypoint of the detour to `goal`, if the drone is on a detour. Waypoints that are reached are dropped.
+    pub fn next_waypoint(&mut self, at: Point, goal: Point, config: &Config) -> Option<Point> {
+        if distance(self.goal, goal) > GOAL_DRIFT * config.separation {
             self.route.clear();
         }
         let is_reached = |next: &Point| distance(*next, at) < AT_WAYPOINT * config.separation;
@@ -60,7 +64,7 @@ impl Progress {
             self.route.pop();
             self.window = None;
         }
-        self.route.last().copied().unwrap_or(goal)
+        self.route.last().copied()
     }
 
     /// Observes the drone's progress towards `goal`, and must be called on every tick in which the drone has a goal.
@@ -100,10 +104,32 @@ impl Progress {
         true
     }
 
-    /// Starts a detour. `route` runs backwards, from the goal to the first waypoint.
-    pub fn take(&mut self, route: Vec<Point>) {
+    /// Starts a detour on the way to `goal`. `route` runs backwards, from its end to the first waypoint.
+    pub fn take(&mut self, route: Vec<Point>, goal: Point) {
+        self.goal = goal;
         self.route = route;
         self.window = None;
+    }
+
+    /// In metres: the length of the detour from `at`, and of the straight line from its end to `goal`.
+    pub fn way_left(&self, at: Point, goal: Point) -> f64 {
+        let points = || [goal].into_iter().chain(self.route.iter().copied()).chain([at]);
+        points().zip(points().skip(1)).map(|(a, b)| distance(a, b)).sum()
+    }
+
+    pub fn drop_detour(&mut self) {
+        self.route.clear();
+    }
+
+    /// Forgets the detour and the wish to give way, because the drone now has the right of way.
+    pub fn press_on(&mut self) {
+        self.route.clear();
+        self.is_yielding = false;
+    }
+
+    /// Whether other drones have kept this drone from getting on, more than just once, since it last flew freely.
+    pub fn is_held_up(&self) -> bool {
+        self.stalls >= STALLS_TO_HOLD_UP
     }
 
     pub fn is_yielding(&self) -> bool {

@@ -10,6 +10,7 @@ use multicover_solve::geometry::{Point, Vector, distance_squared};
 
 use super::pursuit::Pursuit;
 use crate::config::Config;
+use crate::room::Airspace;
 
 /// How many times the velocities of all pairs of nearby drones are corrected in one tick. Several passes are needed
 /// because pushing a drone away from one neighbour can push it towards another.
@@ -30,12 +31,17 @@ const NEGLIGIBLE: f64 = 1e-6;
 pub(super) struct Traveller {
     pub drone: usize,
     pub at: Point,
+    pub z: f64,
     pub velocity: Vector,
     /// From 0 to 1: how hard the setpoint has lately accelerated. A real drone overshoots after a hard acceleration.
     pub recent_effort: f64,
     /// How readily this drone gives way. When two drones must move apart, they share the correction in proportion to
     /// this weight. 0 means that this one never gives way.
     pub compliance: f64,
+    /// Whether this is only a place that a drone has claimed for a take-off or a landing.
+    pub is_claim: bool,
+    /// Whether this drone may fly through the places that others have claimed.
+    pub crosses_claims: bool,
     /// The horizontal velocity that the drone heads for. [`make_way`] changes it so that the drone avoids the others.
     pub wanted: Vector,
 }
@@ -53,8 +59,8 @@ struct Encounter {
 
 /// Changes each drone's `wanted` velocity, with the aim that the points that the drones would reach in
 /// `pursuit.look_ahead` seconds keep the separation. The number of corrections is limited, so in a crowd that aim may
-/// be missed. A corrected velocity leads to a point inside the arena, as far as the speed limit allows.
-pub(super) fn make_way(travellers: &mut [Traveller], pursuit: &Pursuit, config: &Config) {
+/// be missed. A corrected velocity leads to a point inside the arena and beside the boxes, as far as the speed limit allows.
+pub(super) fn make_way(travellers: &mut [Traveller], pursuit: &Pursuit, airspace: &Airspace, config: &Config) {
     let encounters = encounters(travellers, pursuit, config);
     let negligible = NEGLIGIBLE * config.separation / pursuit.look_ahead;
     for _ in 0..PASSES {
@@ -62,8 +68,8 @@ pub(super) fn make_way(travellers: &mut [Traveller], pursuit: &Pursuit, config: 
             let excess = normal.dot(&(travellers[second].wanted - travellers[first].wanted)) - closing;
             if excess > negligible {
                 let push = normal * (excess / (travellers[first].compliance + travellers[second].compliance));
-                travellers[first].push(push, pursuit, config);
-                travellers[second].push(-push, pursuit, config);
+                travellers[first].push(push, pursuit, airspace);
+                travellers[second].push(-push, pursuit, airspace);
             }
         }
     }
@@ -82,7 +88,7 @@ fn encounters(travellers: &[Traveller], pursuit: &Pursuit, config: &Config) -> V
             if distance_squared(a.at, b.at) > out_of_reach.powi(2) {
                 continue;
             }
-            if a.drone == b.drone || a.compliance + b.compliance == 0.0 {
+            if a.drone == b.drone || a.compliance + b.compliance == 0.0 || a.ignores(b) || b.ignores(a) {
                 continue;
             }
             let offset = a.at - b.at;
@@ -120,13 +126,28 @@ fn seconds_to_stop(speed: f64, pursuit: &Pursuit) -> f64 {
 
 impl Traveller {
     pub fn fixed(drone: usize, at: Point) -> Self {
-        Self { drone, at, velocity: Vector::zeros(), recent_effort: 0.0, compliance: 0.0, wanted: Vector::zeros() }
+        Self {
+            drone,
+            at,
+            z: 0.0,
+            velocity: Vector::zeros(),
+            recent_effort: 0.0,
+            compliance: 0.0,
+            is_claim: false,
+            crosses_claims: false,
+            wanted: Vector::zeros(),
+        }
     }
 
-    fn push(&mut self, push: Vector, pursuit: &Pursuit, config: &Config) {
+    pub fn ignores(&self, other: &Self) -> bool {
+        self.crosses_claims && other.is_claim
+    }
+
+    fn push(&mut self, push: Vector, pursuit: &Pursuit, airspace: &Airspace) {
         if self.compliance > 0.0 {
             let aim = self.at + (self.wanted + push * self.compliance) * pursuit.look_ahead;
-            self.wanted = ((config.arena.clamp(aim) - self.at) / pursuit.look_ahead).cap_magnitude(pursuit.speed);
+            let aim = airspace.slide(self.at.coords.push(self.z).into(), airspace.arena().clamp(aim));
+            self.wanted = ((aim - self.at) / pursuit.look_ahead).cap_magnitude(pursuit.speed);
         }
     }
 }

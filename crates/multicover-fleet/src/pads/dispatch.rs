@@ -37,6 +37,8 @@ pub(crate) enum Wait {
     Unsettled,
     /// It stands so high that it cannot climb without passing `altitude.max`.
     NoHeadroom,
+    /// The box with this index is over it, or too near beside it.
+    Obstructed(usize),
     EnoughAloft,
     /// The drone with this index is over its pad, and will not make way.
     Blocked(usize),
@@ -195,6 +197,8 @@ impl Dispatcher<'_> {
             Wait::Unsettled
         } else if drone.pose().is_some_and(|pose| self.config.lacks_headroom(pose.z)) {
             Wait::NoHeadroom
+        } else if let Some(obstacle) = drone.pose().and_then(|pose| self.config.take_off_blocker(pose)) {
+            Wait::Obstructed(obstacle)
         } else if !is_needed {
             Wait::EnoughAloft
         } else {

@@ -82,6 +82,9 @@ impl Home {
     /// drone took off, so that hovering is never mistaken for standing there.
     pub fn floor_in_flight(&self, config: &Config) -> f64 {
         let above_places = self.places().map(|place| place.z + config.low_height());
-        above_places.fold(config.floor(), f64::max).min(config.ceiling())
+        // A drone that is told to land may not climb, so it stays high enough to get back onto the box under its pad.
+        let above_box = |pad: Position| config.lowest_hovering_z(pad.xy(), pad.z);
+        let for_way_home = self.pad.filter(|&pad| config.landing_room(pad).is_none_or(|(room, _)| room >= 0.0));
+        above_places.chain(for_way_home.map(above_box)).fold(config.floor(), f64::max).min(config.ceiling())
     }
 }

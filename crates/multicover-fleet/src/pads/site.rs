@@ -7,8 +7,9 @@ use multicover_solve::geometry::{Disk, Point, Segment, Vector, distance};
 use rstar::primitives::Line;
 use rstar::{PointDistance, RTree};
 
-use crate::config::Config;
+use crate::config::{Config, Position};
 use crate::drone::Drone;
+use crate::room::Airspace;
 use crate::tracking::Assets;
 
 /// In seconds: a landing drone keeps clear of the path that each robot is predicted to drive in this time.
@@ -19,6 +20,9 @@ const REACH: f64 = 15.0;
 const PAD_REACH: f64 = 1.0;
 /// In metres: a newly chosen place must be clear by this much more than is needed, so that noise does not block it.
 const SLACK: f64 = 0.05;
+/// In metres: a drone's pose may be this much nearer to a box than its setpoint must be, but no more than half of
+/// `obstacle_clearance`. Otherwise noise would keep a drone from a pad that is only just far enough from a box.
+const BOX_TOLERANCE: f64 = 0.04;
 /// In metres: if no place is clear, a place farther away is preferred only if it has this much more room.
 const WORTH_THE_WAY: f64 = 0.005;
 /// A search samples places on rings. Each ring is wider than the one before by this many metres, or by [`RING_GROWTH`]
@@ -39,6 +43,8 @@ pub(crate) enum Blocker {
     Robot,
     /// The drone with this index.
     Drone(usize),
+    /// The box with this index, which the drone would pass too closely, or would not stand on wholly.
+    Box(usize),
 }
 
 /// The ground that the robots are on, or are about to be on.
@@ -66,11 +72,14 @@ impl RobotPaths {
     }
 }
 
-/// The robots and the other drones, as one landing drone sees them during one tick.
+/// The robots, the other drones and the boxes, as one landing drone sees them during one tick.
 pub(crate) struct Surroundings<'a> {
     robots: &'a RobotPaths,
     /// Where the landing drone's setpoint would stop if it braked now.
     here: Point,
+    /// The heights of the landing drone and of its setpoint.
+    z: f64,
+    setpoint_z: f64,
     /// Whether the landing drone is too low to fly over a robot.
     is_low: bool,
     /// How far beside its setpoint the landing drone is expected to come to rest.
@@ -83,6 +92,7 @@ pub(crate) struct Surroundings<'a> {
     off_setpoint: Vec<Point>,
     /// The pads of the other drones that are in flight.
     pads: Vec<Point>,
+    airspace: Airspace,
     config: &'a Config,
 }
 
@@ -92,12 +102,15 @@ impl<'a> Surroundings<'a> {
         let mut around = Self {
             robots,
             here: drones[index].setpoint()?.stop(config).xy(),
+            z: drones[index].location()?.z,
             is_low: drones[index].pose().is_some_and(|pose| pose.z < config.ground_z + LOWEST_OVERFLIGHT),
             resting_offset: drones[index].estimates().error().resting_offset(),
             bodies: Vec::new(),
             keep_out: Vec::new(),
             off_setpoint: Vec::new(),
             pads: Vec::new(),
+            setpoint_z: drones[index].setpoint()?.position.z,
+            airspace: Airspace::new(config),
             config,
         };
         for (other, drone) in drones.iter().enumerate().filter(|&(other, _)| other != index) {
@@ -126,30 +139,57 @@ impl<'a> Surroundings<'a> {
         self.here
     }
 
-    /// The metres that a drone at `place` has to spare to the nearest robot or drone, and which that is.
-    fn room_at(&self, place: Point) -> (f64, Blocker) {
+    /// The metres that a drone which descends from `from` has to spare to the nearest robot, drone or box, and which
+    /// that is.
+    fn room_at(&self, from: Position) -> (f64, Blocker) {
+        let place = from.xy();
         let robot = (self.robots.distance_to(place) - self.config.robot_clearance(), Blocker::Robot);
         let span = self.config.drone_clearance();
         let drones = self.bodies.iter().map(|&(other, at)| (distance(at, place) - span, Blocker::Drone(other)));
-        drones.fold(robot, |least, room| if room.0 < least.0 { room } else { least })
+        let boxes = self.config.landing_room(from).map(|(room, obstacle)| (room, Blocker::Box(obstacle)));
+        drones.chain(boxes).fold(robot, |least, room| if room.0 < least.0 { room } else { least })
     }
 
     /// As [`Self::room_at`], for a drone whose setpoint is at `site`. The drone's steady error may or may not last to
     /// the ground, so both places count.
-    fn room(&self, site: Point) -> (f64, Blocker) {
-        let (exact, offset) = (self.room_at(site), self.room_at(site + self.resting_offset));
+    fn room(&self, site: Position) -> (f64, Blocker) {
+        let (exact, mut offset) = (self.room_at(site), self.room_at(site + self.resting_offset.push(0.0)));
+        if matches!(offset.1, Blocker::Box(_)) {
+            offset.0 += self.box_tolerance();
+        }
         if offset.0 < exact.0 { offset } else { exact }
+    }
+
+    /// In metres: how much nearer to a box, or to the edge of its top, the drone itself may be than its setpoint.
+    fn box_tolerance(&self) -> f64 {
+        BOX_TOLERANCE.min(self.config.obstacle_clearance / 2.0)
+    }
+
+    /// The point over `place` at the drone's height.
+    fn over(&self, place: Point) -> Position {
+        Position::new(place.x, place.y, self.z)
     }
 
     /// What the drone would come down on, if its setpoint descended at `site`.
     pub fn beneath(&self, site: Point) -> Option<Blocker> {
+        self.beneath_from(self.over(site))
+    }
+
+    /// As [`Self::beneath`], for a drone that will begin its descent at the height of `site`.
+    pub fn beneath_from(&self, site: Position) -> Option<Blocker> {
         let (room, blocker) = self.room(site);
         (room < 0.0).then_some(blocker)
     }
 
     /// Whether a drone that came straight down from `position` would land on something.
     pub fn is_blocked_at(&self, position: Point) -> bool {
-        self.room_at(position).0 < 0.0
+        let (room, blocker) = self.room_at(self.over(position));
+        room < if matches!(blocker, Blocker::Box(_)) { -self.box_tolerance() } else { 0.0 }
+    }
+
+    /// Whether the boxes let the drone's setpoint descend at `site`.
+    pub fn fits_boxes(&self, site: Point) -> bool {
+        self.config.landing_room(self.over(site)).is_none_or(|(room, _)| room >= 0.0)
     }
 
     /// A drone that keeps the landing drone from hovering over `site`.
@@ -172,7 +212,13 @@ impl<'a> Surroundings<'a> {
             distance(at, way.nearest(at)) >= allowed * (1.0 - ROUNDING)
         };
         let mut in_the_way = self.keep_out.iter().map(|&(_, at)| at).chain(self.off_setpoint.iter().copied());
-        self.config.arena.contains(site) && in_the_way.all(passes) && !(self.is_low && self.nears_robot(way))
+        let is_open = self.config.arena.contains(site) && self.passes_boxes(site);
+        is_open && in_the_way.all(passes) && !(self.is_low && self.nears_robot(way))
+    }
+
+    /// Whether no box is in the way of a level flight to `site`.
+    fn passes_boxes(&self, site: Point) -> bool {
+        !self.airspace.bars(self.here.coords.push(self.setpoint_z).into(), site)
     }
 
     /// Whether `way` leads nearer to a robot than a landing may be, and than its start already is.
@@ -195,10 +241,12 @@ impl<'a> Surroundings<'a> {
         let near_pad = pad.into_iter().flat_map(|pad| rings(pad, separation + PAD_REACH * horizontal_speed));
         let places = former.into_iter().chain(near_pad).chain(rings(self.here, REACH * horizontal_speed));
         let mut emptiest = (f64::NEG_INFINITY, arena.clamp(self.here));
-        for site in places.map(|place| arena.clamp(place)).filter(|&site| self.can_reach(site)) {
-            // Another drone's pad is taken only if no other place is clear.
+        for site in places.map(|place| arena.clamp(place)).filter(|&site| self.can_reach(site) && self.fits_boxes(site))
+        {
+            // Another drone's pad, or the top of a lamp, is taken only if no other place is clear.
             let is_a_pad = self.pads.iter().any(|&pad| distance(pad, site) < self.config.drone_clearance());
-            let room = self.room(site).0.min(if is_a_pad { SLACK / 2.0 } else { SLACK });
+            let is_second_choice = is_a_pad || self.config.is_over_hanging_box(self.over(site));
+            let room = self.room(self.over(site)).0.min(if is_second_choice { SLACK / 2.0 } else { SLACK });
             if room >= SLACK {
                 return site;
             }
@@ -207,6 +255,15 @@ impl<'a> Surroundings<'a> {
             }
         }
         emptiest.1
+    }
+
+    /// The nearest place at which the boxes let the drone descend, whatever else is there. If the drone can reach none,
+    /// returns the place where it is.
+    pub fn nearest_between_boxes(&self) -> Point {
+        let places = rings(self.here, REACH * self.config.horizontal_speed).map(|place| self.config.arena.clamp(place));
+        let has_room = |&site: &Point| self.config.landing_room(self.over(site)).is_none_or(|(room, _)| room >= SLACK);
+        let mut fitting = places.filter(has_room);
+        fitting.find(|&site| self.passes_boxes(site)).unwrap_or(self.here)
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use multicover_solve::geometry::Disk;
 use multicover_solve::{Method, Plan};
 
+use super::reach::Pocket;
 use super::snapshot::Snapshot;
 
 /// What a plan does with a drone. The values are those of `msg/Target.msg`.
@@ -45,6 +46,10 @@ pub struct FleetPlan {
     /// A target for each drone that the plan places or whose position is known, sorted by the drone's index.
     pub targets: Vec<Target>,
     pub plan: Plan,
+    /// The index of each asset that boxes keep every drone from covering, with the index of one of those boxes.
+    pub blocked: Vec<(usize, usize)>,
+    /// The pockets in which this plan has put footprints, and which later plans must avoid.
+    pub(super) pockets: Vec<Pocket>,
     /// The method that is reported as having found this arrangement of the drones. Adopting a solver's proposal sets it
     /// to that solver's method. It also becomes `best` if `best` proposes an arrangement that is exactly as good. It
     /// becomes `fast` when the set of assets, their κ, the settings or the usable drones change, but not when the

@@ -6,10 +6,11 @@
 use std::sync::Arc;
 
 use multicover_solve::geometry::Disk;
-use multicover_solve::{Asset, Error, Method, Plan, covers, refit, shortfall_penalty};
+use multicover_solve::{Asset, Error, Method, Plan, refit, shortfall_penalty};
 
 use super::assignment::assign;
 use super::fleet_plan::{FleetPlan, Target, TargetState};
+use super::reach::{Pocket, Reach};
 use super::snapshot::Snapshot;
 use super::{flight_cost, parking};
 use crate::config::Config;
@@ -45,6 +46,7 @@ pub(crate) struct Follow {
     /// target.
     pub reassign: bool,
     pub lower_bound: Option<f64>,
+    pub reach: Reach,
 }
 
 /// For each drone that the plan can use, in the order of [`Snapshot::drones`]: whether it covers assets or is idle, and
@@ -76,7 +78,12 @@ impl Follow {
         let plan = Plan::new(&self.snapshot.problem, disks, self.lower_bound)?;
         let targets = self.targets(&placement);
         let rearranged = choice.is_proposed && self.previous.is_some();
-        Ok((FleetPlan { snapshot: self.snapshot.clone(), targets, plan, method: choice.method }, rearranged))
+        let blocked = if plan.uncovered.is_empty() { Vec::new() } else { self.snapshot.blocked_assets() };
+        let pockets = self.find_pockets(&placement);
+        Ok((
+            FleetPlan { snapshot: self.snapshot.clone(), targets, plan, blocked, pockets, method: choice.method },
+            rearranged,
+        ))
     }
 
     fn refit_present(&self) -> Result<Choice, Error> {
@@ -122,13 +129,41 @@ impl Follow {
         if chosen_for.version == self.snapshot.version { method } else { Method::Fast }
     }
 
+    /// Gives `disks` to the drones, by the lengths of their ways around the boxes.
     fn assign(&self, disks: &[Disk]) -> Vec<Option<Disk>> {
+        if self.config.room.obstacles().is_empty() {
+            return self.assign_by(disks, |_, _| Some(0.0));
+        }
+        self.assign_by(disks, |slot, disk| {
+            self.reach.detour(&self.drones[self.snapshot.drones[slot]], disk, &self.config)
+        })
+    }
+
+    fn assign_by(&self, disks: &[Disk], detour: impl Fn(usize, &Disk) -> Option<f64>) -> Vec<Option<Disk>> {
         let Config { horizontal_speed, vertical_speed, slope, .. } = self.config;
         // Usually the assignment should minimise flight time, so a change of radius is weighted by how long the climb
         // takes. When a drone's way is blocked by other drones, only horizontal distance counts, because such an
         // assignment avoids crossing paths.
         let weight = if self.reassign { 0.0 } else { (horizontal_speed / (vertical_speed * slope)).min(1.0) };
-        assign(self.snapshot.drones.len(), self.footprints().as_deref(), disks, self.config.min_radius(), weight)
+        assign(
+            self.snapshot.drones.len(),
+            self.footprints().as_deref(),
+            disks,
+            self.config.min_radius(),
+            weight,
+            detour,
+        )
+    }
+
+    /// The pockets in which `placement` has put a footprint. They are looked for only after a drone has found no way.
+    fn find_pockets(&self, placement: &Placement) -> Vec<Pocket> {
+        if !self.reassign || self.config.room.obstacles().is_empty() {
+            return Vec::new();
+        }
+        let drones: Vec<&Drone> = self.snapshot.drones.iter().map(|&drone| &self.drones[drone]).collect();
+        let placed = drones.iter().zip(placement).filter_map(|(drone, place)| Some((drone, (*place)?.1)));
+        let cut_off = placed.filter(|(drone, disk)| self.reach.detour(drone, disk, &self.config).is_none());
+        cut_off.filter_map(|(_, disk)| self.reach.pocket_around(&disk, &drones, &self.config)).collect()
     }
 
     /// Gives each drone its footprint from `slots`, and finds a place to hover for each drone that has none. Returns
@@ -201,8 +236,8 @@ impl Follow {
         }
         let departures: Vec<_> =
             footprints.iter().map(|&it| flight_cost::departure(it, &self.snapshot.problem)).collect();
-        let flown =
-            |plan: &Plan| plan.area + weight * flight_cost::total(&departures, &self.assign(&plan.disks), &self.config);
+        let assigned = |plan: &Plan| self.assign_by(&plan.disks, |_, _| Some(0.0));
+        let flown = |plan: &Plan| plan.area + weight * flight_cost::total(&departures, &assigned(plan), &self.config);
         (self.penalty(new), flown(new)) < (self.penalty(old), flown(old))
     }
 
@@ -219,7 +254,7 @@ impl Follow {
 
     fn placed_target(&self, drone: usize, state: TargetState, disk: Disk) -> Target {
         let problem = &self.snapshot.problem;
-        let is_served = |asset: &Asset| covers(&disk, asset.position(), problem.margin) && asset.kappa > 0;
+        let is_served = |asset: &Asset| problem.is_served(&disk, asset.position()) && asset.kappa > 0;
         let served = problem.assets.iter().zip(0..).filter(|(asset, _)| is_served(asset));
         let assets = served.map(|(_, index)| index).collect();
         Target { drone, state, disk, z: self.config.height_for(disk.radius), assets }

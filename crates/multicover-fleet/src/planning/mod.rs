@@ -16,6 +16,7 @@ mod follow;
 mod job;
 mod parking;
 mod planners;
+mod reach;
 mod snapshot;
 
 use std::sync::Arc;
@@ -28,6 +29,7 @@ pub use job::{Job, JobOutcome, Planner};
 use job::{JobKind, JobOutput};
 use multicover_solve::{Inertia, Method, Options};
 use planners::{PlannerState, Planners};
+use reach::{Pocket, Reach};
 use snapshot::Version;
 pub(super) use snapshot::{Situation, Snapshot};
 
@@ -56,6 +58,8 @@ const DRIFT_TO_CANCEL: f64 = 0.3;
 /// In metres. The distance that the assets have moved is divided by a typical footprint's radius, but by at least this
 /// value, so that the result is finite even for a plan with no area.
 const LEAST_RADIUS: f64 = 1e-9;
+/// No further pockets (free places that no drone can get to) are remembered once there are this many.
+const MOST_POCKETS: usize = 64;
 
 /// Counters and state of the planning jobs, for the diagnostics.
 #[derive(Clone, Debug, Default)]
@@ -88,6 +92,9 @@ pub(super) struct Planning {
     proposals: Vec<Proposal>,
     /// The latest lower bound on the total area of the footprints, in m², with the problem that it was proved for.
     bound: Option<(Arc<Snapshot>, f64)>,
+    reach: Reach,
+    /// The free places that are known to be cut off from every drone that plans can use.
+    pockets: Vec<Pocket>,
     planners: Planners,
     search_pace: SearchPace,
     refine_pace: RefinePace,
@@ -129,6 +136,11 @@ impl Planning {
 
     /// Marks the plan as outdated because the settings, or the set of drones that plans can use, have changed.
     pub fn note_limits(&mut self) {
+        self.pockets.clear();
+        self.renew_limits();
+    }
+
+    fn renew_limits(&mut self) {
         self.snapshot = None;
         self.outdated = true;
         self.version.limits += 1;
@@ -170,7 +182,7 @@ impl Planning {
     }
 
     fn snapshot(&mut self, situation: &Situation) -> Arc<Snapshot> {
-        self.snapshot.get_or_insert_with(|| Arc::new(Snapshot::new(situation, self.version))).clone()
+        self.snapshot.get_or_insert_with(|| Arc::new(Snapshot::new(situation, self.version, &self.pockets))).clone()
     }
 
     fn follow(&mut self, situation: &Situation) -> Option<JobKind> {
@@ -188,6 +200,7 @@ impl Planning {
             drones: situation.drones.to_vec(),
             previous: self.plan.clone(),
             proposals: std::mem::take(&mut self.proposals),
+            reach: self.reach.clone(),
             reassign: std::mem::take(&mut self.reassign),
         })))
     }
@@ -355,6 +368,10 @@ impl Planning {
                 self.search_pace.reset();
             }
             self.activity.rearrangements += 1;
+        }
+        if !plan.pockets.is_empty() && self.pockets.len() < MOST_POCKETS {
+            self.pockets.extend(&plan.pockets);
+            self.renew_limits();
         }
         self.plan = Some(Arc::new(plan));
         if self.drift_since(&self.planners.refine) > DRIFT_TO_CANCEL {

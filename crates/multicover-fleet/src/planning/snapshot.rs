@@ -4,8 +4,9 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use multicover_solve::geometry::{Disk, Rect, distance};
-use multicover_solve::{Asset, Problem};
+use multicover_solve::{Asset, Problem, blocked_assets};
 
+use super::reach::Pocket;
 use crate::config::Config;
 use crate::drone::Drone;
 use crate::tracking::{Assets, Estimate, Hiding};
@@ -55,10 +56,12 @@ pub struct Snapshot {
     pub(super) version: Version,
     /// The rectangle that no asset's predicted position leaves.
     asset_area: Rect,
+    /// For each of the problem's obstacles, the index of the room's box that is to blame for it.
+    culprits: Vec<usize>,
 }
 
 impl Snapshot {
-    pub(super) fn new(situation: &Situation, version: Version) -> Self {
+    pub(super) fn new(situation: &Situation, version: Version, pockets: &[Pocket]) -> Self {
         let Situation { now, config, assets: tracked, drones } = *situation;
         // The assets are predicted for the time at which the drones respond to this plan. The plan takes effect on the
         // next tick, the setpoints then need `look_ahead` seconds to follow it, and the drones trail the setpoints by
@@ -78,7 +81,15 @@ impl Snapshot {
         let on_hand: Vec<usize> = (0..drones.len()).filter(|&index| drones[index].task().is_on_hand()).collect();
         let mut problem = config.problem(assets, on_hand.len());
         problem.keep_out = drones.iter().flat_map(Drone::keep_out).collect();
-        Self { problem, time: now, estimates, ids, hidings, drones: on_hand, version, asset_area: config.asset_area() }
+        let culprits = (0..problem.obstacles.len()).chain(pockets.iter().map(|pocket| pocket.barrier)).collect();
+        problem.obstacles.extend(pockets.iter().map(|pocket| pocket.for_plans(config)));
+        let asset_area = config.asset_area();
+        Self { problem, time: now, estimates, ids, hidings, drones: on_hand, version, asset_area, culprits }
+    }
+
+    /// The index of each asset that boxes keep every drone from covering, with the index of one of those boxes.
+    pub(super) fn blocked_assets(&self) -> Vec<(usize, usize)> {
+        blocked_assets(&self.problem).into_iter().map(|(asset, obstacle)| (asset, self.culprits[obstacle])).collect()
     }
 
     /// A copy of this snapshot in which the problem's assets have moved on at their velocities for `seconds`.

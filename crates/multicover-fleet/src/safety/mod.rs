@@ -12,20 +12,29 @@
 //! way. After a tick of full braking, the new segment is a part of the old one, which is within all those bounds. So
 //! braking is always allowed, and any other step is taken only after it has been checked.
 //!
+//! The room's boxes add a third dimension. A setpoint has a horizontal and a vertical stopping segment, and it stays
+//! `drone_radius` + `obstacle_clearance` from a box as long as one of the two stays that far from the box along its own
+//! axes. A box is convex, so a line or a height separates it from that segment, and becomes one more bound for the new
+//! segment. Braking keeps that bound as it keeps the others, and after the step the same segment is still far enough
+//! from the box. So by induction, one of the two always is. The exception is a setpoint that is meant to sink onto the
+//! surface below it: it may come near every box that is no higher than that surface. [`boxes`] has the details.
+//!
 //! A *restart* makes a setpoint jump towards its drone, and leaves it at rest. Its new segment is a single point, which
-//! is checked against ℓ, the fence and `altitude.max`, so the argument holds across a restart too. A restart may go
-//! below `altitude.min`, as a descent does. In three cases, a setpoint that was kept from its drone would do more harm:
+//! is checked against ℓ, the fence, the boxes and `altitude.max`, so the argument holds across a restart too. A restart may
+//! go below `altitude.min`, and near the surface below, as a descent does. In three cases, a setpoint that was kept from its drone would do more harm:
 //!
 //! - A drone's first setpoint is not checked.
 //! - Nor is the setpoint of a drone that has not been launched, and that is low or is taken to stand on something.
-//! - The setpoint of a released drone keeps ℓ, but follows its pilot beyond the fence and `altitude.max`.
+//! - The setpoint of a released drone keeps ℓ, but follows its pilot to a box, and beyond the fence and `altitude.max`.
 //!
 //! In the terms of the literature, braking is the filter's backup policy, and the argument above shows recursive
 //! feasibility. The strips are shared as in buffered Voronoi cells, but between segments instead of points.
 
+mod boxes;
 mod restart;
 mod step;
 
+use boxes::{Braking, Motion};
 use multicover_solve::geometry::{Point, Segment, Vector, distance_squared};
 use restart::Bounds;
 use step::{Dynamics, SafeSet, safe_velocity};
@@ -33,6 +42,7 @@ use step::{Dynamics, SafeSet, safe_velocity};
 use super::config::{Config, Position};
 use super::drone::Drone;
 use super::guidance::DesiredVelocity;
+use super::room::Heights;
 use super::setpoint::{Setpoint, Vector3};
 
 /// Two setpoints may both move in a tick, so each may use up only half of the amount by which their distance exceeds
@@ -62,23 +72,23 @@ struct SetpointState {
 
 /// Something that the other drones' setpoints must keep clear of. It is either the path along which a drone's setpoint
 /// would brake to rest, or the position of a drone that may not be at its setpoint.
-struct Obstacle {
-    /// The drone that the obstacle belongs to.
+struct Neighbour {
+    /// The drone that the neighbour belongs to.
     drone: usize,
     segment: Segment,
     /// The length of `segment`, which every other drone asks for.
     length: f64,
-    /// Another setpoint may approach this obstacle until only the separation is left between them. This is the share of
+    /// Another setpoint may approach this neighbour until only the separation is left between them. This is the share of
     /// that approach that the setpoint may make in one tick.
     share: f64,
 }
 
-impl Obstacle {
+impl Neighbour {
     fn new(drone: usize, segment: Segment, share: f64) -> Self {
         Self { drone, segment, length: segment.length(), share }
     }
 
-    /// Whether this obstacle may limit the next step of a setpoint at `position`, whose braking path is `length` long
+    /// Whether this neighbour may limit the next step of a setpoint at `position`, whose braking path is `length` long
     /// now, and extends at most `reach` after the step. This is a quick test that errs towards `true`.
     fn may_limit(&self, position: Point, length: f64, reach: f64, separation: f64) -> bool {
         let range = separation + self.length + length + reach / SHARE_OF_EACH;
@@ -103,11 +113,7 @@ impl Safety {
     /// For each drone, the farthest position at which its setpoint could come to rest if it began to brake now.
     #[cfg(test)]
     pub fn stops(&self, config: &Config) -> Vec<Option<Position>> {
-        let stop = |state: SetpointState| {
-            let vertical = Dynamics { acceleration: state.vertical_braking, ..vertical_limits(config) };
-            let rise = vertical.stopping(Vector::x() * state.setpoint.velocity.z).x;
-            state.segment(config).end.coords.push(state.setpoint.position.z + rise).into()
-        };
+        let stop = |state: SetpointState| state.segment(config).end.coords.push(state.stopping_z(config)).into();
         self.states.iter().map(|state| state.map(stop)).collect()
     }
 
@@ -122,10 +128,11 @@ impl Safety {
         let (state, drone) = (self.states[index]?, &drones[index]);
         let stands = drone.is_parked_under(wanted, config);
         let is_fenced = !stands && !drone.is_released();
-        let mut obstacles = if stands { Vec::new() } else { self.obstacles(drones, config) };
-        obstacles.retain(|obstacle| obstacle.drone != index);
-        let place = Bounds { segment: state.segment(config), is_fenced, obstacles, config }.place_for(wanted.xy())?;
+        let mut neighbours = if stands { Vec::new() } else { self.neighbours(drones, config) };
+        neighbours.retain(|neighbour| neighbour.drone != index);
         let z = if is_fenced { wanted.z.min(config.ceiling().max(state.setpoint.position.z)) } else { wanted.z };
+        let bounds = Bounds { braking: state.braking(config), z, is_fenced, neighbours, config };
+        let place = bounds.place_for(wanted.xy())?;
         let restarted = SetpointState::at_rest(place.coords.push(z).into(), config);
         let is_a_change = restarted.setpoint != state.setpoint;
         is_a_change.then(|| self.states[index].insert(restarted).setpoint)
@@ -133,40 +140,43 @@ impl Safety {
 
     /// Advances every setpoint by one period. Each drone's step is safe whether the other drones take theirs or not.
     pub fn step(&mut self, drones: &[Drone], desired_velocities: &[DesiredVelocity], config: &Config) {
-        let obstacles = self.obstacles(drones, config);
+        let neighbours = self.neighbours(drones, config);
         for (index, state) in self.states.iter_mut().enumerate() {
             let Some(state) = state else { continue };
             let drone = &drones[index];
             let DesiredVelocity(wanted) = desired_velocities[index];
-            let others = obstacles.iter().filter(|obstacle| obstacle.drone != index);
+            let others = neighbours.iter().filter(|neighbour| neighbour.drone != index);
             let sideways = if drone.may_move_sideways() { wanted.xy() } else { Vector::zeros() };
-            let horizontal = state.horizontal_velocity(sideways, drone, others, config);
             let may_follow = if wanted.z > 0.0 { drone.may_climb() } else { drone.may_sink() };
-            let upwards = if may_follow { wanted.z } else { 0.0 };
-            let vertical = state.vertical_velocity(upwards, drone, config);
-            state.advance(horizontal.push(vertical), drone.floor(config), config);
+            let wanted = sideways.push(if may_follow { wanted.z } else { 0.0 });
+            let mut safe_sets =
+                [state.horizontal_safe_set(drone, others, config), state.vertical_safe_set(drone, config)];
+            state.keep_from_boxes(&mut safe_sets, wanted, drone, config);
+            let velocity = state.next_velocity(wanted, &safe_sets, config);
+            state.advance(velocity, drone.floor(config), config);
         }
     }
 
     /// Whether a new setpoint at `position` would be at least the separation away from every drone in the air,
     /// including the path along which that drone's setpoint would brake to rest.
     pub fn has_room_at(&self, position: Position, drones: &[Drone], config: &Config) -> bool {
-        let is_clear =
-            |obstacle: &Obstacle| Segment::at(position.xy()).offset_from(&obstacle.segment).norm() >= config.separation;
-        self.obstacles(drones, config).iter().all(is_clear)
+        let is_clear = |neighbour: &Neighbour| {
+            Segment::at(position.xy()).offset_from(&neighbour.segment).norm() >= config.separation
+        };
+        self.neighbours(drones, config).iter().all(is_clear)
     }
 
-    fn obstacles(&self, drones: &[Drone], config: &Config) -> Vec<Obstacle> {
-        let mut obstacles = Vec::new();
+    fn neighbours(&self, drones: &[Drone], config: &Config) -> Vec<Neighbour> {
+        let mut neighbours = Vec::new();
         for (drone, state) in self.states.iter().enumerate() {
             if let Some(state) = state.filter(|_| !drones[drone].is_grounded()) {
-                obstacles.push(Obstacle::new(drone, state.segment(config), SHARE_OF_EACH));
+                neighbours.push(Neighbour::new(drone, state.segment(config), SHARE_OF_EACH));
             }
             if let Some(pose) = drones[drone].position_if_off_setpoint() {
-                obstacles.push(Obstacle::new(drone, Segment::at(pose), 1.0));
+                neighbours.push(Neighbour::new(drone, Segment::at(pose), 1.0));
             }
         }
-        obstacles
+        neighbours
     }
 }
 
@@ -184,15 +194,25 @@ impl SetpointState {
         dynamics.segment(self.setpoint.position.xy(), self.setpoint.velocity.xy())
     }
 
-    /// The setpoint's horizontal velocity for the next tick. It is near to `wanted`, but lets the setpoint still brake
-    /// to rest inside the arena, clear of the `obstacles`, and not too far from its own drone.
-    fn horizontal_velocity<'a>(
-        &mut self,
-        wanted: Vector,
+    /// The z at which the setpoint would come to rest if it braked now.
+    fn stopping_z(&self, config: &Config) -> f64 {
+        let dynamics = Dynamics { acceleration: self.vertical_braking, ..vertical_limits(config) };
+        self.setpoint.position.z + dynamics.stopping(Vector::x() * self.setpoint.velocity.z).x
+    }
+
+    fn braking(&self, config: &Config) -> Braking {
+        let vertical = Heights::between(self.setpoint.position.z, self.stopping_z(config));
+        Braking { horizontal: self.segment(config), vertical }
+    }
+
+    /// The horizontal region in which the setpoint must be able to stop after the next tick: inside the arena, clear of
+    /// the `neighbours`, and not too far from its own drone.
+    fn horizontal_safe_set<'a>(
+        &self,
         drone: &Drone,
-        obstacles: impl Iterator<Item = &'a Obstacle>,
+        neighbours: impl Iterator<Item = &'a Neighbour>,
         config: &Config,
-    ) -> Vector {
+    ) -> SafeSet {
         let limits = horizontal_limits(config);
         let segment = self.segment(config);
         let velocity = self.setpoint.velocity.xy();
@@ -203,21 +223,21 @@ impl SetpointState {
         let separation = config.guarded_separation();
         let length = segment.length();
         let reach = limits.reach(velocity);
-        for obstacle in
-            obstacles.filter(|it| separation > 0.0 && it.may_limit(segment.start, length, reach, separation))
+        for neighbour in
+            neighbours.filter(|it| separation > 0.0 && it.may_limit(segment.start, length, reach, separation))
         {
-            keep_clear(&mut safe_set, &segment, obstacle, separation);
+            keep_clear(&mut safe_set, &segment, neighbour, separation);
         }
         if let Some(anchor) = drone.anchor() {
             safe_set.add_tracking_error_limit(anchor.xy() - segment.start, config.horizontal_tracking_error_limit());
         }
-        next_velocity(velocity, wanted, &limits, &safe_set, &mut self.horizontal_braking)
+        safe_set
     }
 
-    /// The setpoint's vertical velocity for the next tick. It is near to `wanted`, but lets the setpoint still brake to
-    /// rest within the altitude limits, and not too far above or below its own drone. The lower limit is relaxed for a
-    /// drone that sinks to the ground. The code for horizontal motion is reused, with the x axis standing for up.
-    fn vertical_velocity(&mut self, wanted: f64, drone: &Drone, config: &Config) -> f64 {
+    /// The heights within which the setpoint must be able to stop after the next tick: within the altitude limits, and
+    /// not too far above or below its own drone. The lower limit is relaxed for a drone that sinks to the ground. The
+    /// code for horizontal motion is reused, with the x axis standing for up.
+    fn vertical_safe_set(&self, drone: &Drone, config: &Config) -> SafeSet {
         let limits = vertical_limits(config);
         let up = Vector::x();
         let z = self.setpoint.position.z;
@@ -228,7 +248,33 @@ impl SetpointState {
         if let Some(anchor) = drone.anchor() {
             safe_set.add_tracking_error_limit(up * (anchor.z - z), config.vertical_tracking_error_limit());
         }
-        next_velocity(velocity, up * wanted, &limits, &safe_set, &mut self.vertical_braking).x
+        safe_set
+    }
+
+    /// Narrows the horizontal and the vertical safe set, so that the setpoint keeps its distance from every box.
+    fn keep_from_boxes(&self, safe_sets: &mut [SafeSet; 2], wanted: Vector3, drone: &Drone, config: &Config) {
+        if config.room.obstacles().is_empty() {
+            return;
+        }
+        let Setpoint { position, velocity, .. } = self.setpoint;
+        let braking = self.braking(config);
+        // A setpoint that presses its drone is below the surface, so the surface is looked for from the drone.
+        let drone_z = drone.estimates().recent_z().map_or(position.z, |z| z.max(position.z));
+        let landing_level = drone.task().is_sinking().then(|| braking.level_under(drone_z, config));
+        let reach = horizontal_limits(config).reach(velocity.xy());
+        let [horizontal, vertical] = safe_sets;
+        Motion { braking, z: position.z, reach, velocity, wanted, landing_level }
+            .add_walls(horizontal, vertical, config);
+    }
+
+    /// The setpoint's velocity for the next tick. It is near to `wanted`, but lets the setpoint still brake to rest
+    /// within the horizontal and the vertical safe set.
+    fn next_velocity(&mut self, wanted: Vector3, [horizontal, vertical]: &[SafeSet; 2], config: &Config) -> Vector3 {
+        let velocity = self.setpoint.velocity;
+        let limits = horizontal_limits(config);
+        let sideways = next_velocity(velocity.xy(), wanted.xy(), &limits, horizontal, &mut self.horizontal_braking);
+        let (up, limits) = (Vector::x(), vertical_limits(config));
+        sideways.push(next_velocity(up * velocity.z, up * wanted.z, &limits, vertical, &mut self.vertical_braking).x)
     }
 
     fn advance(&mut self, velocity: Vector3, floor: f64, config: &Config) {
@@ -262,19 +308,24 @@ fn next_velocity(velocity: Vector, wanted: Vector, limits: &Dynamics, safe_set: 
     safe_velocity(velocity, wanted, limits, safe_set)
 }
 
-/// Adds a wall (a half-plane) to `safe_set` that keeps a setpoint away from `obstacle`. `segment` is the path along
-/// which the setpoint would brake to rest, and the wall is at right angles to the shortest line between that path and
-/// the obstacle. The wall lets the setpoint use up only `obstacle.share` of the distance beyond `separation`.
-fn keep_clear(safe_set: &mut SafeSet, segment: &Segment, obstacle: &Obstacle, separation: f64) {
-    let offset = segment.offset_from(&obstacle.segment);
-    // If the setpoint's braking path touches the obstacle, there is no direction that leads away from it. The wall then
+/// Adds a wall to `safe_set` that lets a setpoint use up only `neighbour.share` of its distance from `neighbour` beyond
+/// `separation`. `segment` is the path along which the setpoint would brake to rest.
+fn keep_clear(safe_set: &mut SafeSet, segment: &Segment, neighbour: &Neighbour, separation: f64) {
+    let offset = segment.offset_from(&neighbour.segment);
+    keep_beyond(safe_set, segment, offset, neighbour.share * (offset.norm() - separation).max(0.0));
+}
+
+/// Adds a wall (a half-plane) to `safe_set` that lets a setpoint come at most `spare` metres nearer to something convex.
+/// `segment` is the path along which the setpoint would brake to rest, and `offset` is the shortest vector from that
+/// thing to the path. The wall is at right angles to `offset`.
+fn keep_beyond(safe_set: &mut SafeSet, segment: &Segment, offset: Vector, spare: f64) {
+    // If the setpoint's braking path touches the neighbour, there is no direction that leads away from it. The wall then
     // keeps the setpoint from going beyond the end of that path.
     let Some(normal) = offset.try_normalize(MEETING).or((segment.start - segment.end).try_normalize(0.0)) else {
         return;
     };
     let behind = |point: Point| normal.dot(&(segment.start - point));
-    let spare = (offset.norm() - separation).max(0.0);
-    safe_set.add_wall(normal, behind(segment.end).max(0.0) + obstacle.share * spare);
+    safe_set.add_wall(normal, behind(segment.end).max(0.0) + spare);
 }
 
 /// Clamps `coordinate` to the range from `least` to `most`, but only if it is outside by no more than a rounding error.

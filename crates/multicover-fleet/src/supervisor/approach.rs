@@ -4,7 +4,7 @@ use multicover_solve::geometry::{Point, distance};
 
 use super::urgency::{FailsafeLevel, Setback, Urgency};
 use super::{Situation, Traffic};
-use crate::config::Config;
+use crate::config::{Config, Position};
 use crate::pads::Blocker;
 
 /// In metres: a drone that is too low to fly to its pad still lands there if its setpoint is this near.
@@ -28,6 +28,8 @@ const HANDOVER_SETBACK: f64 = 0.25;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Site {
     pub at: Point,
+    /// The z of the surface there.
+    pub ground: f64,
     /// Whether the drone must wait short of this place, because it is the drone's pad and something is there.
     pub is_taken: bool,
 }
@@ -67,32 +69,38 @@ pub(super) struct Approach {
     search_pause: f64,
     /// Whether the last search found a clear place.
     has_found_room: bool,
+    /// In metres: how much longer the path to `site` is than the straight line, because of the boxes.
+    detour: f64,
 }
 
 impl Approach {
     /// Runs one tick of the approach, and of the deadlines in `urgency`. Returns true once the drone may descend.
     pub fn advance(&mut self, urgency: &mut Urgency, situation: &Situation, traffic: &Traffic) -> bool {
         self.search_pause -= situation.config.period();
-        self.handover.update(traffic.handover_gap, traffic.queue.any_climbs(), situation.config);
+        self.detour = traffic.transit.detour;
+        self.handover.update(traffic.transit.handover_gap, traffic.queue.any_climbs(), situation.config);
         match urgency.level() {
             FailsafeLevel::Relieve | FailsafeLevel::GoHome => self.go_home(urgency, situation, traffic),
             FailsafeLevel::LandNearby => self.land_nearby(urgency, situation, traffic),
-            FailsafeLevel::SinkHere => true,
+            FailsafeLevel::SinkHere => self.sink_here(urgency, situation, traffic),
         }
     }
 
     fn go_home(&mut self, urgency: &mut Urgency, situation: &Situation, traffic: &Traffic) -> bool {
         let Traffic { around, queue, .. } = traffic;
+        let config = situation.config;
         let Some(pad) = situation.home.pad() else {
             urgency.give_up(Setback::NoPad);
             return false;
         };
-        let site = situation.config.arena.clamp(pad.xy());
-        let blocker = around.beneath(site).or(around.overhead(site));
+        let site = config.arena.clamp(pad.xy());
+        let on_pad = Position::new(site.x, site.y, pad.z);
+        let blocker = around.beneath_from(config.over_pad(on_pad)).or(around.overhead(site));
         let will_pass = matches!(blocker, Some(Blocker::Drone(other)) if queue.is_passing(other));
         let is_blocked = blocker.is_some() && !will_pass;
         let is_out_of_reach = reachable_pad(situation).is_none();
-        if is_blocked && (is_out_of_reach || is_too_low_to_wait(situation)) {
+        let will_stay_blocked = matches!(blocker, Some(Blocker::Box(_)));
+        if is_blocked && (will_stay_blocked || is_out_of_reach || is_too_low_to_wait(situation)) {
             urgency.give_up(Setback::PlaceTaken);
             return false;
         }
@@ -100,10 +108,12 @@ impl Approach {
             urgency.give_up(Setback::TooLow);
             return false;
         }
-        let is_in_a_queue = will_pass || (blocker.is_none() && queue.any_descends());
-        let is_handing_over = traffic.handover_gap.is_some() && self.hands_over(urgency);
+        let is_in_a_queue = will_pass || traffic.transit.awaits_turn || (blocker.is_none() && queue.any_descends());
+        let is_handing_over = traffic.transit.handover_gap.is_some() && self.hands_over(urgency);
         let is_worth_waiting = is_handing_over || (is_in_a_queue && !urgency.is_hurried());
-        self.head_for(Site { at: site, is_taken: blocker.is_some() }, blocker, is_worth_waiting, urgency, situation)
+        let site = Site { at: site, ground: config.room.surface_under(on_pad), is_taken: blocker.is_some() };
+        self.head_for(site, blocker, is_worth_waiting, urgency, situation)
+            && is_straight_above(site, situation, traffic)
     }
 
     fn land_nearby(&mut self, urgency: &mut Urgency, situation: &Situation, traffic: &Traffic) -> bool {
@@ -126,7 +136,20 @@ impl Approach {
         // While there is a clear place, or will be one soon, a lack of headway is no reason to land on something.
         let room_will_come = !urgency.is_hurried() && around.neighbours().any(|other| queue.is_passing(other));
         let is_worth_waiting = is_over_something && (self.has_found_room || room_will_come);
-        self.head_for(Site { at: site, is_taken: false }, around.beneath(site), is_worth_waiting, urgency, situation)
+        self.head_for(nearby_site(site, situation), around.beneath(site), is_worth_waiting, urgency, situation)
+    }
+
+    /// A drone at the last level descends where it is, unless a box is in the way. It then first moves just clear of it.
+    fn sink_here(&mut self, urgency: &mut Urgency, situation: &Situation, traffic: &Traffic) -> bool {
+        let Traffic { around, queue, .. } = traffic;
+        if around.fits_boxes(around.here()) {
+            return true;
+        }
+        if self.search_pause <= 0.0 && queue.take_search() {
+            self.search_pause = SEARCH_PERIOD;
+            self.head_for(nearby_site(around.nearest_between_boxes(), situation), None, true, urgency, situation);
+        }
+        false
     }
 
     /// Makes `site` the drone's goal, and lets one tick of the deadlines pass. While `is_worth_waiting`, a lack of
@@ -144,7 +167,7 @@ impl Approach {
         self.site = Some(site);
         self.blocker = blocker;
         let metres = distance(setpoint.position.xy(), site.at);
-        urgency.note_way(metres, is_new, blocker.is_some());
+        urgency.note_way(metres, self.detour, is_new, blocker.is_some());
         let hindrance = if blocker.is_some() { Setback::PlaceTaken } else { Setback::NoHeadway };
         urgency.advance((!is_worth_waiting).then_some(hindrance), situation.config);
         let is_setpoint_there = metres < OVER_SITE && setpoint.velocity.xy().norm() < OVER_SITE;
@@ -163,6 +186,18 @@ impl Approach {
     pub fn hands_over(&self, urgency: &Urgency) -> bool {
         urgency.allows_handover() && !self.handover.is_given_up()
     }
+}
+
+/// The site at `place`, on the surface that lies there below the drone's height.
+fn nearby_site(place: Point, situation: &Situation) -> Site {
+    let Situation { estimates, config, .. } = situation;
+    let z = estimates.location().map_or(f64::INFINITY, |at| at.z);
+    Site { at: place, ground: config.room.surface_under(Position::new(place.x, place.y, z)), is_taken: false }
+}
+
+/// Whether no box lies between `site` and a drone that is over it, or too near the way down.
+fn is_straight_above(site: Site, situation: &Situation, traffic: &Traffic) -> bool {
+    nearby_site(site.at, situation).ground <= site.ground && traffic.around.fits_boxes(site.at)
 }
 
 /// Whether the drone is as near to its setpoint as it will get. That is assumed of a drone that is flown blind.

@@ -191,7 +191,9 @@ impl Landing {
 
     /// A descent goes on while its place is clear, and also once it is too late to turn away.
     fn after_descending(&self, sinking: Sinking, situation: &Situation, traffic: &Traffic) -> Step {
-        let is_committed = self.urgency.level() == FailsafeLevel::SinkHere || is_too_late_to_turn_away(situation);
+        let must_sink =
+            self.urgency.level() == FailsafeLevel::SinkHere && traffic.around.fits_boxes(traffic.around.here());
+        let is_committed = must_sink || is_too_late_to_turn_away(situation);
         if situation.estimates.contact() == Contact::Unknown {
             Step::probe(situation)
         } else if !is_committed && traffic.is_over_something(situation) {

@@ -27,6 +27,7 @@ pub(crate) use urgency::{LandingCause, Setback};
 use crate::config::Config;
 use crate::estimation::{Contact, Estimates};
 use crate::failsafe::{Failsafe, Flag, Response};
+use crate::guidance::Transit;
 use crate::pads::{Duty, Home, Queue, Surroundings, Wait};
 use crate::tracking::StackContact;
 
@@ -50,8 +51,7 @@ pub(crate) struct Situation<'a> {
 pub(crate) struct Traffic<'a> {
     pub around: Surroundings<'a>,
     pub queue: &'a Queue,
-    /// If the drone still covers robots for other drones: how many metres their footprints have yet to go, in all.
-    pub handover_gap: Option<f64>,
+    pub transit: Transit,
 }
 
 impl Traffic<'_> {
@@ -193,7 +193,7 @@ fn while_taking_off(climb: Climb, situation: &Situation) -> Mode {
         }
     }
     let Some((fix, setpoint)) = estimates.fix().zip(estimates.setpoint()) else { return mode };
-    let top = climb.top(home, config);
+    let top = climb.top(setpoint.position, home, config);
     let is_sent_up = setpoint.position.z >= top - AT_THE_TOP;
     let is_in_the_air = estimates.contact() == Contact::Air;
     let is_up = fix.median.z >= top - NEARLY_UP * config.min_altitude;

@@ -2,7 +2,7 @@
 
 use super::landing::Landing;
 use super::urgency::Urgency;
-use crate::config::Config;
+use crate::config::{Config, Position};
 use crate::failsafe::{Failsafe, Flag, Response};
 use crate::pads::Home;
 
@@ -71,9 +71,10 @@ pub(crate) struct Climb {
 }
 
 impl Climb {
-    /// The z that the setpoint must reach.
-    pub fn top(&self, home: &Home, config: &Config) -> f64 {
-        self.top.unwrap_or(f64::MIN).clamp(home.floor_in_flight(config), config.ceiling())
+    /// The z that a setpoint at `position` must reach. The climb ends early under a box.
+    pub fn top(&self, position: Position, home: &Home, config: &Config) -> f64 {
+        let top = self.top.unwrap_or(f64::MIN).clamp(home.floor_in_flight(config), config.ceiling());
+        top.min(config.headroom_over(position))
     }
 }
 

@@ -87,7 +87,11 @@ fn unfitness(drone: &Drone, config: &Config) -> Option<String> {
     if drone.charge().is_silent() && config.land_below > 0.0 {
         return Some("has a battery that has been silent for battery.timeout".into());
     }
-    let z = drone.pose().filter(|_| !drone.is_flown())?.z;
+    let pose = drone.pose().filter(|_| !drone.is_flown())?;
+    if let Some(obstacle) = config.take_off_blocker(pose).filter(|_| drone.estimates().contact().is_supported()) {
+        return Some(format!("stands too near {} to take off", config.room.obstacles()[obstacle].name()));
+    }
+    let z = pose.z;
     let lacks_room = config.lacks_headroom(z);
     lacks_room.then(|| format!("reports z = {z:.2}, which leaves no room to climb: check ground_z and altitude.max"))
 }

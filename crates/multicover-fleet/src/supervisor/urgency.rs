@@ -6,6 +6,8 @@ use crate::failsafe::{Failsafe, Flag, Response};
 
 /// In metres: a drone makes headway each time that it gets this much nearer to its landing place.
 const HEADWAY: f64 = 0.1;
+/// In metres: if a path grows by this much in one tick, it is another path, and headway is measured from its length.
+const NEW_PATH: f64 = 0.2;
 /// A level's deadline is extended by this many times the time that the way to the landing place takes at full speed.
 const TRAVEL_ALLOWANCE: f64 = 2.0;
 
@@ -61,6 +63,9 @@ pub(crate) enum Setback {
 struct Way {
     at_first: f64,
     at_last_headway: f64,
+    /// How much longer the path is than the straight line: now, and at most so far.
+    detour: f64,
+    longest_detour: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -129,10 +134,16 @@ impl Urgency {
         *self = Self { setback: Some(setback), ..self.raised_to(next, self.cause) };
     }
 
-    /// Notes that the setpoint is `metres` from its landing place. `is_new` is true if that is another place than on
-    /// the last tick. Getting nearer to a place that `is_taken` is no headway.
-    pub(super) fn note_way(&mut self, metres: f64, is_new: bool, is_taken: bool) {
-        let way = self.way.get_or_insert(Way { at_first: metres, at_last_headway: metres });
+    /// Notes that the setpoint is `straight` metres from its landing place, and that its path there is longer by
+    /// `detour`. `is_new` is true if that is another place than on the last tick. Getting nearer to a place that
+    /// `is_taken` is no headway.
+    pub(super) fn note_way(&mut self, straight: f64, detour: f64, is_new: bool, is_taken: bool) {
+        let metres = straight + detour;
+        let way =
+            self.way.get_or_insert(Way { at_first: straight, at_last_headway: metres, detour, longest_detour: detour });
+        let is_new = is_new || detour > way.detour + NEW_PATH;
+        way.detour = detour;
+        way.longest_detour = way.longest_detour.max(detour);
         let is_nearer = metres < way.at_last_headway - HEADWAY;
         if is_nearer || is_new {
             way.at_last_headway = metres;
@@ -163,7 +174,8 @@ impl Urgency {
         };
         self.seconds += config.period();
         self.waited = if hindrance.is_some() { self.waited + config.period() } else { 0.0 };
-        let travel = TRAVEL_ALLOWANCE * self.way.map_or(0.0, |way| way.at_first) / config.horizontal_speed;
+        let travel =
+            TRAVEL_ALLOWANCE * self.way.map_or(0.0, |way| way.at_first + way.longest_detour) / config.horizontal_speed;
         if let Some(hindrance) = hindrance.filter(|_| self.waited > deadlines.patience) {
             self.give_up(hindrance);
         } else if self.seconds > allowed + travel {

@@ -59,6 +59,7 @@ fn config(drones: usize) -> Config {
         max_altitude: 12.0,
         ground_z: 0.0,
         room: Room::default(),
+        obstacle_clearance: 0.1,
         arena: Rect::PLANE,
         asset_area: None,
         horizontal_speed: 2.0,

@@ -4,7 +4,7 @@
 use super::*;
 
 fn table_config() -> Config {
-    let table = Obstacle::new([0.0, 0.3, -0.75].into(), [8.0, 4.0, 0.0].into()).unwrap();
+    let table = Obstacle::new("box".into(), [0.0, 0.3, -0.75].into(), [8.0, 4.0, 0.0].into()).unwrap();
     Config { room: Room::new(-0.75, vec![table]), ..rough_config() }
 }
 
@@ -26,18 +26,6 @@ fn a_drone_that_falls_onto_the_table_stays_down_when_its_motors_work_again() {
         lab.keeps(10.0, |lab| lab.stands(2) && lab.drone(2).reason() == Reason::FoundOnGround);
         lab.land();
     });
-}
-
-#[test]
-fn a_drone_just_above_a_box_that_is_declared_too_tall_flies_on() {
-    for top in [0.4, 0.52] {
-        let tall = Obstacle::new([6.0, 2.0, 0.0].into(), [8.0, 4.0, top].into()).unwrap();
-        in_labs(Config { room: Room::new(0.0, vec![tall]), ..rough_config() }, floor, |lab| {
-            lab.bodies[2].state = Some(VehicleState { contact: StackContact::InAir, control: Control::Ready });
-            lab.launch(3);
-            lab.keeps(10.0, |lab| lab.works(3));
-        });
-    }
 }
 
 #[test]

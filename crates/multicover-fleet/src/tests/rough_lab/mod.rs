@@ -1,6 +1,10 @@
-//! A lab in virtual time whose drones have mass, and whose tracker has noise. The tests in `events` use it.
+//! A lab in virtual time whose drones have mass, and whose tracker has noise. The tests in `events` and `rooms`
+//! use it.
 
 mod events;
+mod rooms;
+
+use std::collections::VecDeque;
 
 use fastrand::Rng;
 
@@ -21,6 +25,8 @@ struct Body {
     airframe: Airframe,
     /// The last setpoint that the drone has received.
     setpoint: Option<Position>,
+    /// The setpoints that are still on their way to the drone, with the oldest first.
+    in_transit: VecDeque<Option<Position>>,
     has_radio: bool,
     has_motors: bool,
     /// The offset by which a draught holds the drone away from its setpoint.
@@ -38,7 +44,7 @@ struct RoughLab {
     bodies: Vec<Body>,
     robots: Vec<Position>,
     /// The z of the real surface under a point, which the node need not know.
-    surface: fn(Point) -> f64,
+    surface: Box<dyn Fn(Position) -> f64>,
     /// In metres: the standard deviation of the tracker's noise.
     noise: f64,
     /// Whether poses come in whole millimetres, so that the pose of a standing drone never changes.
@@ -55,24 +61,11 @@ fn rough_config() -> Config {
 /// Runs `test` on a lab whose drones stand on their pads, once for each seed.
 fn in_labs(config: Config, surface: fn(Point) -> f64, test: impl Fn(&mut RoughLab)) {
     for seed in 0..SEEDS {
-        let mut rng = Rng::with_seed(seed);
-        let body = |[x, y, _]: [f64; 3]| Body {
-            place: Position::new(x, y, surface(Point::new(x, y))),
-            airframe: Airframe::new(rng.fork()),
-            setpoint: None,
-            has_radio: true,
-            has_motors: true,
-            draught: Vector3::zeros(),
-            height_error: 0.0,
-            is_seen: true,
-            battery: None,
-            state: None,
-        };
-        let bodies = PADS.map(body).into();
-        let robots = ROBOTS.map(|[x, y]| Position::new(x, y, 0.0)).into();
-        let node = VirtualFleet::new(Fleet::new(config.clone(), seed));
+        let pads = PADS.map(|[x, y, _]| Position::new(x, y, surface(Point::new(x, y))));
+        let mut lab = RoughLab::new(config.clone(), &pads, move |at| surface(at.xy()), seed);
+        lab.robots = ROBOTS.map(|[x, y]| Position::new(x, y, 0.0)).into();
         println!("seed {seed}");
-        test(&mut RoughLab { node, now: 0.0, bodies, robots, surface, noise: 0.01, rounds_poses: false, rng });
+        test(&mut lab);
     }
 }
 
@@ -81,6 +74,34 @@ fn floor(_: Point) -> f64 {
 }
 
 impl RoughLab {
+    /// A lab without robots, whose drones stand at `pads`.
+    fn new(config: Config, pads: &[Position], surface: impl Fn(Position) -> f64 + 'static, seed: u64) -> Self {
+        let mut rng = Rng::with_seed(seed);
+        let body = |&place: &Position| Body {
+            place,
+            airframe: Airframe::new(rng.fork()),
+            setpoint: None,
+            in_transit: VecDeque::new(),
+            has_radio: true,
+            has_motors: true,
+            draught: Vector3::zeros(),
+            height_error: 0.0,
+            is_seen: true,
+            battery: None,
+            state: None,
+        };
+        Self {
+            node: VirtualFleet::new(Fleet::new(config, seed)),
+            now: 0.0,
+            bodies: pads.iter().map(body).collect(),
+            robots: Vec::new(),
+            surface: Box::new(surface),
+            noise: 0.01,
+            rounds_poses: false,
+            rng,
+        }
+    }
+
     fn step(&mut self) {
         self.now += self.node.fleet.config().period();
         self.report();
@@ -88,8 +109,9 @@ impl RoughLab {
         self.node.finish_jobs(self.now);
         self.node.fleet.tick(self.now);
         for (body, setpoint) in self.bodies.iter_mut().zip(self.node.fleet.setpoints()) {
-            body.setpoint = setpoint.filter(|_| body.has_radio).map(|it| it.position).or(body.setpoint);
-            let ground = (self.surface)(body.place.xy());
+            body.in_transit.push_back(setpoint.filter(|_| body.has_radio).map(|it| it.position));
+            body.setpoint = body.in_transit.pop_front().flatten().or(body.setpoint);
+            let ground = (self.surface)(body.place);
             let stands = body.place.z <= ground;
             match body.setpoint.filter(|it| body.has_motors && (!stands || it.z > ground + LIFT)) {
                 Some(setpoint) => body.place += body.airframe.step(setpoint + body.draught - body.place, LAG, stands),
@@ -164,7 +186,7 @@ impl RoughLab {
 
     fn stands(&self, drone: usize) -> bool {
         let place = self.bodies[drone].place;
-        place.z <= (self.surface)(place.xy())
+        place.z <= (self.surface)(place)
     }
 
     fn is_parked(&self, drone: usize) -> bool {
