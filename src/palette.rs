@@ -6,6 +6,8 @@ pub(crate) type Colour = [u8; 3];
 pub(crate) const FOOTPRINT: Colour = [86, 180, 233];
 pub(crate) const DRONE: Colour = [0, 114, 178];
 pub(crate) const IDLE: Colour = [153, 153, 153];
+/// The colour of the room's boxes.
+pub(crate) const OBSTACLE: Colour = [176, 141, 105];
 /// The colour of plain text on RViz's dark background, and of the rims of the drones' target disks there.
 #[cfg(feature = "ros")]
 pub(crate) const TEXT: Colour = [255; 3];

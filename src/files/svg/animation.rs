@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use multicover_solve::Asset;
 use multicover_solve::geometry::{Disk, Point, Rect};
 
-use super::{SvgCanvas, corners, escaped, hex};
+use super::{DrawnBox, SvgCanvas, corners, escaped, hex};
 use crate::palette;
 
 /// One moment of a flight. The frames of an animation must be evenly spaced in time, and must all list the same drones
@@ -34,10 +34,11 @@ struct Timing {
 }
 
 /// Returns an animated SVG picture that plays the `frames` over and over. One pass through them lasts `seconds`.
-pub(crate) fn animation(frames: &[AnimationFrame], seconds: f64, caption: &str) -> String {
+pub(crate) fn animation(frames: &[AnimationFrame], seconds: f64, boxes: &[DrawnBox], caption: &str) -> String {
     let footprints = frames.iter().flat_map(|frame| &frame.footprints).flat_map(corners);
     let positions = frames.iter().flat_map(|frame| &frame.assets).map(|(_, asset, _)| asset.position());
     let mut canvas = SvgCanvas::new(Rect::around(footprints.chain(positions)));
+    canvas.add_boxes(boxes);
     let timing = Timing { frames: frames.len(), seconds };
     for drone in 0..frames.first().map_or(0, |frame| frame.footprints.len()) {
         let footprints: Vec<Disk> = frames.iter().map(|frame| frame.footprints[drone]).collect();

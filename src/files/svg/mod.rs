@@ -1,10 +1,12 @@
 //! Draws plans and flights as SVG pictures, seen from above. This file has the canvas and the symbols that both share.
 
 mod animation;
+mod room;
 mod still;
 
 pub(crate) use animation::{AnimationFrame, animation};
 use multicover_solve::geometry::{Point, Rect};
+pub(crate) use room::{DrawnBox, drawn_boxes};
 pub(crate) use still::still;
 
 use crate::palette::{self, Colour};

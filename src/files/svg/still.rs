@@ -3,13 +3,14 @@
 use multicover_solve::geometry::Rect;
 use multicover_solve::{Asset, Plan};
 
-use super::{SvgCanvas, corners, escaped, hex};
+use super::{DrawnBox, SvgCanvas, corners, escaped, hex};
 use crate::palette;
 
 /// Returns an SVG picture of the `plan` and its robots. Each robot's dot shows the robot's id as a tooltip.
-pub(crate) fn still(assets: &[Asset], ids: &[String], plan: &Plan, caption: &str) -> String {
+pub(crate) fn still(assets: &[Asset], ids: &[String], plan: &Plan, boxes: &[DrawnBox], caption: &str) -> String {
     let mut canvas =
         SvgCanvas::new(Rect::around(plan.disks.iter().flat_map(corners).chain(assets.iter().map(Asset::position))));
+    canvas.add_boxes(boxes);
     for disk in &plan.disks {
         let (x, y) = canvas.pixel(disk.centre());
         let radius = disk.radius * canvas.scale;

@@ -4,13 +4,13 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use multicover_fleet::{Drone, FailsafeLevel, FleetPlan, Phase, Planner, Reason, Staleness};
+use multicover_fleet::{Drone, FailsafeLevel, FleetPlan, Obstacle, Phase, Planner, Reason, Staleness};
 use multicover_solve::{DISPROVED_BOUND, gap};
 use r2r::diagnostic_msgs::msg::{DiagnosticStatus, KeyValue};
 
 use super::report::Report;
 use crate::params::Missed;
-use crate::text::listed;
+use crate::text::{listed, quoted};
 
 /// How long the node's status keeps mentioning a single event, such as a refused message or a failure of the planner.
 const CONCERN_DURATION: Duration = Duration::from_secs(5);
@@ -108,10 +108,11 @@ fn is_working(report: &Report) -> bool {
 
 /// Whether it is worth a warning if `plan` leaves robots with too few drones. That is always so for a plan that has
 /// drones. A plan without drones is normal on standby and at the start of a take-off, so it is worth a warning only if
-/// a spare is kept on the ground by its battery or its flight stack.
+/// a spare is kept on the ground by its battery, its flight stack or a box.
 fn is_meant_to_cover(report: &Report, plan: &FleetPlan) -> bool {
     let is_held_back = |drone: &Drone| {
-        drone.phase() == Phase::Spare && matches!(drone.reason(), Reason::Charging | Reason::NotReady | Reason::Wanted)
+        drone.phase() == Phase::Spare
+            && matches!(drone.reason(), Reason::Charging | Reason::NotReady | Reason::Wanted | Reason::Obstructed(_))
     };
     plan.snapshot.problem.drones > 0 || any(report, is_held_back)
 }
@@ -209,7 +210,18 @@ fn unmet_demand(plan: &FleetPlan) -> Option<Concern> {
 }
 
 fn check_demand(report: &Report, concerns: &mut Concerns) {
-    if let Some(plan) = report.health.plan.as_ref().filter(|plan| is_meant_to_cover(report, plan)) {
+    let Report { config, health, .. } = report;
+    // A plan may be a moment older than the room.
+    let obstacle = |index: usize| config.room.obstacles().get(index).map_or("a box", Obstacle::name);
+    let barred = health.barred.iter().map(|&(drone, index)| {
+        format!("{} finds no way to its goal: {} is in the way", config.drones[drone], obstacle(index))
+    });
+    concerns.add_cases("barred_drones", Level::Warning, barred);
+    if let Some(plan) = health.plan.as_ref().filter(|plan| is_meant_to_cover(report, plan)) {
+        let blocked = plan.blocked.iter().map(|&(asset, index)| {
+            format!("no drone can reach {}: {} is in the way", quoted(&plan.snapshot.ids[asset]), obstacle(index))
+        });
+        concerns.add_cases("blocked_assets", Level::Warning, blocked);
         concerns.0.extend(unmet_demand(plan));
     }
     let (assets, uncovered) = (report.health.assets.len(), report.short().count());

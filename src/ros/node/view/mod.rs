@@ -5,6 +5,7 @@ mod drones;
 mod framing;
 mod ground;
 mod labels;
+mod room;
 mod status;
 mod viewer;
 
@@ -67,6 +68,7 @@ impl View {
         // The order matters: labels that are drawn earlier get the first choice of places on the screen.
         drones::draw(&mut canvas, report);
         ground::draw(&mut canvas, report);
+        room::draw(&mut canvas);
         status::draw(&mut canvas, report, concerns);
         let array = MarkerArray { markers: canvas.finish() };
         let _ = self.marker_topic.publish(&array);
