@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 use multicover_fleet::Config;
 use multicover_solve::geometry::Disk;
 use multicover_solve::{
-    Asset, DEFAULT_ALPHA, DISPROVED_BOUND, Method, Options, Plan, Problem, Status, gap, solve_with_progress,
+    Asset, DEFAULT_ALPHA, DISPROVED_BOUND, Method, Options, Plan, Problem, Shortfall, Status, blocked_assets, gap,
+    solve_with_progress,
 };
 use serde_json::json;
 
@@ -175,15 +176,17 @@ pub(super) fn run(arguments: &Arguments) -> Result<i32, String> {
     let problem = arguments.problem(table.assets, config);
     let options = arguments.options(config);
     let (plan, seconds) = solve_interactively(&problem, &options)?;
+    let culprits = culprits(&problem, config);
     let text = if arguments.json {
-        as_json(&plan, options.method, &table.ids, config, seconds)
+        as_json(&plan, options.method, &table.ids, &culprits, config, seconds)
     } else {
-        as_text(&plan, problem.drones, &table.ids, config, seconds)
+        as_text(&plan, problem.drones, &table.ids, &culprits, config, seconds)
     };
     print(&text)?;
     if let Some(path) = &arguments.svg {
         let caption = format!("{} assets, {} disks, {}", problem.assets.len(), plan.disks.len(), headline(&plan));
-        write(path, &svg::still(&problem.assets, &table.ids, &plan, &caption))?;
+        let boxes = config.map(svg::drawn_boxes).unwrap_or_default();
+        write(path, &svg::still(&problem.assets, &table.ids, &plan, &boxes, &caption))?;
     }
     Ok(if plan.status == Status::Partial { PARTIAL_PLAN } else { 0 })
 }
@@ -203,6 +206,14 @@ fn solve_interactively(problem: &Problem, options: &Options) -> Result<(Plan, f6
     Ok((plan, start.elapsed().as_secs_f64()))
 }
 
+/// For each asset that boxes keep every drone from covering, the name of one of those boxes.
+type Culprits<'a> = HashMap<usize, &'a str>;
+
+fn culprits<'a>(problem: &Problem, config: Option<&'a Config>) -> Culprits<'a> {
+    let named = |(asset, obstacle): (usize, usize)| Some((asset, config?.room.obstacles()[obstacle].name()));
+    blocked_assets(problem).into_iter().filter_map(named).collect()
+}
+
 fn headline(plan: &Plan) -> String {
     let area = format!("area {} m², {}", significant(plan.area), plan.status);
     match plan.lower_bound.filter(|_| plan.status == Status::Feasible) {
@@ -213,7 +224,14 @@ fn headline(plan: &Plan) -> String {
     }
 }
 
-fn as_text(plan: &Plan, drones: usize, ids: &[String], config: Option<&Config>, seconds: f64) -> String {
+fn as_text(
+    plan: &Plan,
+    drones: usize,
+    ids: &[String],
+    culprits: &Culprits,
+    config: Option<&Config>,
+    seconds: f64,
+) -> String {
     let title = config.map(|_| format!(" {:>14}", "altitude")).unwrap_or_default();
     let titles = format!("{:>14} {:>14} {:>14}{title}", "x", "y", "radius");
     let mut lines = vec![format!("{}, in {seconds:.3} s", headline(plan)), titles];
@@ -226,15 +244,25 @@ fn as_text(plan: &Plan, drones: usize, ids: &[String], config: Option<&Config>, 
     lines.extend(
         (idle > 0).then(|| format!("and {idle} idle at altitude.min, whose footprints count towards the area")),
     );
-    lines.extend(
-        plan.uncovered.iter().map(|short| {
-            format!("{} lacks {} of the footprints that it needs", quoted(&ids[short.asset]), short.missing)
-        }),
-    );
+    for short in &plan.uncovered {
+        let cause = culprits.get(&short.asset).map(|name| format!(": {name} is in the way")).unwrap_or_default();
+        lines.push(format!(
+            "{} lacks {} of the footprints that it needs{cause}",
+            quoted(&ids[short.asset]),
+            short.missing
+        ));
+    }
     lines.join("\n")
 }
 
-fn as_json(plan: &Plan, method: Method, ids: &[String], config: Option<&Config>, seconds: f64) -> String {
+fn as_json(
+    plan: &Plan,
+    method: Method,
+    ids: &[String],
+    culprits: &Culprits,
+    config: Option<&Config>,
+    seconds: f64,
+) -> String {
     let as_object = |disk: &Disk| match config {
         Some(config) => {
             json!({"x": disk.x, "y": disk.y, "radius": disk.radius, "altitude": config.beam().altitude_for(disk.radius)})
@@ -242,8 +270,11 @@ fn as_json(plan: &Plan, method: Method, ids: &[String], config: Option<&Config>,
         None => json!({"x": disk.x, "y": disk.y, "radius": disk.radius}),
     };
     let disks: Vec<_> = plan.disks.iter().map(as_object).collect();
-    let uncovered: Vec<_> =
-        plan.uncovered.iter().map(|short| json!({"id": ids[short.asset], "missing": short.missing})).collect();
+    let as_entry = |short: &Shortfall| match culprits.get(&short.asset) {
+        Some(name) => json!({"id": ids[short.asset], "missing": short.missing, "blocked_by": name}),
+        None => json!({"id": ids[short.asset], "missing": short.missing}),
+    };
+    let uncovered: Vec<_> = plan.uncovered.iter().map(as_entry).collect();
     let object = json!({
         "status": plan.status.to_string(),
         "method": method.to_string(),

@@ -8,6 +8,8 @@ use multicover_fleet::FleetPlan;
 pub(crate) enum Limit {
     /// An asset that the plan leaves short of cover has a κ that is greater than the number of drones.
     Drones,
+    /// The box with this index keeps every drone from covering an asset.
+    Obstacle(usize),
     /// The κ drones that one asset needs cannot all cover it while they keep the separation, even with the widest
     /// footprints. This is judged for drones that hover in a ring around the asset.
     Separation,
@@ -26,6 +28,8 @@ impl Limit {
         let reach = if kappa > 1 { problem.separation / (2.0 * (PI / f64::from(kappa)).sin()) } else { 0.0 };
         Some(if usize::from(kappa) > problem.drones {
             Self::Drones
+        } else if let Some(&(_, obstacle)) = plan.blocked.first() {
+            Self::Obstacle(obstacle)
         } else if reach + problem.margin > problem.max_radius {
             Self::Separation
         } else {

@@ -26,19 +26,27 @@ const WORST_SHARE: f64 = 0.01;
 /// one score for drones that are exactly on their setpoints, and one for simulated drones that trail their setpoints.
 #[derive(Default)]
 pub(crate) struct Score {
-    /// The footprints of the flying drones, as of the last tick.
+    /// The positions and the footprints of the flying drones, as of the last tick.
+    positions: Vec<Position>,
     footprints: Vec<Disk>,
     judged: u64,
     covered: u64,
     /// The least horizontal distance between any two drones so far, in metres. `None` until at least two drones have
     /// flown at the same time.
     pub closest_approach: Option<f64>,
+    /// The least distance between the tip of a rotor and a box so far, in metres. `None` if there is no box.
+    pub closest_obstacle: Option<f64>,
 }
 
 impl Score {
     /// Moves the drones to these positions, and returns the least horizontal distance between any two of them.
     fn place(&mut self, positions: &[Option<Position>], config: &Config) -> Option<f64> {
-        self.footprints = positions.iter().flatten().map(|&position| config.beam().footprint(position)).collect();
+        self.positions = positions.iter().flatten().copied().collect();
+        self.footprints = self.positions.iter().map(|&position| config.beam().footprint(position)).collect();
+        let to_boxes =
+            self.positions.iter().flat_map(|&at| config.room.obstacles().iter().map(move |it| it.distance_to(at)));
+        let from_rotors = to_boxes.map(|metres| metres - config.drone_radius());
+        self.closest_obstacle = self.closest_obstacle.into_iter().chain(from_rotors).reduce(f64::min);
         let centres: Vec<_> = self.footprints.iter().map(Disk::centre).collect();
         let gaps = centres.iter().enumerate().flat_map(|(i, &a)| centres[..i].iter().map(move |&b| distance(a, b)));
         let least = gaps.reduce(f64::min);
@@ -46,17 +54,23 @@ impl Score {
         least
     }
 
-    fn judge(&mut self, asset: &Asset) -> bool {
-        let covered = is_covered(asset, self.footprints.iter().copied());
+    /// The footprints of the drones that no box shades `asset` from.
+    fn in_sight_of(&self, asset: &Asset, config: &Config) -> impl Iterator<Item = Disk> {
+        let beams = self.positions.iter().zip(&self.footprints);
+        beams.filter(|&(&from, _)| !config.is_shaded(from, asset.position())).map(|(_, &footprint)| footprint)
+    }
+
+    fn judge(&mut self, asset: &Asset, config: &Config) -> bool {
+        let covered = is_covered(asset, self.in_sight_of(asset, config));
         self.judged += 1;
         self.covered += u64::from(covered);
         covered
     }
 
     /// How far the asset lies outside the κ-th nearest footprint, in metres. The result is negative if the asset lies
-    /// inside κ footprints, and `None` if there are fewer than κ footprints.
-    fn miss(&self, asset: &Asset) -> Option<f64> {
-        let mut misses: Vec<f64> = self.footprints.iter().map(|disk| disk.gap(asset.position())).collect();
+    /// inside κ footprints, and `None` if fewer than κ drones have a line of sight to it.
+    fn miss(&self, asset: &Asset, config: &Config) -> Option<f64> {
+        let mut misses: Vec<f64> = self.in_sight_of(asset, config).map(|disk| disk.gap(asset.position())).collect();
         let rank = usize::from(asset.kappa.saturating_sub(1));
         (rank < misses.len()).then(|| *misses.select_nth_unstable_by(rank, f64::total_cmp).1)
     }
@@ -157,10 +171,10 @@ impl Summary {
             self.unwanted += 1;
             Verdict::Unjudged
         } else {
-            self.exact.judge(&asset);
-            let miss = self.lagging.miss(&asset);
+            self.exact.judge(&asset, fleet.config());
+            let miss = self.lagging.miss(&asset, fleet.config());
             self.depths.push(-miss.unwrap_or(f64::INFINITY) as f32);
-            if self.lagging.judge(&asset) { Verdict::Covered } else { Verdict::Short(miss) }
+            if self.lagging.judge(&asset, fleet.config()) { Verdict::Covered } else { Verdict::Short(miss) }
         };
         if let Some(timeline) = &mut self.timeline {
             timeline.add_sample(time, &sample.id, asset, verdict);

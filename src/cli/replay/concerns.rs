@@ -96,6 +96,9 @@ fn of_demand(outcome: &VariantOutcome) -> Vec<String> {
     let partial = |(limit, seconds): (&Limit, &f64)| {
         let cause = match limit {
             Limit::Drones => format!("a robot's kappa is more than the number of drones aloft, {drones}"),
+            Limit::Obstacle(index) => {
+                format!("no drone can reach a robot, because {} is in the way", config.room.obstacles()[*index].name())
+            }
             Limit::Separation => {
                 format!(
                     "the kappa drones that one robot needs cannot all reach it and keep the separation, because \
@@ -103,7 +106,11 @@ fn of_demand(outcome: &VariantOutcome) -> Vec<String> {
                 )
             }
             Limit::Altitude => {
-                let doubt = if is_poor { "; is the unit of length right?" } else { "" };
+                let doubt = match config.room.obstacles() {
+                    _ if is_poor => "; is the unit of length right?",
+                    [] => "",
+                    _ => ", or to see them past the boxes",
+                };
                 format!(
                     "altitude.max allows a radius of {widest:.2} m, which is too little for the drones aloft \
                      ({drones}) to cover robots that span {extent}{doubt}"

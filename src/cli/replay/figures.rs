@@ -7,6 +7,7 @@ use serde_json::{Map, Value, json};
 use super::flights::{Flight, VariantOutcome};
 use super::spread::Spread;
 use super::variants::as_json;
+use crate::files::svg::drawn_boxes;
 use crate::text::{percentage, short_of_whole};
 
 /// The least width, in characters, of the first column of the printed summary, which holds the label of each row.
@@ -84,7 +85,7 @@ fn lags(config: &Config) -> bool {
 }
 
 #[rustfmt::skip]
-const FIGURES: [Figure; 14] = [
+const FIGURES: [Figure; 15] = [
     figure("coverage", "coverage", FigureUnit::Share, |it| it.summary.exact.coverage()),
     figure("ignored", "ignored", FigureUnit::Share, |it| Some(it.summary.ignored())).shown_if(|_| false),
     figure("too_new", "too new to judge", FigureUnit::Share, |it| Some(it.summary.too_new())),
@@ -95,6 +96,8 @@ const FIGURES: [Figure; 14] = [
     figure("highest_altitude", "highest altitude", FigureUnit::Metres, |it| it.summary.highest_altitude),
     figure("distance_flown", "distance flown", FigureUnit::Metres, |it| Some(it.summary.distance_flown)),
     figure("closest_approach", "closest approach", FigureUnit::Metres, |it| it.summary.exact.closest_approach),
+    figure("closest_obstacle", "nearest to a box", FigureUnit::Metres, |it| it.summary.lagging.closest_obstacle)
+        .shown_if(|config| !drawn_boxes(config).is_empty()),
     figure("rearrangements", "rearrangements", FigureUnit::Count, |it| Some(it.activity.rearrangements as f64)),
     figure("unseen", "unseen", FigureUnit::Share, |it| Some(it.summary.unseen()))
         .shown_if(|config| !config.cameras.is_empty()),

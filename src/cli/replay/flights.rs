@@ -6,13 +6,12 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use multicover_fleet::{Activity, Fleet, Rejections};
-use multicover_solve::is_covered;
 
 use super::trace::Trace;
 use super::variants::Variant;
 use crate::cli::progress::StatusLine;
 use crate::cli::write;
-use crate::files::svg::{AnimationFrame, animation};
+use crate::files::svg::{AnimationFrame, animation, drawn_boxes};
 use crate::recording::Recording;
 use crate::replay::{ReplayEvent, Summary, Timeline, replay};
 use crate::text::{percentage, significant};
@@ -101,7 +100,8 @@ impl ReplayRequest<'_> {
                 percentage(summary.ignored()),
                 significant(summary.mean_area())
             );
-            write(path, &animation(&frames, duration.clamp(ANIMATION_TIME.0, ANIMATION_TIME.1), &caption))?;
+            let seconds = duration.clamp(ANIMATION_TIME.0, ANIMATION_TIME.1);
+            write(path, &animation(&frames, seconds, &drawn_boxes(&settings.fleet), &caption))?;
         }
         let health = fleet.health(duration);
         Ok(Flight { summary, activity: health.activity, rejections: health.rejections })
@@ -109,6 +109,8 @@ impl ReplayRequest<'_> {
 }
 
 fn frame(fleet: &Fleet, now: f64) -> AnimationFrame {
-    let assets = fleet.assets(now).map(|(id, asset)| (id.into(), asset, !is_covered(&asset, fleet.footprints())));
+    let assets = fleet
+        .assets(now)
+        .map(|(id, asset)| (id.into(), asset, !fleet.config().is_covered(&asset, fleet.steered_positions())));
     AnimationFrame { footprints: fleet.footprints().collect(), assets: assets.collect() }
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::figures::{caveats, figures};
 use super::flights::VariantOutcome;
+use crate::files::svg::drawn_boxes;
 use crate::params::Parameters;
 use crate::replay::{Page, ReportedVariant};
 
@@ -35,6 +36,7 @@ pub(super) fn report(
             separation: config.separation,
             controller_lag: config.controller_lag,
             arena: [config.asset_area().min.into(), config.asset_area().max.into()],
+            boxes: drawn_boxes(config),
             ignored: summary.ignored(),
             figures,
             timeline: summary.timeline.unwrap_or_default().finish(),

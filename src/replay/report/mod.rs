@@ -4,6 +4,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::timeline::Timeline;
+use crate::files::svg::DrawnBox;
 use crate::palette;
 
 /// What the HTML report shows for one combination of the parameter values that the user compares with the option
@@ -18,6 +19,7 @@ pub(crate) struct ReportedVariant {
     /// The corners of the rectangle in which robots count, which is `asset_area` or else the arena. The infinite
     /// coordinate of an open side becomes `null` in the JSON.
     pub arena: [[f64; 2]; 2],
+    pub boxes: Vec<DrawnBox>,
     /// The share of the robots' recorded positions that were ignored, because they lay outside that rectangle or their
     /// robot had κ = 0.
     pub ignored: f64,
@@ -57,6 +59,7 @@ impl Page {
             "footprint": palette::FOOTPRINT,
             "alarm": palette::ALARM,
             "ignored": palette::IDLE,
+            "obstacle": palette::OBSTACLE,
         });
         // Every `<` is escaped, so that an id such as `</script>` cannot end the element that holds the data.
         let data = data.to_string().replace('<', "\\u003c");

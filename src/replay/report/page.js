@@ -20,6 +20,7 @@ const MOST_LABELS = 8;
 // The status codes that timeline.rs gives a robot in a picture of the flight. SHORT means that the robot lies in fewer
 // than κ footprints, and OUTSIDE that it lies outside the arena.
 const [SHORT, OUTSIDE] = [1, 2];
+const BOX_OPACITY = { table: 0.12, standing: 0.7, hanging: 0.3 };
 // The charts of the page. `value` gives the y value for one span of the flight's time. The y axis always reaches the
 // values in `includes`. If `limit` is set, the chart also draws the separation ℓ as a dashed line.
 const CHARTS = [
@@ -112,6 +113,19 @@ function fence() {
   return svg("path", { class: "fence", d: `M${left} ${top}H${right}V${bottom}H${left}Z`, fill: "none", stroke: "#555", "stroke-dasharray": 6 });
 }
 
+// Draws one of the room's boxes. A table is pale, and a box that hangs above the robots has a dashed edge.
+function boxShapes({ label, kind, corners: [[west, south], [east, north]] }) {
+  const [left, right, top, bottom] = [view.x(west), view.x(east), view.y(north), view.y(south)];
+  const colour = rgb(data.colours.obstacle);
+  const style = { "fill-opacity": BOX_OPACITY[kind], "stroke-dasharray": kind === "hanging" ? "5 3" : "none" };
+  const isInView = right > 0 && left < FLIGHT.width && bottom > 0 && top < FLIGHT.height;
+  if (!isInView) return [];
+  return [
+    svg("path", { class: "box", d: `M${left} ${top}H${right}V${bottom}H${left}Z`, fill: colour, stroke: colour, ...style }),
+    svg("text", { x: Math.max(left, 0) + 4, y: Math.max(top, 0) + 13, fill: "#555" }, label),
+  ];
+}
+
 function scaleBar() {
   const metres = roundStep(120 / view.scale);
   const y = FLIGHT.height - 10;
@@ -128,6 +142,7 @@ function drawFlight() {
   const labelsShort = picture.assets.filter((asset) => asset[4] === SHORT).length <= MOST_LABELS;
   const drones = picture.drones.map((disk, index) => (disk ? droneShapes(disk, state.run.drones[index]) : []));
   byId("flight").replaceChildren(
+    ...state.run.boxes.flatMap(boxShapes),
     fence(),
     ...drones.flatMap((shapes) => shapes.slice(0, 1)),
     ...picture.assets.flatMap((asset) => assetShapes(asset, radius, labelsShort)),
@@ -277,6 +292,7 @@ function start() {
     ...key(data.colours.drone, "+", "drone"),
     ...key(data.colours.alarm, "◯", "under too few drones"),
     ...key(data.colours.ignored, "○", "outside the area where robots count (the dashed line)"),
+    ...(data.runs.some((run) => run.boxes.length > 0) ? key(data.colours.obstacle, "■", "box (dashed if it hangs)") : []),
   );
   byId("slider").addEventListener("input", (event) => seek(Number(event.target.value)));
   byId("play").addEventListener("click", () => setPlaying(state.playedAt === null));
