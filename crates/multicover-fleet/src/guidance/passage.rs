@@ -248,10 +248,13 @@ impl Passage {
     }
 
     fn search(&mut self, flyer: &Flyer, goal: Position, roadmap: &mut Roadmap, config: &Config) {
-        let trip = Trip { start: flyer.at, goal, limits: flyer.limits };
-        match if flyer.may_climb { roadmap.search(&trip, config) } else { roadmap.search_without_climb(&trip, config) }
-        {
-            Search::Found(waypoints) => {
+        // A drone that may not climb can be inside a zone, low over the top of its box. Its path begins beside the zone.
+        let start = roadmap.airspace().nearest_free(flyer.at, flyer.limits).unwrap_or(flyer.at);
+        let trip = Trip { start, goal, limits: flyer.limits };
+        let search = if flyer.may_climb { Roadmap::search } else { Roadmap::search_without_climb };
+        match search(roadmap, &trip, config) {
+            Search::Found(mut waypoints) => {
+                waypoints.extend((start != flyer.at).then_some(Waypoint { at: start.xy(), z: start.z }));
                 *self = Self { waypoints, searched_for: goal.xy(), pause: PAUSE_AFTER_SEARCH, barrier: None };
             }
             Search::NoWay => {
