@@ -19,7 +19,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use clap::{Parser, Subcommand};
-pub use ticks::{time_ticks, time_ticks_under_cameras};
+pub use ticks::{time_ticks, time_ticks_among_boxes, time_ticks_under_cameras};
 
 use crate::files::in_file;
 

@@ -4,7 +4,7 @@
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
-use multicover_fleet::{Camera, Config, Fleet, Position, VirtualFleet};
+use multicover_fleet::{Camera, Config, Fleet, Obstacle, Position, Room, VirtualFleet};
 use multicover_solve::geometry::candidates::direction;
 use multicover_solve::geometry::{Point, Rect, Vector};
 
@@ -17,6 +17,12 @@ const AREA_PER_ASSET: f64 = 10.0;
 const HEADINGS: usize = 360;
 /// The height of the cameras above the ground, in metres.
 const CAMERA_HEIGHT: f64 = 60.0;
+/// The number of boxes in a furnished hall.
+const BOXES: usize = 50;
+/// In metres: the least and the greatest width of a box.
+const BOX_WIDTHS: (f64, f64) = (1.0, 5.0);
+/// In metres: the bottom and the top of a pillar, of a low block, and of a hanging box.
+const BOX_HEIGHTS: [[f64; 2]; 3] = [[0.0, 60.0], [0.0, 4.0], [6.0, 60.0]];
 
 /// Four overhead cameras, each of which sees one quarter of a square of ground that is `side` metres wide. Their views
 /// do not overlap, so a single drone can hide an asset from the only camera that would see it.
@@ -29,13 +35,26 @@ fn four_cameras(side: f64) -> Vec<Camera> {
     [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]].map(camera).into()
 }
 
+/// Boxes at random places on a square of ground that is `side` metres wide. They are pillars, low blocks and hanging
+/// boxes in turn, and the assets walk through them.
+fn random_boxes(side: f64) -> Room {
+    let mut rng = Rng::with_seed(1);
+    let random_box = |index: usize| {
+        let [bottom, top] = BOX_HEIGHTS[index % BOX_HEIGHTS.len()];
+        let corner = Point::new(rng.f64(), rng.f64()) * side;
+        let size = Vector::new(rng.f64(), rng.f64()).map(|share| BOX_WIDTHS.0 + share * (BOX_WIDTHS.1 - BOX_WIDTHS.0));
+        Obstacle::new(format!("box{index}"), corner.coords.push(bottom).into(), (corner + size).coords.push(top).into())
+    };
+    Room::new(0.0, (0..BOXES).filter_map(random_box).collect())
+}
+
 /// Simulates `drones` drones that cover `assets` assets, which walk at `speed` metres a second. Returns the real time
 /// that each of `ticks` calls of `Fleet::tick` took. Every tenth asset needs two drones.
 ///
 /// # Errors
 /// Fails only if the default parameters are invalid.
 pub fn time_ticks(drones: usize, assets: usize, speed: f64, ticks: u32) -> Result<Vec<Duration>, String> {
-    time(drones, assets, speed, ticks, |_| Vec::new())
+    time(drones, assets, speed, ticks, |_, _| ())
 }
 
 /// Like [`time_ticks`], but four cameras track the assets, and the drones can hide assets from those cameras.
@@ -43,19 +62,27 @@ pub fn time_ticks(drones: usize, assets: usize, speed: f64, ticks: u32) -> Resul
 /// # Errors
 /// Fails only if the default parameters are invalid.
 pub fn time_ticks_under_cameras(drones: usize, assets: usize, speed: f64, ticks: u32) -> Result<Vec<Duration>, String> {
-    time(drones, assets, speed, ticks, four_cameras)
+    time(drones, assets, speed, ticks, |config, side| config.cameras = four_cameras(side))
 }
 
+/// Like [`time_ticks`], but the drones fly among 50 boxes.
+///
+/// # Errors
+/// Fails only if the default parameters are invalid.
+pub fn time_ticks_among_boxes(drones: usize, assets: usize, speed: f64, ticks: u32) -> Result<Vec<Duration>, String> {
+    time(drones, assets, speed, ticks, |config, side| config.room = random_boxes(side))
+}
+
+/// `furnish` adds cameras or boxes to the configuration. It is also given the width of the ground, in metres.
 fn time(
     drones: usize,
     assets: usize,
     speed: f64,
     ticks: u32,
-    cameras: fn(f64) -> Vec<Camera>,
+    furnish: fn(&mut Config, f64),
 ) -> Result<Vec<Duration>, String> {
     let side = (AREA_PER_ASSET * assets as f64).sqrt();
-    let config = Config {
-        cameras: cameras(side),
+    let mut config = Config {
         drones: (0..drones).map(|drone| format!("d{drone}")).collect(),
         pads: vec![None; drones],
         use_drone_poses: false,
@@ -70,6 +97,7 @@ fn time(
         refine: false,
         ..Settings::new(&Parameters::default())?.fleet
     };
+    furnish(&mut config, side);
     let period = config.period();
     let ids: Vec<String> = (0..assets).map(|asset| asset.to_string()).collect();
     let priorities: Vec<_> = ids.iter().step_by(10).map(|id| (id.clone(), 2)).collect();
