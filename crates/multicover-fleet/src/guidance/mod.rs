@@ -64,6 +64,8 @@ const LEAST_INSISTENCE: f64 = 0.05;
 const RIGHT_OF_WAY: f64 = 100.0;
 /// In multiples of the separation: a drone that is held up within this distance of a box's zone may be in a gap.
 const GAP: f64 = 1.5;
+/// A setpoint beside a box may be wedged if it moves at less than this share of the speed that it wants.
+const WEDGED: f64 = 0.1;
 
 /// The velocity that a setpoint should have one tick from now. It may still be changed to keep the separation and the
 /// other limits. Zero asks the setpoint to brake.
@@ -86,8 +88,8 @@ pub(crate) struct Transit {
     pub handover_gap: Option<f64>,
     /// In metres: how much longer the drone's way around the boxes and the other drones is than the straight line to its goal.
     pub detour: f64,
-    /// Whether the drone waits while another drone passes through a gap.
-    pub awaits_turn: bool,
+    /// Whether the drone takes turns with other drones in a gap.
+    pub takes_turns: bool,
 }
 
 /// What is remembered about one drone from tick to tick in order to steer it.
@@ -269,7 +271,7 @@ impl Guidance {
             // drone near another drone that may be off its setpoint, or near the place of an urgent landing.
             let is_exiting = guided.leg.is_some_and(|leg| leg.is_exit);
             let awaits_turn = self.turns.must_wait(guided.drone, traveller.at, config);
-            transits[guided.drone].awaits_turn = awaits_turn;
+            transits[guided.drone].takes_turns = awaits_turn || self.turns.has_turn(guided.drone);
             transits[guided.drone].detour = self.detour(guided);
             let must_move = is_exiting || awaits_turn || is_threatened(guided.drone, traveller.at, drones, config);
             let granted = if must_move {
@@ -392,11 +394,14 @@ impl Guidance {
         };
         let direct = navigator.horizontal.velocity_for(waypoint - navigator.at());
         let covering = navigator.keeping_cover(direct);
-        let awaits_successor = covering != direct && navigator.is_at_ceiling();
-        // Under a box, the drone must get all the way out before it can climb, so it does not begin to wait anew.
-        let is_under_box = navigator.is_at_ceiling() && leg.is_some_and(|leg| leg.heights.highest < goal_z);
-        let waits_on = awaits_successor || (is_under_box && memory.waited > PATIENCE);
-        memory.waited = if waits_on { memory.waited + config.period() } else { 0.0 };
+        let is_hemmed_in = leg.is_some_and(|leg| leg.detour > 0.0 || leg.heights.highest < goal_z);
+        if covering != direct && (navigator.is_at_ceiling() || memory.waited > PATIENCE) {
+            memory.waited += config.period();
+        } else if !is_hemmed_in {
+            // Among boxes, the wait does not begin anew. The drone would otherwise turn back each time that it is
+            // nearly out from under a box.
+            memory.waited = 0.0;
+        }
         let alone = if memory.waited > PATIENCE { direct } else { covering };
         Some(Guided { drone: index, navigator, goal, leg, alone })
     }
@@ -472,8 +477,11 @@ impl Guidance {
         let mut has_searched = false;
         for (guided, traveller) in all_guided.iter().zip(travellers) {
             let Some((goal, leg)) = guided.goal.zip(guided.leg) else { continue };
+            // A setpoint can be wedged between a box and another drone, although making way has left it a velocity.
+            let is_wedged = traveller.velocity.norm() < WEDGED * guided.alone.norm()
+                && self.ways.airspace().has_zone_near(guided.navigator.position(), config.separation);
+            let velocities = [guided.alone, if is_wedged { traveller.velocity } else { traveller.wanted }];
             let progress = &mut self.memories[guided.drone].progress;
-            let velocities = [guided.alone, traveller.wanted];
             if progress.has_stalled([traveller.at, leg.to], velocities, &guided.navigator.horizontal, config)
                 && !has_searched
             {

@@ -108,7 +108,7 @@ impl Approach {
             urgency.give_up(Setback::TooLow);
             return false;
         }
-        let is_in_a_queue = will_pass || traffic.transit.awaits_turn || (blocker.is_none() && queue.any_descends());
+        let is_in_a_queue = will_pass || traffic.transit.takes_turns || (blocker.is_none() && queue.any_descends());
         let is_handing_over = traffic.transit.handover_gap.is_some() && self.hands_over(urgency);
         let is_worth_waiting = is_handing_over || (is_in_a_queue && !urgency.is_hurried());
         let site = Site { at: site, ground: config.room.surface_under(on_pad), is_taken: blocker.is_some() };

@@ -139,11 +139,10 @@ impl Furnished {
     }
 }
 
-#[test]
-fn in_random_rooms_no_drone_touches_a_box_and_each_gets_where_it_can() {
-    let first = u64::from(setting("SEED", 0));
+/// Flies the room of each of `seeds`, and fails with a list of every touch and every goal that was missed.
+fn check_rooms(seeds: impl IntoIterator<Item = u64>) {
     let (mut faults, mut goals, mut least_gap) = (Vec::new(), 0, f64::INFINITY);
-    for seed in first..first + u64::from(setting("FLIGHTS", 200)) {
+    for seed in seeds {
         let mut room = random_room(seed);
         let mut tally = Tally::default();
         let verdict = room.fly(&mut tally, &mut Rng::with_seed(!seed));
@@ -156,4 +155,20 @@ fn in_random_rooms_no_drone_touches_a_box_and_each_gets_where_it_can() {
     }
     println!("{goals} goals could be reached; the tip of a rotor came within {least_gap:.3} m of a box");
     assert!(faults.is_empty(), "{} faults:\n{}", faults.len(), faults.join("\n"));
+}
+
+#[test]
+fn in_random_rooms_no_drone_touches_a_box_and_each_gets_where_it_can() {
+    let first = u64::from(setting("SEED", 0));
+    check_rooms(first..first + u64::from(setting("FLIGHTS", 200)));
+}
+
+#[test]
+fn a_drone_leaves_its_robots_to_get_out_from_under_a_box() {
+    check_rooms([1152, 1911, 4231]);
+}
+
+#[test]
+fn drones_that_are_wedged_between_each_other_and_a_box_take_turns() {
+    check_rooms([5151, 7347, 8024]);
 }
