@@ -118,6 +118,22 @@ fn solve_plans_what_the_node_would() {
     assert_eq!(solve(" --drones 1").0, 3);
 }
 
+#[test]
+fn solve_keeps_clear_of_boxes_draws_them_and_names_the_one_that_hides_a_robot() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = "/**: {ros__parameters: {drones: [a], drone_radius: 0.2, obstacle: { \
+        pillar: {min: [1, -1, 0], max: [2, 1, 9]}, crate: {min: [4, 4, 0], max: [5, 5, 1]}}}}";
+    std::fs::write(folder.path().join("lab.yaml"), file).unwrap();
+    let table = "id,x,y\nbeside,0.95,0\ninside,4.5,4.5\n";
+    let arguments = "solve - --params lab.yaml --work-limit 20000 --json --svg plan.svg";
+    let (status, out, _) = finish(start(arguments, folder.path(), table));
+    let plan = parse(&out);
+    assert_eq!(status, 3);
+    assert_eq!(plan["uncovered"], json!([{"id": "inside", "missing": 1, "blocked_by": "obstacle.crate"}]));
+    assert!(plan["disks"][0]["x"].as_f64().unwrap() <= 1.0 - 0.2 - 0.1, "{out}");
+    assert!(std::fs::read_to_string(folder.path().join("plan.svg")).unwrap().contains("pillar"));
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn ctrl_c_prints_the_best_plan_so_far() {
