@@ -1,5 +1,6 @@
 //! A simulated drone, for the simulator and for replays: a point mass with a battery, over the room's floor
-//! and the tops of its boxes. A proportional-derivative (PD) controller with feed-forward flies the drone to its setpoint.
+//! and the tops of its boxes. A proportional-derivative (PD) controller with feed-forward flies the drone to its
+//! setpoint.
 
 use multicover_fleet::{Config, Position, Setpoint, Vector3};
 

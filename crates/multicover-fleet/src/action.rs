@@ -5,7 +5,8 @@ use crate::drone::Drone;
 use crate::estimation::{Contact, Link};
 use crate::supervisor::{Mode, Task};
 
-/// In metres: a setpoint presses its drone down once it is this far below a drone that has stalled, or below the ground.
+/// In metres: a setpoint presses its drone down once it is this far below a drone that has stalled, or below the
+/// ground.
 const PRESSING_DEPTH: f64 = 0.2;
 
 /// `msg/Directive.msg` describes the actions.

@@ -342,8 +342,8 @@ impl Drone {
         self.lowest_ground(config) - DEEPEST
     }
 
-    /// The least z for the drone's setpoint on this tick. A sinking setpoint stays only a little below a drone that does
-    /// not follow it, because that drone may yet obey.
+    /// The least z for the drone's setpoint on this tick. A sinking setpoint stays only a little below a drone that
+    /// does not follow it, because that drone may yet obey.
     pub(crate) fn floor(&self, config: &Config) -> f64 {
         if !self.task().is_sinking() {
             return self.home.floor_in_flight(config);

@@ -77,8 +77,8 @@ impl Rule {
         Self { holds, must_last, clears: !holds }
     }
 
-    /// A flag that is raised as soon as `holds` is true, and clears as soon as it is false. This is for a condition that
-    /// an estimator has already confirmed, by a timeout or by several messages in a row.
+    /// A flag that is raised as soon as `holds` is true, and clears as soon as it is false. This is for a condition
+    /// that an estimator has already confirmed, by a timeout or by several messages in a row.
     fn confirmed(holds: bool) -> Self {
         Self::lasting(holds, 0.0)
     }

@@ -99,7 +99,8 @@ pub(crate) struct LandDetector {
     has_ground_risen: bool,
     was_picked_up: bool,
     has_been_up: bool,
-    /// Where the setpoint was when the drone was last perched, unless it has since proved to fly or to be on the ground.
+    /// Where the setpoint was when the drone was last perched, unless it has since proved to fly or to be on the
+    /// ground.
     pressed_to: Option<Position>,
     /// The last time at which the setpoint was above the drone.
     lifted_at: Option<f64>,
@@ -142,7 +143,8 @@ impl LandDetector {
         self.has_just_followed = has_risen || has_sunk;
         if heights.setpoint > heights.drone + LIFTING {
             self.lifted_at = Some(observation.fix.time);
-            // Under a rising setpoint, the drone may leave the ground at any moment. A landing must then be proved anew.
+            // Under a rising setpoint, the drone may leave the ground at any moment. A landing must then be proved
+            // anew.
             if self.contact == Contact::Landed && observation.setpoint.velocity.z > 0.0 {
                 self.contact = Contact::Standing;
             }

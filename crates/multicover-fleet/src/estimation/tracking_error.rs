@@ -190,8 +190,8 @@ impl TrackingError {
         }
     }
 
-    /// Ends the trial, which tests whether the drone's offset comes back after a restart of its setpoint, once the drone
-    /// has settled or has taken too long. An offset that has come back is stored as the steady error.
+    /// Ends the trial, which tests whether the drone's offset comes back after a restart of its setpoint, once the
+    /// drone has settled or has taken too long. An offset that has come back is stored as the steady error.
     fn conclude_trial(&mut self, fix: &Fix, offset: Vector3, config: &Config) -> Option<Finding> {
         let trial = self.trial?;
         let seconds = fix.time - trial.since;

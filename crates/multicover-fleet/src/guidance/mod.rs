@@ -1,9 +1,10 @@
 //! Guidance: it chooses a desired velocity for each drone, which takes the drone to its target and keeps its
 //! assets covered on the way.
 //!
-//! On each tick, [`handover`] says which assets each drone must keep covering. Its [`passage`] says which way leads past
-//! the room's boxes, its [`navigator`] finds the horizontal velocity that the drone would fly alone, and [`traffic`] changes those velocities so that the drones
-//! make way for each other. Last, each drone gets the climb or descent that its footprint needs.
+//! On each tick, [`handover`] says which assets each drone must keep covering. Its [`passage`] says which way leads
+//! past the room's boxes, its [`navigator`] finds the horizontal velocity that the drone would fly alone, and
+//! [`traffic`] changes those velocities so that the drones make way for each other. Last, each drone gets the climb or
+//! descent that its footprint needs.
 
 mod forecast;
 mod handover;
@@ -11,6 +12,7 @@ mod navigator;
 mod passage;
 mod progress;
 mod pursuit;
+mod right_of_way;
 mod route;
 mod sidestep;
 mod traffic;
@@ -18,23 +20,22 @@ mod turns;
 mod ways;
 
 use handover::{AssetsToCover, Available};
-use multicover_solve::geometry::{Disk, Point, Vector, distance};
+use multicover_solve::geometry::{Disk, Point, Vector};
 use navigator::Navigator;
 use passage::{Destination, Leg, Passage};
 use progress::Progress;
 use pursuit::{Pursuit, Steering};
+use right_of_way::is_threatened;
 use sidestep::{Sidestep, SidestepSearch, Sidestepper};
-use traffic::Traveller;
-use turns::{Contender, Turns};
+use turns::Turns;
 use ways::Ways;
 
 use super::config::{Config, Position};
 use super::drone::Drone;
-use super::estimation::Link;
 use super::planning::{FleetPlan, Target};
 use super::room::Heights;
 use super::setpoint::Vector3;
-use super::supervisor::{FailsafeLevel, Mode, Task};
+use super::supervisor::{Mode, Task};
 
 /// In seconds: how long a drone at `altitude.max` holds back from its target to keep an asset covered until another
 /// drone takes the asset over. After that, the drone flies on and leaves the asset behind.
@@ -47,25 +48,9 @@ const ROOM_TO_PROBE: f64 = 0.45;
 /// In seconds: how long a real drone is assumed to need to settle on its setpoint after the setpoint has accelerated at
 /// the limit. Other drones give it extra room, which shrinks to nothing over that time.
 const SETTLING_TIME: f64 = 2.0;
-/// In multiples of the separation. A drone makes way for others even at the cost of uncovering its assets when it is
-/// within this distance of a drone that may not be at its setpoint, or of the place where a drone must land urgently.
-const THREAT: f64 = 1.5;
 /// In multiples of the separation: how far from its landing place a returning drone waits until that place is free. A
 /// drone that is already nearer waits where it is.
 const HOLDING_DISTANCE: f64 = 2.5;
-/// When two drones must make way for each other, each is pushed aside in inverse proportion to the distance that it has
-/// left to fly, among other factors. This share of the separation is added to that distance, to prevent a division by
-/// zero. The distance is zero for a drone that has arrived, has nowhere to fly to, or is giving way to break a
-/// deadlock.
-const LEAST_INSISTENCE: f64 = 0.05;
-/// When two drones must make way for each other, the drone that has farther left to fly is pushed aside less. For a
-/// drone that must land urgently (`FailsafeLevel::LandNearby`), this many times the separation is added to that
-/// distance, so that a drone in less of a hurry hardly pushes it aside at all.
-const RIGHT_OF_WAY: f64 = 100.0;
-/// In multiples of the separation: a drone that is held up within this distance of a box's zone may be in a gap.
-const GAP: f64 = 1.5;
-/// A setpoint beside a box may be wedged if it moves at less than this share of the speed that it wants.
-const WEDGED: f64 = 0.1;
 
 /// The velocity that a setpoint should have one tick from now. It may still be changed to keep the separation and the
 /// other limits. Zero asks the setpoint to brake.
@@ -74,8 +59,8 @@ pub(super) struct DesiredVelocity(pub Vector3);
 
 pub(super) struct GuidanceOutput {
     pub desired_velocities: Vec<DesiredVelocity>,
-    /// Whether other drones or boxes block a drone's way and no detour was found, so that the targets should be assigned to the
-    /// drones anew.
+    /// Whether other drones or boxes block a drone's way and no detour was found, so that the targets should be
+    /// assigned to the drones anew.
     pub reassign: bool,
     pub transits: Vec<Transit>,
 }
@@ -86,7 +71,8 @@ pub(crate) struct Transit {
     /// If the drone still covers assets which the plan gives to other drones: how many metres the footprints of those
     /// drones have yet to go, in all.
     pub handover_gap: Option<f64>,
-    /// In metres: how much longer the drone's way around the boxes and the other drones is than the straight line to its goal.
+    /// In metres: how much longer the drone's way around the boxes and the other drones is than the straight line to
+    /// its goal.
     pub detour: f64,
     /// Whether the drone takes turns with other drones in a gap.
     pub takes_turns: bool,
@@ -155,30 +141,6 @@ fn destination(
     let has_boxes = !config.room.obstacles().is_empty();
     let is_lifted = target.filter(|_| has_boxes).is_some_and(|target| navigator.is_lifted(&target.disk));
     Destination { position: Position::new(goal.x, goal.y, z), is_lifted }
-}
-
-/// The point halfway between a drone and its setpoint, if the drone is seen more than the separation away from that
-/// setpoint. The drone flies through this point if it suddenly obeys again.
-fn middle_of_way_back(drone: &Drone, config: &Config) -> Option<Point> {
-    let at = drone.position_if_off_setpoint().filter(|_| drone.link() == Link::Fresh)?;
-    let setpoint = drone.setpoint()?.position.xy();
-    (distance(at, setpoint) > config.separation).then(|| nalgebra::center(&at, &setpoint))
-}
-
-fn lands_urgently(drone: &Drone) -> bool {
-    drone.failsafe_level() == Some(FailsafeLevel::LandNearby)
-}
-
-/// Whether the drone at `at` must get out of the way even if that uncovers its assets. It must if it is near another
-/// drone that may not be at its setpoint, and so cannot be relied on to keep its distance. It also must if it is near
-/// the place where another drone has to land urgently.
-fn is_threatened(drone: usize, at: Point, drones: &[Drone], config: &Config) -> bool {
-    let threats = |other: &Drone| {
-        let site = other.site().filter(|_| lands_urgently(other)).map(|site| site.at);
-        [other.position_if_off_setpoint(), site].into_iter().flatten()
-    };
-    let others = drones.iter().enumerate().filter(|&(other, _)| other != drone);
-    others.flat_map(|(_, other)| threats(other)).any(|place| distance(place, at) < THREAT * config.separation)
 }
 
 /// Whether a probed drone has little room to sink before it would come down on a robot or on another drone.
@@ -288,34 +250,6 @@ impl Guidance {
         GuidanceOutput { desired_velocities, reassign, transits }
     }
 
-    /// In metres: how much longer a drone's way around the boxes and the other drones is than the straight line.
-    fn detour(&self, guided: &Guided) -> f64 {
-        let Some((goal, leg)) = guided.goal.zip(guided.leg) else { return 0.0 };
-        let at = guided.navigator.at();
-        leg.detour.max(self.memories[guided.drone].progress.way_left(at, goal) - distance(at, goal))
-    }
-
-    /// Decides which drones have the right of way in a gap between boxes.
-    fn give_turns(&mut self, all_guided: &[Guided], travellers: &[Traveller], config: &Config) {
-        let contender = |(guided, traveller): (&Guided, &Traveller)| {
-            let goal = guided.goal?;
-            let is_in_a_gap =
-                || self.ways.airspace().has_zone_near(guided.navigator.position(), GAP * config.separation);
-            let is_held_up = self.memories[guided.drone].progress.is_held_up() && is_in_a_gap();
-            if !is_held_up && !self.turns.has_turn(guided.drone) {
-                return None;
-            }
-            let is_near = |other: &Traveller| distance(other.at, traveller.at) < GAP * config.separation;
-            let is_crowded = travellers.iter().any(|other| other.drone != guided.drone && is_near(other));
-            let way_left = distance(traveller.at, goal) + self.detour(guided);
-            Some(Contender { drone: guided.drone, at: traveller.at, way_left, is_held_up, is_crowded })
-        };
-        let contenders = all_guided.iter().zip(travellers).filter_map(contender).collect();
-        for drone in self.turns.update(contenders, config) {
-            self.memories[drone].progress.press_on();
-        }
-    }
-
     /// For each drone, the assets that it must cover on this tick.
     fn assets_to_cover(
         &mut self,
@@ -406,51 +340,6 @@ impl Guidance {
         Some(Guided { drone: index, navigator, goal, leg, alone })
     }
 
-    /// Prepares the input for deciding which drone makes way for which. The list has an entry for each of `all_guided`,
-    /// in the same order, and then an immovable entry for each place that drones must keep clear of.
-    ///
-    /// A drone gives way more readily if it has less far to go. So does a drone that covers assets with a small
-    /// footprint, because being pushed aside adds the least area to a small footprint.
-    fn travellers(&self, all_guided: &[Guided], drones: &[Drone], config: &Config) -> Vec<Traveller> {
-        let widest = all_guided.iter().map(|guided| guided.navigator.footprint_area()).fold(0.0, f64::max);
-        let mut travellers = Vec::new();
-        for &Guided { drone, ref navigator, goal, alone, .. } in all_guided {
-            let pressing = goal.filter(|_| !self.memories[drone].progress.is_yielding());
-            let insistence =
-                pressing.map_or(0.0, |goal| distance(navigator.at(), goal)) + LEAST_INSISTENCE * config.separation;
-            let has_turn = self.turns.has_turn(drone);
-            let is_urgent = lands_urgently(&drones[drone]) && !self.turns.must_wait(drone, navigator.at(), config);
-            let right_of_way = if has_turn || is_urgent { RIGHT_OF_WAY } else { 0.0 };
-            let insistence = insistence + right_of_way * config.separation;
-            let smallness = if drones[drone].task() == Task::Cover && !has_turn {
-                widest / navigator.footprint_area()
-            } else {
-                1.0
-            };
-            let compliance = if drones[drone].may_move_sideways() { smallness / insistence } else { 0.0 };
-            let recent_effort = self.memories[drone].recent_effort;
-            travellers.push(Traveller {
-                drone,
-                at: navigator.at(),
-                z: navigator.z(),
-                velocity: navigator.velocity(),
-                recent_effort,
-                compliance,
-                is_claim: false,
-                crosses_claims: has_turn,
-                wanted: alone,
-            });
-        }
-        for (index, drone) in drones.iter().enumerate() {
-            let off_setpoint = drone.position_if_off_setpoint().filter(|_| drone.task().is_steered());
-            let places = drone.keep_out().chain(off_setpoint).chain(middle_of_way_back(drone, config));
-            travellers.extend(
-                places.map(|at| Traveller { is_claim: drone.claim() == Some(at), ..Traveller::fixed(index, at) }),
-            );
-        }
-        travellers
-    }
-
     /// The desired velocity of one drone. `granted` is the horizontal velocity that the drone heads for after making
     /// way for the others.
     fn desired_velocity(&self, guided: &Guided, drone: &Drone, granted: Vector, config: &Config) -> DesiredVelocity {
@@ -467,39 +356,5 @@ impl Guidance {
         };
         let radius = for_planned.max(navigator.keeping_radius(steering.aimed));
         DesiredVelocity(steering.next.push(navigator.climb_to(config.height_for(radius))))
-    }
-
-    /// Looks for a detour for a drone that other drones keep from making progress. Returns true if none is found, so
-    /// that the targets should be assigned to the drones anew.
-    fn review_progress(&mut self, all_guided: &[Guided], travellers: &[Traveller], config: &Config) -> bool {
-        let mut reassign = false;
-        // At most one route is searched for in a tick, to bound the time that the tick takes.
-        let mut has_searched = false;
-        for (guided, traveller) in all_guided.iter().zip(travellers) {
-            let Some((goal, leg)) = guided.goal.zip(guided.leg) else { continue };
-            // A setpoint can be wedged between a box and another drone, although making way has left it a velocity.
-            let is_wedged = traveller.velocity.norm() < WEDGED * guided.alone.norm()
-                && self.ways.airspace().has_zone_near(guided.navigator.position(), config.separation);
-            let velocities = [guided.alone, if is_wedged { traveller.velocity } else { traveller.wanted }];
-            let progress = &mut self.memories[guided.drone].progress;
-            if progress.has_stalled([traveller.at, leg.to], velocities, &guided.navigator.horizontal, config)
-                && !has_searched
-            {
-                if self.turns.has_turn(guided.drone) {
-                    progress.press_on();
-                }
-                has_searched = true;
-                let detour = |end: Point| route::around(traveller, end, travellers, self.ways.airspace(), config);
-                let mut route = detour(goal);
-                if route.is_empty() && leg.to != goal {
-                    // The goal cannot be reached at the drone's present height, but the end of its leg may be.
-                    route = detour(leg.to);
-                }
-                let has_waypoints = route.len() > 1;
-                reassign |= !has_waypoints;
-                progress.take(route, goal);
-            }
-        }
-        reassign
     }
 }

@@ -26,8 +26,8 @@ const TOUCHING_HEIGHT: f64 = 0.12;
 /// In seconds: the time constant with which a landing drone's descent slows from [`LANDING_SPEED`] to
 /// [`TOUCHING_SPEED`] as it nears the ground.
 const FLARE: f64 = 1.2;
-/// A descent is so slow that its setpoint can stop within this share of the drone's height. The drone is then still high
-/// enough to dodge a robot that has driven under it.
+/// A descent is so slow that its setpoint can stop within this share of the drone's height. The drone is then still
+/// high enough to dodge a robot that has driven under it.
 const BRAKING_SHARE: f64 = 0.2;
 /// In seconds: the response time of the vertical control law during a landing, in place of the usual
 /// `Config::look_ahead`. With a slower response, the descent would slow down too late. If the ticks are so long that
@@ -196,8 +196,8 @@ impl<'a> Navigator<'a> {
         self.to_cover.hidden.iter().map(around).fold(self.radius_over(&self.to_cover.planned, centre), f64::max)
     }
 
-    /// Whether `altitude.max` and the boxes let a drone over `centre` cover this drone's planned assets. An asset that is hidden
-    /// from the cameras counts only as a point here, at its estimated position.
+    /// Whether `altitude.max` and the boxes let a drone over `centre` cover this drone's planned assets. An asset that
+    /// is hidden from the cameras counts only as a point here, at its estimated position.
     pub fn can_cover_from(&self, centre: Point) -> bool {
         let footprint = Disk::at(centre, self.radius_over(&self.to_cover.planned, centre));
         footprint.radius <= self.config.max_radius() && self.has_view_from(&footprint)

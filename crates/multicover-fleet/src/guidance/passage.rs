@@ -248,7 +248,8 @@ impl Passage {
     }
 
     fn search(&mut self, flyer: &Flyer, goal: Position, roadmap: &mut Roadmap, config: &Config) {
-        // A drone that may not climb can be inside a zone, low over the top of its box. Its path begins beside the zone.
+        // A drone that may not climb can be inside a zone, low over the top of its box. Its path begins beside the
+        // zone.
         let start = roadmap.airspace().nearest_free(flyer.at, flyer.limits).unwrap_or(flyer.at);
         let trip = Trip { start, goal, limits: flyer.limits };
         let search = if flyer.may_climb { Roadmap::search } else { Roadmap::search_without_climb };

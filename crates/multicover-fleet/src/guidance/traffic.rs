@@ -59,7 +59,8 @@ struct Encounter {
 
 /// Changes each drone's `wanted` velocity, with the aim that the points that the drones would reach in
 /// `pursuit.look_ahead` seconds keep the separation. The number of corrections is limited, so in a crowd that aim may
-/// be missed. A corrected velocity leads to a point inside the arena and beside the boxes, as far as the speed limit allows.
+/// be missed. A corrected velocity leads to a point inside the arena and beside the boxes, as far as the speed limit
+/// allows.
 pub(super) fn make_way(travellers: &mut [Traveller], pursuit: &Pursuit, airspace: &Airspace, config: &Config) {
     let encounters = encounters(travellers, pursuit, config);
     let negligible = NEGLIGIBLE * config.separation / pursuit.look_ahead;
@@ -119,7 +120,8 @@ fn trailing(a: &Traveller, b: &Traveller, normal: Vector, pursuit: &Pursuit) -> 
     along_a.abs().min(along_b.abs()) * seconds_to_stop(speed, pursuit)
 }
 
-/// The distance that a following drone needs to stop from `speed`, as the seconds in which it flies that far at `speed`.
+/// The distance that a following drone needs to stop from `speed`, as the seconds in which it flies that far at
+/// `speed`.
 fn seconds_to_stop(speed: f64, pursuit: &Pursuit) -> f64 {
     speed / (2.0 * pursuit.acceleration) + TRAILING_PERIODS * pursuit.period
 }

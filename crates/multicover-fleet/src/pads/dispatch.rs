@@ -245,7 +245,8 @@ impl Dispatcher<'_> {
         (0..self.drones.len()).find(|&other| other != index && is_near(other))
     }
 
-    /// Another drone that keeps the spare `index` from climbing where it is. A drone that will not make way comes first.
+    /// Another drone that keeps the spare `index` from climbing where it is. A drone that will not make way comes
+    /// first.
     fn drone_over(&self, index: usize) -> Option<usize> {
         let is_over =
             |&other: &usize| other != index && is_in_the_way(&self.drones[other], &self.drones[index], self.config);

@@ -120,7 +120,8 @@ impl<'a> Surroundings<'a> {
     }
 
     fn add(&mut self, index: usize, drone: &Drone) {
-        // A refused pose still blocks a landing place, because the poses of two drones that nearly touch can be refused.
+        // A refused pose still blocks a landing place, because the poses of two drones that nearly touch can be
+        // refused.
         let body = match drone.may_move_sideways() {
             true => drone.position_if_off_setpoint(),
             false => drone.location().map(|at| at.xy()),

@@ -20,8 +20,8 @@ const MOST_ROUNDS: usize = 16;
 /// A change of radius counts as a distance of `radius_weight` times that change. A drone that gets no disk is charged
 /// for shrinking to `idle_radius` where it is. If there are no footprints yet, the disks go to the drones in order.
 ///
-/// `detour` says how many metres longer the way of a drone to a disk is than the straight line, or `None` if there is no
-/// way. It is asked only about pairs that an assignment has chosen. If the answers change the costs, the drones are
+/// `detour` says how many metres longer the way of a drone to a disk is than the straight line, or `None` if there is
+/// no way. It is asked only about pairs that an assignment has chosen. If the answers change the costs, the drones are
 /// assigned again.
 pub(super) fn assign(
     drones: usize,

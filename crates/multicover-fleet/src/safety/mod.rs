@@ -20,8 +20,9 @@
 //! surface below it: it may come near every box that is no higher than that surface. [`boxes`] has the details.
 //!
 //! A *restart* makes a setpoint jump towards its drone, and leaves it at rest. Its new segment is a single point, which
-//! is checked against ℓ, the fence, the boxes and `altitude.max`, so the argument holds across a restart too. A restart may
-//! go below `altitude.min`, and near the surface below, as a descent does. In three cases, a setpoint that was kept from its drone would do more harm:
+//! is checked against ℓ, the fence, the boxes and `altitude.max`, so the argument holds across a restart too. A restart
+//! may go below `altitude.min`, and near the surface below, as a descent does. In three cases, a setpoint that was kept
+//! from its drone would do more harm:
 //!
 //! - A drone's first setpoint is not checked.
 //! - Nor is the setpoint of a drone that has not been launched, and that is low or is taken to stand on something.
@@ -78,8 +79,8 @@ struct Neighbour {
     segment: Segment,
     /// The length of `segment`, which every other drone asks for.
     length: f64,
-    /// Another setpoint may approach this neighbour until only the separation is left between them. This is the share of
-    /// that approach that the setpoint may make in one tick.
+    /// Another setpoint may approach this neighbour until only the separation is left between them. This is the share
+    /// of that approach that the setpoint may make in one tick.
     share: f64,
 }
 
@@ -315,12 +316,12 @@ fn keep_clear(safe_set: &mut SafeSet, segment: &Segment, neighbour: &Neighbour, 
     keep_beyond(safe_set, segment, offset, neighbour.share * (offset.norm() - separation).max(0.0));
 }
 
-/// Adds a wall (a half-plane) to `safe_set` that lets a setpoint come at most `spare` metres nearer to something convex.
-/// `segment` is the path along which the setpoint would brake to rest, and `offset` is the shortest vector from that
-/// thing to the path. The wall is at right angles to `offset`.
+/// Adds a wall (a half-plane) to `safe_set` that lets a setpoint come at most `spare` metres nearer to something
+/// convex. `segment` is the path along which the setpoint would brake to rest, and `offset` is the shortest vector from
+/// that thing to the path. The wall is at right angles to `offset`.
 fn keep_beyond(safe_set: &mut SafeSet, segment: &Segment, offset: Vector, spare: f64) {
-    // If the setpoint's braking path touches the neighbour, there is no direction that leads away from it. The wall then
-    // keeps the setpoint from going beyond the end of that path.
+    // If the setpoint's braking path touches the neighbour, there is no direction that leads away from it. The wall
+    // then keeps the setpoint from going beyond the end of that path.
     let Some(normal) = offset.try_normalize(MEETING).or((segment.start - segment.end).try_normalize(0.0)) else {
         return;
     };

@@ -139,7 +139,8 @@ impl Approach {
         self.head_for(nearby_site(site, situation), around.beneath(site), is_worth_waiting, urgency, situation)
     }
 
-    /// A drone at the last level descends where it is, unless a box is in the way. It then first moves just clear of it.
+    /// A drone at the last level descends where it is, unless a box is in the way. It then first moves just clear of
+    /// it.
     fn sink_here(&mut self, urgency: &mut Urgency, situation: &Situation, traffic: &Traffic) -> bool {
         let Traffic { around, queue, .. } = traffic;
         if around.fits_boxes(around.here()) {

@@ -1,8 +1,8 @@
 //! The supervisor: it decides what each drone does. [`next`] is the only function that changes a drone's [`Mode`].
 //!
-//! The supervisor reads the estimates, the failsafe's flags and the drone's duty, and changes none of them. To learn why
-//! a drone does what it does, find its mode in [`after_tick`], and read that mode's rules from the top. The first rule
-//! that fits decides. docs/flight.md has a diagram. The Crazyflie's supervisor has the same shape.
+//! The supervisor reads the estimates, the failsafe's flags and the drone's duty, and changes none of them. To learn
+//! why a drone does what it does, find its mode in [`after_tick`], and read that mode's rules from the top. The first
+//! rule that fits decides. docs/flight.md has a diagram. The Crazyflie's supervisor has the same shape.
 
 mod approach;
 mod landing;
@@ -280,7 +280,8 @@ fn after_mishap(situation: &Situation) -> Option<Mode> {
     }
 }
 
-/// Whether the drone was in the air with an order to fly, and is now on the ground although its setpoint is well above it.
+/// Whether the drone was in the air with an order to fly, and is now on the ground although its setpoint is well above
+/// it.
 fn has_fallen(mode: Mode, situation: &Situation) -> bool {
     let Situation { estimates, config, .. } = *situation;
     let was_flying = match mode {

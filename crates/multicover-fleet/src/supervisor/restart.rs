@@ -74,8 +74,8 @@ impl Case<'_> {
         self.drone.estimates().contact()
     }
 
-    /// Whether the drone's last pose shows it leaving the ground, which the land detector has not concluded yet. Pulling
-    /// the setpoint down now would drop the drone on whatever has driven to its pad.
+    /// Whether the drone's last pose shows it leaving the ground, which the land detector has not concluded yet.
+    /// Pulling the setpoint down now would drop the drone on whatever has driven to its pad.
     fn is_lifting_off(&self) -> bool {
         let has_left_level = self.fix.position.z > self.drone.estimates().ground() + LEVEL;
         let is_rising = self.fix.position.z > self.fix.motion.recent_z() + CHANGING_HEIGHT;

@@ -17,11 +17,11 @@ use crate::config::{Config, Position};
 use crate::rejections::{Cause, MAX_ASSETS, Rejections, check_id};
 use crate::text::quoted;
 
-/// In metres. A reported pose that has the id of a known asset is taken to be that asset's, and not a nearby drone's, if
-/// it is within this horizontal distance of the asset's estimated position.
+/// In metres. A reported pose that has the id of a known asset is taken to be that asset's, and not a nearby drone's,
+/// if it is within this horizontal distance of the asset's estimated position.
 const SAME_PLACE: f64 = 0.15;
-/// In metres. A body that has risen by more than this since it was first seen is no ground robot. It may be a drone that
-/// the tracker lists among the robots, and that has taken off.
+/// In metres. A body that has risen by more than this since it was first seen is no ground robot. It may be a drone
+/// that the tracker lists among the robots, and that has taken off.
 const SAME_HEIGHT: f64 = 0.05;
 
 /// A change of the assets that calls for a new plan. The variants are ordered from the smaller change to the greater.

@@ -52,8 +52,8 @@ impl Cuboid {
         Self { outline: self.outline.grown(by), bottom: self.bottom - by, top: self.top + by }
     }
 
-    /// The box with each of its upright faces moved outwards by half of `margin`, but at most halfway to `point`. A line
-    /// of sight to `point` that misses the result still misses the box if either of its ends moves a little.
+    /// The box with each of its upright faces moved outwards by half of `margin`, but at most halfway to `point`. A
+    /// line of sight to `point` that misses the result still misses the box if either of its ends moves a little.
     #[inline]
     pub(crate) fn widened_towards(&self, point: Point, margin: f64) -> Self {
         let gap = (self.outline.clamp(point) - point).amax();

@@ -1,6 +1,6 @@
 //! An instance is a problem in the form that the solving methods work on. Its *points* are the assets that have a
-//! demand, unless obstacles keep every disk from covering them. They are centred on the origin, and scaled so that their
-//! extent is about one.
+//! demand, unless obstacles keep every disk from covering them. They are centred on the origin, and scaled so that
+//! their extent is about one.
 //!
 //! The margin is taken out of the radii. So the radius of a disk in an instance is its *reach*: the distance from its
 //! centre up to which it covers points. The *cost* of a disk is the square of its real radius, less the same for an
@@ -43,7 +43,8 @@ pub(crate) struct Instance<'a> {
     pub fence: Rect,
     pub keep_out: Vec<Point>,
     pub room: Room,
-    /// The index in the problem of each asset that obstacles keep every disk from covering, with one of those obstacles.
+    /// The index in the problem of each asset that obstacles keep every disk from covering, with one of those
+    /// obstacles.
     pub blocked: Vec<(usize, usize)>,
     /// The squared radius of the footprint of a drone that has no assets to cover. It is zero unless such drones hover.
     idle_cost: f64,
@@ -122,7 +123,8 @@ impl<'a> Instance<'a> {
         Self { separation: 0.0, ..self.without_obstacles() }
     }
 
-    /// This instance without its obstacles. A lower bound on the area for the returned instance also holds for this one.
+    /// This instance without its obstacles. A lower bound on the area for the returned instance also holds for this
+    /// one.
     pub fn without_obstacles(&self) -> Self {
         Self { room: Room::default(), ..self.clone() }
     }

@@ -15,8 +15,8 @@ use crate::geometry::enclosing::enclose;
 use crate::geometry::{Disk, Point, distance_squared};
 
 /// Runs the paper's heuristic: shuffles the assets, clusters them by k-means, adds assets to further clusters until
-/// their demand is met, and trims the clusters. The disks are then repaired if there is a separation or an obstacle, or if
-/// one is too large. When the budget runs out, k-means and the trimming end early.
+/// their demand is met, and trims the clusters. The disks are then repaired if there is a separation or an obstacle, or
+/// if one is too large. When the budget runs out, k-means and the trimming end early.
 pub(crate) fn solve(instance: &Instance, budget: &Budget, rng: &mut Rng) -> Vec<Disk> {
     let mut order: Vec<usize> = (0..instance.len()).collect();
     rng.shuffle(&mut order);

@@ -37,8 +37,8 @@ pub(super) const HOP: f64 = 0.25;
 /// it flew. It comes down where it stood, whatever has driven there.
 const HOP_TIME: f64 = 2.0;
 
-/// The status rests on the last pose that reached the node. Even with delay and lost messages, that pose is at most this
-/// many steps of the simulation old.
+/// The status rests on the last pose that reached the node. Even with delay and lost messages, that pose is at most
+/// this many steps of the simulation old.
 const POSE_AGE: usize = 12;
 /// A pose is off by at most this many times the tracker's noise, along each axis.
 const NOISE_BOUND: f64 = 5.0;
@@ -155,8 +155,8 @@ impl Judge {
     }
 
     /// Checks promise 7 of docs/safety.md: if the node reports that a robot is covered, then the drones' true positions
-    /// cover that robot, or did so a moment ago. The check is skipped if a drone's poses have lately been missing or too
-    /// high, and leaves out robots that have lately moved.
+    /// cover that robot, or did so a moment ago. The check is skipped if a drone's poses have lately been missing or
+    /// too high, and leaves out robots that have lately moved.
     pub fn the_status_is_true(&self, world: &World) -> Verdict {
         let is_seen = |vehicle: &Vehicle| world.now > vehicle.unseen_until.max(vehicle.too_high_until) + NOTICE;
         if !world.vehicles.iter().all(is_seen) {

@@ -1,9 +1,9 @@
 //! A cover is a plan under construction. This module has the operations on it that every local search is made of.
 //!
 //! A cover has one *slot* for each drone, which may hold a disk. The separation, the radius limits and the
-//! obstacles' zones are kept at all times, but demand may be unmet. A point is *short* if fewer disks cover it than it demands, and a cover is *full* if
-//! no point is short. A point *needs* a disk that covers it if the point has no cover to spare. Changes can be rolled
-//! back until they are committed.
+//! obstacles' zones are kept at all times, but demand may be unmet. A point is *short* if fewer disks cover it than it
+//! demands, and a cover is *full* if no point is short. A point *needs* a disk that covers it if the point has no cover
+//! to spare. Changes can be rolled back until they are committed.
 
 mod growth;
 mod jostle;
@@ -290,7 +290,8 @@ impl<'a> Cover<'a> {
     }
 
     /// Gives `disk` to the drone with the index `slot`. The caller must have checked that its centre keeps the
-    /// separation and lies inside the fence, and that the obstacles allow it. The next `shrink` fits the disk to the assets that need it.
+    /// separation and lies inside the fence, and that the obstacles allow it. The next `shrink` fits the disk to the
+    /// assets that need it.
     pub fn place_loosely(&mut self, slot: usize, disk: Disk) {
         self.place(slot, disk, Slot { loose: true, ..Slot::UNUSED });
     }

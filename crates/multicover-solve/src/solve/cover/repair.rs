@@ -8,7 +8,8 @@ use crate::solve::blocks::{BLOCK, has};
 
 impl Cover<'_> {
     /// Grows and adds disks to meet as much demand as it can, then shrinks the disks to fit their assets, and commits.
-    /// If the radius has no upper limit and there is neither a fence nor an obstacle, all demand is met that the number of drones allows.
+    /// If the radius has no upper limit and there is neither a fence nor an obstacle, all demand is met that the number
+    /// of drones allows.
     pub fn complete(&mut self, rng: &mut Rng) {
         self.waived.fill(0);
         while let Some(point) = self.pick_short(rng) {

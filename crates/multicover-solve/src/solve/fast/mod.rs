@@ -33,8 +33,8 @@ const DENSE: usize = 30;
 /// The greatest share of the budget that may go to the gradient descent which makes the first plan when there are many
 /// assets for each drone.
 const DESCENT_SHARE: f64 = 0.35;
-/// The share of the budget that annealing may use, with a separation or obstacles and without them. The rest is left for `polish`,
-/// which fine-tunes the centres. `adjust` always uses the first value.
+/// The share of the budget that annealing may use, with a separation or obstacles and without them. The rest is left
+/// for `polish`, which fine-tunes the centres. `adjust` always uses the first value.
 const BEFORE_POLISH: (f64, f64) = (0.97, 0.99);
 /// A short first annealing run measures how many moves there is time for. These are its limits: its share of the
 /// budget, and its greatest number of moves.

@@ -1,8 +1,8 @@
 //! The polish: a continuous optimisation of the centres of disks that are in each other's way.
 //!
 //! A single disk can only move around its fixed neighbours. Here the disks of a cluster move together, and so share the
-//! cost of the separation. No discrete set of candidate disks can express that. A disk that an obstacle is in the way of
-//! slides along the obstacle, or along the edge of its shadow.
+//! cost of the separation. No discrete set of candidate disks can express that. A disk that an obstacle is in the way
+//! of slides along the obstacle, or along the edge of its shadow.
 
 mod program;
 

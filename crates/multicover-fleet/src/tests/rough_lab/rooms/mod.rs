@@ -1,4 +1,5 @@
-//! Flights in rooms with boxes. The judge here shares no geometry with the fleet, and goes by the drones' true positions.
+//! Flights in rooms with boxes. The judge here shares no geometry with the fleet, and goes by the drones' true
+//! positions.
 
 mod cases;
 mod furniture;
@@ -140,7 +141,8 @@ impl Furnished {
         Ok(())
     }
 
-    /// Whether a landing drone has turned away from the surface that it was sinking onto, and its setpoint still brakes.
+    /// Whether a landing drone has turned away from the surface that it was sinking onto, and its setpoint still
+    /// brakes.
     fn is_braking_from_descent(&self, drone: usize, is_underfoot: bool) -> bool {
         let drone = self.lab.drone(drone);
         is_underfoot && drone.task() == Task::GoHome && drone.setpoint().is_some_and(|it| it.acceleration.z > 0.0)
