@@ -230,9 +230,19 @@ impl LandDetector {
             Some(if self.contact == Contact::Landed { Contact::Landed } else { Contact::Perched })
         } else if was_moved {
             Some(Contact::Unknown)
+        } else if self.cannot_be_probed(observation, config) {
+            Some(Contact::Air)
         } else {
             None
         }
+    }
+
+    /// Whether the drone is at rest over the edge of a box, where no probe has room to show that it flies. It
+    /// is then taken to fly, because it could otherwise never be moved away or landed.
+    fn cannot_be_probed(&self, observation: &Observation, config: &Config) -> bool {
+        let &Observation { fix, setpoint, .. } = observation;
+        let is_in_doubt = self.contact == Contact::Unknown && !self.was_picked_up;
+        is_in_doubt && fix.motion.has_long_rested() && config.is_stopped_over_edge(setpoint.position)
     }
 
     /// Whether the setpoint has pressed deeply enough, and for long enough, to show that the drone can sink no farther.

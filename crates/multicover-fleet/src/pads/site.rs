@@ -258,13 +258,13 @@ impl<'a> Surroundings<'a> {
         emptiest.1
     }
 
-    /// The nearest place at which the boxes let the drone descend, whatever else is there. If the drone can reach none,
-    /// returns the place where it is.
-    pub fn nearest_between_boxes(&self) -> Point {
+    /// The nearest place at which the boxes let the drone descend, whatever else is there. Returns `None` if the drone
+    /// can reach no such place in a straight line.
+    pub fn nearest_between_boxes(&self) -> Option<Point> {
         let places = rings(self.here, REACH * self.config.horizontal_speed).map(|place| self.config.arena.clamp(place));
         let has_room = |&site: &Point| self.config.landing_room(self.over(site)).is_none_or(|(room, _)| room >= SLACK);
         let mut fitting = places.filter(has_room);
-        fitting.find(|&site| self.passes_boxes(site)).unwrap_or(self.here)
+        fitting.find(|&site| self.passes_boxes(site))
     }
 }
 

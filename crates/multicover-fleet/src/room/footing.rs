@@ -9,6 +9,8 @@ use crate::config::{Config, Position};
 /// A drone may take off although it is nearer to a box than it should be, by this share of `obstacle_clearance`. It may
 /// have landed there, a little beside its setpoint.
 const TOLERATED_SHARE: f64 = 0.5;
+/// In metres: a setpoint that may sink no more than this has no room left.
+const NO_ROOM: f64 = 0.01;
 
 impl Config {
     /// The metres that a drone has to spare to the boxes if it descends from `from` to the surface below, and the box
@@ -50,6 +52,17 @@ impl Config {
             let needed = if is_beside { least_gap } else { passing_distance(self) };
             let is_passed = !it.is_below(place.z) && hovering_zone(it, self).bottom < top_of_climb;
             is_passed && it.gap_beside(place.xy()) < needed
+        })
+    }
+
+    /// Whether a setpoint at `position` hangs over the edge of a box, and can sink no farther. It may neither come down
+    /// on that box nor pass it.
+    pub(crate) fn is_stopped_over_edge(&self, position: Position) -> bool {
+        let surface = self.room.surface_under(position);
+        let heights = self.drone_radius()..self.obstacle_distance() + NO_ROOM;
+        let mut higher = self.room.obstacles().iter().filter(|it| it.cuboid.top > surface + SAME_LEVEL);
+        higher.any(|it| {
+            heights.contains(&(position.z - it.cuboid.top)) && it.gap_beside(position.xy()) < self.obstacle_distance()
         })
     }
 

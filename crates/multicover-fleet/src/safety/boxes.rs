@@ -6,7 +6,7 @@
 //!
 //! In each tick, one clear segment gets a wall that keeps it clear, and the other is free. The wall goes to the segment
 //! that would stay clear for longer, so that a setpoint can pass from beside a box to above it. If neither segment is
-//! clear, as when a box has just been declared, the one that is farther from the box is kept from coming nearer.
+//! clear, as when a box has just been declared, each is kept from coming nearer.
 
 use multicover_solve::geometry::{Cuboid, Point, Rect, Segment, Vector, distance};
 
@@ -91,22 +91,25 @@ impl Motion {
             }
             let offset = offset_from(&cuboid.outline, segment);
             let rise = self.braking.rise_from(cuboid);
-            if self.safety_of(Vector3::z() * rise, least) > self.safety_of(offset.push(0.0), least) {
+            let clear_vertically = self.seconds_clear(Vector3::z() * rise, least);
+            let clear_horizontally = self.seconds_clear(offset.push(0.0), least);
+            let is_too_near = clear_vertically.is_none() && clear_horizontally.is_none();
+            let relies_on_height = (clear_vertically, rise.abs()) > (clear_horizontally, offset.norm());
+            if (relies_on_height || is_too_near) && rise != 0.0 {
                 self.keep_level(vertical, rise, spare(rise.abs()));
-            } else if away > 0.0 {
+            }
+            if (!relies_on_height || is_too_near) && away > 0.0 {
                 keep_beyond(horizontal, segment, offset, spare(offset.norm()));
             }
         }
     }
 
-    /// Ranks a segment that is at the offset `gap` from a box, and must keep the distance `least`. The result holds the
-    /// seconds for which the segment would stay clear, if it is clear, and then its distance from the box.
-    fn safety_of(&self, gap: Vector3, least: f64) -> (Option<f64>, f64) {
-        let seconds_clear = |away: Vector3| {
-            let approach = (-away.dot(&self.velocity)).max(-away.dot(&self.wanted));
-            if approach > 0.0 { (gap.norm() - least) / approach } else { f64::INFINITY }
-        };
-        (gap.try_normalize(MEETING).filter(|_| gap.norm() >= least).map(seconds_clear), gap.norm())
+    /// The seconds for which a segment at the offset `gap` from a box would keep the distance `least` from it. Returns
+    /// `None` if the segment is nearer already.
+    fn seconds_clear(&self, gap: Vector3, least: f64) -> Option<f64> {
+        let away = gap.try_normalize(MEETING).filter(|_| gap.norm() >= least)?;
+        let approach = (-away.dot(&self.velocity)).max(-away.dot(&self.wanted));
+        Some(if approach > 0.0 { (gap.norm() - least) / approach } else { f64::INFINITY })
     }
 
     /// Adds a wall that lets the vertical segment, which is `rise` above a box, come nearer to that box by `spare`.

@@ -1,6 +1,6 @@
 //! Finds the place at which a setpoint may restart, which means jump to and be at rest.
 
-use multicover_solve::geometry::{Cuboid, Point, distance};
+use multicover_solve::geometry::{Cuboid, Point, Segment, distance};
 
 use super::Neighbour;
 use super::boxes::{Braking, is_underfoot};
@@ -41,7 +41,18 @@ impl Bounds<'_> {
             place = self.boxes().fold(place, |place, cuboid| self.fenced(self.pushed_from_box(cuboid, place)));
         }
         let is_nearer = distance(place, wanted) < distance(self.braking.horizontal.start, wanted) - WORTH_A_JUMP;
-        (is_nearer && self.allow(place)).then_some(place)
+        (is_nearer && self.allow(place) && self.is_open(Segment { start: wanted, end: place })).then_some(place)
+    }
+
+    /// Whether a drone can fly along `way` to its restarted setpoint, without coming too near a box, or any nearer.
+    fn is_open(&self, way: Segment) -> bool {
+        let at_start = Braking::at_rest(way.start.coords.push(self.z).into());
+        let on_way = Braking { horizontal: way, ..at_start };
+        let level = on_way.level_under(self.z, self.config);
+        self.boxes().filter(|cuboid| !is_underfoot(cuboid, level)).all(|cuboid| {
+            let least = self.config.obstacle_distance().min(at_start.gap_to(cuboid));
+            on_way.gap_to(cuboid) > (least - BEYOND).max(0.0)
+        })
     }
 
     fn allow(&self, place: Point) -> bool {

@@ -140,7 +140,7 @@ impl Approach {
     }
 
     /// A drone at the last level descends where it is, unless a box is in the way. It then first moves just clear of
-    /// it.
+    /// it, or else towards its pad until it finds room.
     fn sink_here(&mut self, urgency: &mut Urgency, situation: &Situation, traffic: &Traffic) -> bool {
         let Traffic { around, queue, .. } = traffic;
         if around.fits_boxes(around.here()) {
@@ -148,7 +148,8 @@ impl Approach {
         }
         if self.search_pause <= 0.0 && queue.take_search() {
             self.search_pause = SEARCH_PERIOD;
-            self.head_for(nearby_site(around.nearest_between_boxes(), situation), None, true, urgency, situation);
+            let place = around.nearest_between_boxes().or(reachable_pad(situation)).unwrap_or(around.here());
+            self.head_for(nearby_site(place, situation), None, true, urgency, situation);
         }
         false
     }

@@ -164,7 +164,9 @@ impl Landing {
     fn after_probing(&self, probe: Probe, situation: &Situation, traffic: &Traffic) -> Step {
         let sinking = probe.sinking.advanced(situation);
         let is_blind = situation.estimates.fix().is_none();
-        let has_answered = !probe.is_disobedient || sinking.has_sunk(situation) || is_blind;
+        let lacks_room =
+            situation.estimates.setpoint().is_some_and(|it| situation.config.is_stopped_over_edge(it.position));
+        let has_answered = !probe.is_disobedient || sinking.has_sunk(situation) || is_blind || lacks_room;
         if has_answered && can_be_steered(situation) {
             return Step::Approach(Approach::default());
         }

@@ -195,3 +195,43 @@ fn a_robot_between_pillars_is_covered_from_outside_if_no_drone_fits_through() {
     let pillars = posts.map(|[x, y]| Piece::new([x - 0.15, x + 0.15], [y - 0.15, y + 0.15], PILLAR));
     in_room(&pillars, &[[0.0, 0.0, 0.0]], &[[4.0, 3.0]], |room| room.keeps(10.0, Furnished::is_covered));
 }
+
+const FAR_APART: [[f64; 2]; 2] = [[2.2, 3.0], [5.8, 3.0]];
+
+#[test]
+fn a_setpoint_does_not_restart_behind_a_thin_wall() {
+    let wall = Piece::new([4.0, 4.02], [1.0, 6.0], [0.0, TALL]);
+    in_room(&[wall], &[[3.0, 0.0, 0.0], [1.0, 0.0, 0.0]], &[[3.3, 3.0], [3.5, 4.8]], |room| {
+        let blown = usize::from(room.lab.bodies[1].place.y > room.lab.bodies[0].place.y);
+        room.lab.node.fleet.set_hold(true);
+        // The gust leaves the drone between the wall and the other drone, where no setpoint may be.
+        room.lab.bodies[blown].draught = Position::new(3.75, 3.0, 0.5) - room.lab.bodies[blown].place;
+        for _ in 0..300 {
+            room.lab.step();
+            assert!(room.lab.drone(blown).setpoint().unwrap().position.x < 4.0);
+        }
+    });
+}
+
+#[test]
+fn a_drone_that_has_no_room_for_a_probe_over_an_edge_still_lands() {
+    for [beside, below] in [[0.1, 0.28], [0.1, 0.35], [0.19, 0.18]] {
+        in_room(&[], &[[4.0, -0.5, 0.0]], &FAR_APART, |room| {
+            let at = room.lab.drone(0).setpoint().unwrap().position;
+            room.put_up(Piece::new([at.x + beside, at.x + 2.0], [1.0, 4.0], [0.0, at.z - below]));
+            room.lab.node = VirtualFleet::new(Fleet::new(room.config().clone(), 0));
+            room.keeps(1.5, |_| true);
+            room.lands_at_home(60.0);
+        });
+    }
+}
+
+#[test]
+fn a_flat_battery_takes_a_drone_out_of_a_corridor_in_which_it_cannot_land() {
+    let walls = [[2.0, 2.6], [3.4, 4.0]].map(|y| Piece::new([1.0, 12.0], y, PILLAR));
+    let duct = Piece::new([-5.0, 12.0], [2.95, 3.05], [0.0, 0.05]);
+    in_room(&[walls[0], walls[1], duct], &[[0.0, 1.0, 0.0]], &[[6.0, 3.12]], |room| {
+        room.lab.bodies[0].battery = Some(0.01);
+        room.reaches(70.0, Furnished::is_down);
+    });
+}
