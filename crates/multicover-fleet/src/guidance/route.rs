@@ -67,12 +67,17 @@ fn find(start: Point, goal: Point, mut obstacles: Vec<Point>, zones: &[Rect], co
     obstacles.dedup();
     obstacles.truncate(OBSTACLES);
     let radius = OBSTACLE_DISTANCE * config.separation / (std::f64::consts::PI / CORNERS as f64).cos();
-    let is_clear = |a: Point, b: Point| {
-        obstacles.iter().all(|&obstacle| {
-            let passing = distance(obstacle, Segment { start: a, end: b }.nearest(obstacle));
-            passing >= config.separation.min(distance(obstacle, start)) * (1.0 - ROUNDING)
-        }) && zones.iter().all(|zone| zone.crossing(Segment { start: a, end: b }).is_none())
+    let is_clear = |start_of_way: Point, end: Point| {
+        let way = Segment { start: start_of_way, end };
+        let passes = |&obstacle: &Point| {
+            let allowed = config.separation.min(distance(obstacle, start));
+            distance(obstacle, way.nearest(obstacle)) >= allowed * (1.0 - ROUNDING)
+        };
+        obstacles.iter().all(passes) && zones.iter().all(|zone| zone.crossing(way).is_none())
     };
+    if !is_clear(goal, goal) {
+        return None;
+    }
     let polygon = |&at: &Point| (0..CORNERS).map(move |k| config.arena.clamp(at + radius * direction(k, CORNERS)));
     let mut nodes = vec![start, goal];
     let zone_corners = zones.iter().take(ZONES).flat_map(|zone| zone.grown(CORNER_ROOM).corners());
@@ -80,8 +85,11 @@ fn find(start: Point, goal: Point, mut obstacles: Vec<Point>, zones: &[Rect], co
     nodes.extend(corners.filter(|&corner| is_clear(corner, corner)));
     let length =
         |a: usize, b: usize| (STEPS_IN_A_RADIUS * distance(nodes[a], nodes[b]) / radius).min(LONGEST_EDGE) as u64;
+    // The search knows the shortest way to each node that it has expanded, so no edge needs to lead back there.
+    let mut is_expanded = vec![false; nodes.len()];
     let visible = |&from: &usize| {
-        let ends = (GOAL..nodes.len()).filter(|&to| to != from && is_clear(nodes[from], nodes[to]));
+        is_expanded[from] = true;
+        let ends = (GOAL..nodes.len()).filter(|&to| !is_expanded[to] && is_clear(nodes[from], nodes[to]));
         ends.map(|to| (to, length(from, to) + 1)).collect::<Vec<_>>()
     };
     let (path, _) = astar(&START, visible, |&node| length(node, GOAL), |&node| node == GOAL)?;
