@@ -17,8 +17,9 @@
     # Allowed: a number from 0 to 10000.
     separation: 0.6
 
-    # The distance from a drone's centre to the tip of a rotor, in metres. It sets the room that a drone needs to land,
-    # and how much a drone hides from a camera. If unset, it is a quarter of the separation that the node starts with.
+    # The distance from a drone's centre to the tip of a rotor, in metres. It sets the room that a drone needs to land
+    # and to pass a box, and how much a drone hides from a camera. If unset, it is a quarter of the separation that the
+    # node starts with.
     # Allowed: a number from 0 to 10000.
     # drone_radius: 0.15
 
@@ -62,12 +63,12 @@
     # The least x, y and z of a box in the room, such as a table, a lamp or a pillar, in metres in frame_id. The drones
     # keep out of the box, can land on its top, and do not count on a beam that it blocks. At most 128 boxes are
     # allowed.
-    # Allowed: [x, y, z].
+    # Allowed: [x, y, z], each from -1e8 to 1e8.
     # obstacle.table.min: [0.0, 0.0, -0.75]
 
     # The greatest x, y and z of this box, in metres in frame_id. A box that you set in flight counts once it has both
     # corners.
-    # Allowed: [x, y, z].
+    # Allowed: [x, y, z], each from -1e8 to 1e8.
     # obstacle.table.max: [2.0, 1.0, 0.0]
 
     # The distance that the tip of a rotor keeps from every box, in metres, except from the top that the drone takes off
@@ -185,7 +186,7 @@
 
     # The position of a camera that tracks the robots, in metres in frame_id. With the cameras declared, a robot stays
     # covered when the drones hide it from all of them.
-    # Allowed: [x, y, z].
+    # Allowed: [x, y, z], each from -1e8 to 1e8.
     # camera.ceiling.position: [0.0, 0.0, 4.0]
 
     # The least x and y of the ground that this camera sees, in metres in frame_id. If unset, the camera's view has no

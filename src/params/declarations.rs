@@ -50,8 +50,8 @@ pub(super) const DECLARATIONS: &[Declaration] = &[
          drones can be closer than this by their position errors."),
     optional("drone_radius", Kind::Double(0.0, 1e4), "0.15",
         "The distance from a drone's centre to the tip of a rotor, in metres. It sets the room that a drone needs to \
-         land, and how much a drone hides from a camera. If unset, it is a quarter of the separation that the node \
-         starts with."),
+         land and to pass a box, and how much a drone hides from a camera. If unset, it is a quarter of the \
+         separation that the node starts with."),
     live("kappa.default", Kind::Kappa, "1",
         "The demand κ: how many drones must cover each robot that has no κ of its own."),
     live("kappa.assets.<id>", Kind::Kappa, "2",

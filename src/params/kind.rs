@@ -74,7 +74,7 @@ impl Kind {
             Self::DroneNames => format!("a list of 1 to {MAX_DRONES} different names, of letters, digits, _, - and /"),
             Self::Coordinates(2) => "[] or [x, y]".into(),
             Self::Coordinates(_) => "[], [x, y] or [x, y, z]".into(),
-            Self::Position => "[x, y, z]".into(),
+            Self::Position => format!("[x, y, z], each from -{MAX_COORDINATE:e} to {MAX_COORDINATE:e}"),
         }
     }
 

@@ -45,13 +45,17 @@ impl Settings {
     pub fn new(parameters: &Parameters) -> Result<Self, String> {
         match room::missing_corners(parameters).into_iter().next() {
             Some(refusal) => Err(refusal),
-            None => Self::in_flight(parameters),
+            None => Self::with_fleet(fleet_config(parameters)?, parameters),
         }
     }
 
-    /// The settings after a change in flight. A box may then lack a corner, which the user is about to set.
-    pub fn in_flight(parameters: &Parameters) -> Result<Self, String> {
-        let fleet = fleet_config(parameters)?;
+    /// The settings after a change in flight. A box may then lack a corner, which the user is about to set. The
+    /// `pads` stay where they were at the start, even if a new box would give one of them another surface to lie on.
+    pub fn in_flight(parameters: &Parameters, pads: &[Option<Position>]) -> Result<Self, String> {
+        Self::with_fleet(Config { pads: pads.to_vec(), ..fleet_config(parameters)? }, parameters)
+    }
+
+    fn with_fleet(fleet: Config, parameters: &Parameters) -> Result<Self, String> {
         check_limits(&fleet)?;
         room::check(&fleet)?;
         let frame_id = parameters.frame("frame_id").unwrap_or_default();

@@ -63,11 +63,11 @@ def test_a_robot_under_a_shelf_is_not_counted_as_covered_and_the_shelf_is_named(
 
 
 def test_a_bad_box_is_refused_with_its_cause_and_the_flight_goes_on(rig):
-    rig.fly(arena=ARENA, drone={"a": {"pad": [0.0, -1.0]}})
+    rig.fly(arena=ARENA, floor_z=-0.75, drone={"a": {"pad": [0.0, -2.5]}})
     refusals = [
         ([1.0, 1.0, 0.0], [2.0, math.nan, 1.0], "must be [x, y, z]"),
         ([1.0, 1.0, 0.0], [2.0, 0.5, 1.0], "must be below obstacle.bad.max"),
-        ([-0.5, -1.5, 0.0], [0.5, -0.5, 1.0], "drone.a.pad lies inside obstacle.bad"),
+        ([-0.5, -3.0, -0.75], [0.5, -2.0, 0.0], "drone.a.pad lies inside obstacle.bad"),
         ([-9.0, -9.0, 0.3], [20.0, 20.0, 20.0], "leave no place in the arena"),
     ]
     for low, high, cause in refusals:

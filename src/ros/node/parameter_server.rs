@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use multicover_fleet::{Cause, Config, Fleet};
+use multicover_fleet::{Cause, Config, Fleet, Position};
 use r2r::rcl_interfaces::msg::{ListParametersResult, Parameter, ParameterEvent, ParameterValue, SetParametersResult};
 use r2r::rcl_interfaces::srv::ListParameters;
 use r2r::{Node, Publisher, QosProfile};
@@ -37,6 +37,8 @@ fn reconfigure(fleet: &mut Fleet, config: Config, priorities: &[(String, Option<
 pub(super) struct ParameterServer {
     mailbox: Mailbox,
     parameters: Parameters,
+    /// The drones' pads, as they were at the start.
+    pads: Vec<Option<Position>>,
     events: Publisher<ParameterEvent>,
     node: String,
     logger: Logger,
@@ -45,7 +47,8 @@ pub(super) struct ParameterServer {
 impl ParameterServer {
     pub fn new(node: &mut Node, parameters: Parameters, mailbox: Mailbox, logger: Logger) -> Fallible<Self> {
         let events = node.create_publisher("/parameter_events", QosProfile::parameter_events())?;
-        let server = Self { mailbox, parameters, events, node: node.fully_qualified_name()?, logger };
+        let pads = Settings::new(&parameters)?.fleet.pads;
+        let server = Self { mailbox, parameters, pads, events, node: node.fully_qualified_name()?, logger };
         let new_parameters = server.parameters.iter().map(|(name, _)| server.parameter(name)).collect();
         server.announce(ParameterEvent { new_parameters, ..ParameterEvent::default() });
         Ok(server)
@@ -97,7 +100,7 @@ impl ParameterServer {
         for change in changes {
             next.change(&change.name, from_message(&change.value).as_ref())?;
         }
-        let Settings { fleet: config, warnings, .. } = Settings::in_flight(&next)?;
+        let Settings { fleet: config, warnings, .. } = Settings::in_flight(&next, &self.pads)?;
         // A κ is passed to the fleet even if its parameter keeps its value, because the topic `priorities` may have
         // overridden that value.
         let priorities: Vec<(String, Option<u8>)> =
@@ -107,7 +110,7 @@ impl ParameterServer {
             return Err(Cause::TooManyPriorities.describe().1);
         }
         let before = std::mem::replace(&mut self.parameters, next);
-        let known = Settings::in_flight(&before).map(|settings| settings.warnings).unwrap_or_default();
+        let known = Settings::in_flight(&before, &self.pads).map(|settings| settings.warnings).unwrap_or_default();
         for warning in warnings.iter().filter(|warning| !known.contains(warning)) {
             self.logger.warn(warning);
         }

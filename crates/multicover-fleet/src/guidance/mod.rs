@@ -329,7 +329,8 @@ impl Guidance {
         let direct = navigator.horizontal.velocity_for(waypoint - navigator.at());
         let covering = navigator.keeping_cover(direct);
         let is_hemmed_in = leg.is_some_and(|leg| leg.detour > 0.0 || leg.heights.highest < goal_z);
-        if covering != direct && (navigator.is_at_ceiling() || memory.waited > PATIENCE) {
+        let has_left_to_climb = memory.waited > PATIENCE && navigator.z() < goal_z;
+        if covering != direct && (navigator.is_at_ceiling() || has_left_to_climb) {
             memory.waited += config.period();
         } else if !is_hemmed_in {
             // Among boxes, the wait does not begin anew. The drone would otherwise turn back each time that it is

@@ -111,8 +111,10 @@ impl Airspace {
     /// This airspace for a drone at `position` that may not climb. If the drone is low over the top of a box, as in an
     /// interrupted landing, the zone of that box ends under the drone.
     pub fn levelled_under(&self, position: Position) -> Self {
-        let is_under =
-            |zone: &Cuboid| zone.contains(position.xy(), position.z) && position.z > zone.top - self.thickness;
+        let is_under = |zone: &Cuboid| {
+            let Cuboid { outline, top, .. } = zone.grown(-self.thickness);
+            outline.contains(position.xy()) && top < position.z && position.z < zone.top
+        };
         let levelled = |zone: &Cuboid| if is_under(zone) { Cuboid { top: position.z, ..*zone } } else { *zone };
         Self { zones: self.zones.iter().map(levelled).collect(), ..*self }
     }

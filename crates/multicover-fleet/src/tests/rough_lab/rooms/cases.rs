@@ -235,3 +235,17 @@ fn a_flat_battery_takes_a_drone_out_of_a_corridor_in_which_it_cannot_land() {
         room.reaches(70.0, Furnished::is_down);
     });
 }
+
+#[test]
+fn a_landing_drone_that_is_low_beside_an_edge_moves_away_from_it() {
+    for battery in [None, Some(0.01)] {
+        in_room(&[], &[[4.0, -0.5, 0.0]], &FAR_APART, |room| {
+            let at = room.lab.drone(0).setpoint().unwrap().position;
+            room.lab.node.fleet.set_hold(true);
+            room.put_up(Piece::new([0.0, 8.0], [1.0, at.y - 0.02], [0.0, at.z - 0.2]));
+            room.lab.bodies[0].battery = battery;
+            room.lab.order(Command::Land, &[]);
+            room.reaches(60.0, Furnished::is_down);
+        });
+    }
+}
