@@ -1,6 +1,7 @@
 //! Flights in rooms with boxes. The judge here shares no geometry with the fleet, and goes by the drones' true
 //! positions.
 
+mod bad_guidance;
 mod cases;
 mod furniture;
 mod maze;
