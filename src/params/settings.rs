@@ -51,6 +51,7 @@ impl Settings {
 
     /// The settings after a change in flight. A box may then lack a corner, which the user is about to set. The
     /// `pads` stay where they were at the start, even if a new box would give one of them another surface to lie on.
+    #[cfg(feature = "ros")]
     pub fn in_flight(parameters: &Parameters, pads: &[Option<Position>]) -> Result<Self, String> {
         Self::with_fleet(Config { pads: pads.to_vec(), ..fleet_config(parameters)? }, parameters)
     }

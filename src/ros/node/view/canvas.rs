@@ -110,11 +110,6 @@ impl<'a> Canvas<'a> {
         list(Marker::LINE_LIST as i32, ends, [self.metres(width), 0.0, 0.0], color)
     }
 
-    /// Returns a marker with one triangle for each three consecutive `corners`, or `None` if there are no corners.
-    pub fn triangles(&self, corners: impl IntoIterator<Item = Position>, color: ColorRGBA) -> Option<Marker> {
-        list(Marker::TRIANGLE_LIST as i32, corners, [1.0; 3], color)
-    }
-
     pub fn dots(&self, places: impl IntoIterator<Item = Position>, size: f64, color: ColorRGBA) -> Option<Marker> {
         list(Marker::SPHERE_LIST as i32, places, [self.metres(size); 3], color)
     }
