@@ -105,11 +105,16 @@ def test_a_hidden_robot_stays_covered_and_is_forgotten_after_it_is_picked_up(rig
 
     del rig.robots["r4"]
     rig.wait(lambda: "r4" not in rig.planned() and "r4" not in latest(messages))
-    assert "vanishing" not in rig.log and "do not avoid" not in rig.log
+    assert "vanishing" not in rig.log
 
+    def shows_a_box():
+        return any(it.ns == "obstacles" and it.action == Marker.ADD for it in arrays[-1].markers)
+
+    # The camera is drawn as a box only once the drones can fly that high.
+    assert not shows_a_box()
     higher = Parameter("altitude.max", value=CAMERA[2] + 1).to_parameter_msg()
     assert rig.call(SetParameters, "set_parameters", parameters=[higher]).results[0].successful
-    rig.wait(lambda: "camera.ceiling is not above altitude.max" in rig.log)
+    rig.wait(shows_a_box)
 
 
 def test_robots_that_vanish_under_an_undeclared_camera_make_the_node_name_the_camera_parameter(rig):

@@ -329,7 +329,8 @@ impl Guidance {
         let direct = navigator.horizontal.velocity_for(waypoint - navigator.at());
         let covering = navigator.keeping_cover(direct);
         let is_hemmed_in = leg.is_some_and(|leg| leg.detour > 0.0 || leg.heights.highest < goal_z);
-        let has_left_to_climb = memory.waited > PATIENCE && navigator.z() < goal_z;
+        let has_boxes = !config.room.obstacles().is_empty();
+        let has_left_to_climb = has_boxes && memory.waited > PATIENCE && navigator.z() < goal_z;
         if covering != direct && (navigator.is_at_ceiling() || has_left_to_climb) {
             memory.waited += config.period();
         } else if !is_hemmed_in {

@@ -113,7 +113,9 @@ impl Airspace {
     pub fn levelled_under(&self, position: Position) -> Self {
         let is_under = |zone: &Cuboid| {
             let Cuboid { outline, top, .. } = zone.grown(-self.thickness);
-            outline.contains(position.xy()) && top < position.z && position.z < zone.top
+            // Beside the box's edge, the safety filter lets the drone fly inwards only if it is high enough already.
+            let is_over = outline.contains(position.xy()) || position.z >= zone.top - NESTING;
+            is_over && top < position.z && zone.contains(position.xy(), position.z)
         };
         let levelled = |zone: &Cuboid| if is_under(zone) { Cuboid { top: position.z, ..*zone } } else { *zone };
         Self { zones: self.zones.iter().map(levelled).collect(), ..*self }

@@ -249,3 +249,17 @@ fn a_landing_drone_that_is_low_beside_an_edge_moves_away_from_it() {
         });
     }
 }
+
+#[test]
+fn a_drone_that_is_probed_between_an_edge_and_the_fence_lands_on_the_top() {
+    in_room(&[], &[[4.0, -0.5, 0.0]], &FAR_APART, |room| {
+        let at = room.lab.drone(0).setpoint().unwrap().position;
+        room.put_up(Piece::new([-3.0, 12.0], [1.0, at.y - 0.05], [0.0, at.z - 0.28]));
+        let arena = Rect { max: [9.0, at.y + 0.05].into(), ..room.config().arena };
+        room.lab.node = VirtualFleet::new(Fleet::new(Config { arena, ..room.config().clone() }, 0));
+        room.keeps(1.5, |_| true);
+        room.lab.bodies[0].battery = Some(0.01);
+        room.lab.order(Command::Land, &[]);
+        room.reaches(60.0, Furnished::is_down);
+    });
+}
