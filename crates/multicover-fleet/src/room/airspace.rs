@@ -220,9 +220,9 @@ impl Airspace {
     }
 
     /// The nearest free place that a drone at `position`, which is inside a zone, can fly to along one axis. The way
-    /// leads no nearer to any box, enters no further zone, and stays within the arena and `limits`. If there is no such
-    /// way out of all zones, the result is the nearest place outside one of them. Returns `None` if the drone can leave
-    /// no zone.
+    /// leads no nearer to a box that is too near, enters no further zone, and stays within the arena and `limits`. If
+    /// there is no such way out of all zones, the result is the nearest place outside one of them. Returns `None` if
+    /// the drone can leave no zone.
     pub fn exit(&self, position: Position, limits: Heights) -> Option<Position> {
         let is_inside = |zone: &&Cuboid| zone.contains(position.xy(), position.z);
         let around: Vec<&Cuboid> = self.zones.iter().filter(is_inside).collect();
@@ -240,11 +240,14 @@ impl Airspace {
         ends.filter(is_allowed).min_by_key(rank)
     }
 
-    /// Whether the way from `from` to `to`, which runs along one axis, begins by nearing the box inside `zone`.
+    /// Whether the way from `from` to `to`, which runs along one axis, leads too near the box inside `zone`, and nearer
+    /// than it begins. In a corner of the zone, there is some room before that happens.
     fn nears_box(&self, zone: &Cuboid, from: Position, to: Position) -> bool {
         let Cuboid { outline, bottom, top } = zone.grown(-self.thickness);
-        let nearest = Position::from(outline.clamp(from.xy()).coords.push(from.z.clamp(bottom, top.max(bottom))));
-        (nearest - from).dot(&(to - from)) > 0.0
+        let [min, max] = [outline.min.coords.push(bottom), outline.max.coords.push(top)];
+        let gap =
+            |low: Position, high: Position| (min - high.coords).sup(&(low.coords - max)).sup(&Vector3::zeros()).norm();
+        gap(from.inf(&to), from.sup(&to)) < gap(from, from).min(self.thickness)
     }
 
     /// A large box of free space around `position`, which must be free. The box reaches just into the zones around it.

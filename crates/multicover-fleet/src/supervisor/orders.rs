@@ -88,7 +88,8 @@ fn unfitness(drone: &Drone, config: &Config) -> Option<String> {
         return Some("has a battery that has been silent for battery.timeout".into());
     }
     let pose = drone.pose().filter(|_| !drone.is_flown())?;
-    if let Some(obstacle) = config.take_off_blocker(pose).filter(|_| drone.estimates().contact().is_supported()) {
+    let place = drone.estimates().fix().map_or(pose, |fix| fix.median);
+    if let Some(obstacle) = config.take_off_blocker(place).filter(|_| drone.estimates().contact().is_supported()) {
         return Some(format!("stands too near {} to take off", config.room.obstacles()[obstacle].name()));
     }
     let z = pose.z;

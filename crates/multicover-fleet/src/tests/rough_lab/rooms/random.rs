@@ -172,3 +172,8 @@ fn a_drone_leaves_its_robots_to_get_out_from_under_a_box() {
 fn drones_that_are_wedged_between_each_other_and_a_box_take_turns() {
     check_rooms([5151, 7347, 8024]);
 }
+
+#[test]
+fn a_drone_gets_out_from_between_the_corners_of_two_boxes() {
+    check_rooms([29242]);
+}
