@@ -49,13 +49,13 @@ fn qos_profiles(role: &Role) -> Vec<QosProfile> {
     }
 }
 
-/// Converts a `VehicleState` message. A value that matches none of the message's constants counts as unknown.
 /// The number that the sender of `value` meant. A plain conversion would turn a level of 0.9 into 0.89999998, which
 /// does not reach a parameter that is set to 0.9.
 fn as_written(value: f32) -> f64 {
     value.to_string().parse().unwrap_or(value.into())
 }
 
+/// Converts a `VehicleState` message. A value that matches none of the message's constants counts as unknown.
 fn vehicle_state(message: &StateMessage) -> VehicleState {
     let contact = match message.contact {
         value if value == StateMessage::ON_GROUND as u8 => StackContact::OnGround,

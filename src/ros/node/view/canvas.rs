@@ -136,7 +136,7 @@ impl<'a> Canvas<'a> {
 }
 
 /// Returns the two ends of each side of a rectangle at the height `z`, as a `LINE_LIST` marker needs them.
-pub(super) fn outline(Rect { min, max }: Rect, z: f64) -> [Position; 8] {
-    let [a, b, c, d] = [[min.x, min.y], [max.x, min.y], [max.x, max.y], [min.x, max.y]].map(|[x, y]| [x, y, z].into());
+pub(super) fn outline(rect: Rect, z: f64) -> [Position; 8] {
+    let [a, b, c, d] = rect.corners().map(|corner| Position::new(corner.x, corner.y, z));
     [a, b, b, c, c, d, d, a]
 }
